@@ -1,0 +1,53 @@
+import {
+  type Check,
+  requireFunction,
+  requireOptions,
+  requireType,
+  wholeNumber,
+  withMethod,
+} from './arguments.js';
+import { DEFAULT_LIMITS, type Limits, type Settings, settings, swapSettings } from './settings.js';
+import { tagOf } from './values.js';
+
+const limitChecks: Record<keyof Limits, Check> = {
+  properties: wholeNumber(0),
+  depth: wholeNumber(0, 32),
+  baggage: wholeNumber(0),
+  value: wholeNumber(1),
+  message: wholeNumber(1),
+  stack: wholeNumber(1),
+  causes: wholeNumber(1),
+  members: wholeNumber(1),
+};
+
+const settingChecks: Record<keyof Settings, Check> = {
+  classify: requireFunction,
+  baggage: requireFunction,
+  scrub: requireFunction,
+  extract: requireFunction,
+  logger: withMethod('emit', 'an OpenTelemetry Logger'),
+  limits: (value, name) => requireOptions(value, name, limitChecks),
+  redactKeys: (value, name) => {
+    const isRule = (rule: unknown): boolean =>
+      typeof rule === 'string' ? /[\p{L}\p{N}]/u.test(rule) : tagOf(rule) === 'RegExp';
+    const valid = Array.isArray(value) && value.every(isRule);
+    requireType(valid, name, 'an array of key names and regular expressions', value);
+  },
+};
+
+/**
+ * Changes the process-wide settings. A setting that is left out stays as it is, and one given as
+ * `undefined` returns to its default.
+ *
+ * @returns A function that restores the earlier settings.
+ * @throws TypeError or RangeError for an unknown or invalid setting. Nothing changes then.
+ */
+export function configure(changes: Settings): () => void {
+  requireOptions(changes, 'settings', settingChecks);
+  const next = { ...settings(), ...changes };
+  const limits = { ...(next.limits ? settings().limits : DEFAULT_LIMITS) };
+  for (const [key, value] of Object.entries(changes.limits ?? {})) {
+    limits[key as keyof Limits] = value ?? DEFAULT_LIMITS[key as keyof Limits];
+  }
+  return swapSettings({ ...next, limits, redactKeys: next.redactKeys?.slice() });
+}

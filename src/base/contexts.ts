@@ -1,0 +1,50 @@
+import {
+  type Context,
+  context,
+  INVALID_TRACEID,
+  ROOT_CONTEXT,
+  type SpanContext,
+  trace,
+} from '@opentelemetry/api';
+import { warnThrown } from './diagnostics.js';
+import { read } from './values.js';
+
+/** The active Context, or the root one if the context manager throws. */
+export function activeContext(): Context {
+  try {
+    return context.active();
+  } catch (thrown) {
+    warnThrown('the context manager', thrown);
+    return ROOT_CONTEXT;
+  }
+}
+
+/** Whether a value is an OpenTelemetry Context. */
+export function isContext(value: unknown): value is Context {
+  return value !== undefined && typeof read(value, 'getValue') === 'function';
+}
+
+/** The ids of a Context's span, if it has a real one. */
+export function idsOf(source: Context | undefined): SpanContext | undefined {
+  try {
+    const ids = source && trace.getSpanContext(source);
+    return ids?.traceId && ids.traceId !== INVALID_TRACEID ? ids : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Runs `run` exactly once with `scope` active, or without it if the context manager throws. */
+export function within<A, T>(scope: Context, run: (input: A) => T, input: A): T {
+  let entered = false;
+  try {
+    return context.with(scope, () => {
+      entered = true;
+      return run(input);
+    });
+  } catch (thrown) {
+    if (entered) throw thrown;
+    warnThrown('the context manager', thrown);
+    return run(input);
+  }
+}

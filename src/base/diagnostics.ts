@@ -1,0 +1,40 @@
+import { diag } from '@opentelemetry/api';
+import { redact } from './redact.js';
+import { isPromise, quietly, readText, typeNameOf } from './values.js';
+
+/** Tells the application's `diag` logger about trouble. That logger may itself throw. */
+export function warn(message: string): void {
+  quietly(() => diag.warn(`otel-errors: ${message}`));
+}
+
+/** Reports that `what` threw. A long message is left out, since a cut could split a secret. */
+export function warnThrown(what: string, thrown: unknown): void {
+  const message = readText(thrown, 'message') ?? '';
+  const detail = message && message.length < 1024 ? `: ${redact(message)}` : '';
+  warn(`${what} threw ${typeNameOf(thrown)}${detail}`);
+}
+
+/** Runs telemetry or a user's callback, whose failure must never reach the application. */
+export function guarded<T>(what: string, run: () => T): T | undefined {
+  try {
+    const result = run();
+    if (isPromise(result)) result.catch((thrown) => warnThrown(what, thrown));
+    return result;
+  } catch (thrown) {
+    warnThrown(what, thrown);
+    return undefined;
+  }
+}
+
+const runningHooks = /* @__PURE__ */ new Set<string>();
+
+/** Calls a hook from the settings. A hook that calls back into the library is not re-entered. */
+export function callHook<A, T>(name: string, hook: (input: A) => T, input: A): T | undefined {
+  if (runningHooks.has(name)) return undefined;
+  runningHooks.add(name);
+  try {
+    return guarded(`the ${name} hook`, () => hook(input));
+  } finally {
+    runningHooks.delete(name);
+  }
+}

@@ -1,0 +1,52 @@
+import { type ActiveSettings, settings } from './settings.js';
+
+// These match a key's words joined by `_`. Long names may end a word (`dbpassword`); short ones
+// must be a whole word, which spares `author`, `bypass` and `spinner`.
+const LONG_NAME =
+  /(pass_?(word|wd|phrase|code)s?|secrets?|token|(access|refresh|api|auth|^)_?tokens|(api|access|private|secret|signing|encryption|master|account|license|subscription)_?keys?|authorization|cookies?|credentials?|card_?number|credit_?card|sess(ion)?_?id)(_|$)/;
+const SHORT_NAME = /(^|_)(pwd|jwt|bearer|otp|cvv|cvc|ssn|csrf|xsrf)(_|$)|(^|_)(pass|auth|pin)$/;
+// A last word that makes the value a fact about a secret, as in `token_count`.
+const FACT_ABOUT =
+  /(_(count|type|kind|name|length|size|policy|expiry|expires|expired|in|at|ttl|url|uri|endpoint|path|file|method|scheme|provider|limit|usage|used|required|enabled|valid|changed|reset|version|status|error|service|server|ms)|(token|key)_id)$/;
+
+const MAX_KEY_LENGTH = 256;
+const MAX_VERDICTS = 2048;
+
+let verdicts = /* @__PURE__ */ new Map<string, boolean>();
+let verdictsFor: ActiveSettings | undefined;
+
+/** Whether the value under a key is a secret, however the key is spelled. */
+export function isSecretKey(key: string): boolean {
+  if (key.length > MAX_KEY_LENGTH) return judge(key.slice(-MAX_KEY_LENGTH));
+  if (verdictsFor !== settings() || verdicts.size > MAX_VERDICTS) {
+    verdictsFor = settings();
+    verdicts = new Map();
+  }
+  let verdict = verdicts.get(key);
+  if (verdict === undefined) {
+    verdict = judge(key);
+    verdicts.set(key, verdict);
+  }
+  return verdict;
+}
+
+function judge(key: string): boolean {
+  const spellings = [wordsOf(key.replace(/([a-z])([A-Z])/g, '$1_$2')), wordsOf(key)];
+  const builtIn =
+    // OpenTelemetry's own `session.id` correlates telemetry and opens nothing.
+    !/(^|\.)session\.id$/.test(key) &&
+    !spellings.some((words) => FACT_ABOUT.test(words)) &&
+    spellings.some((words) => LONG_NAME.test(words) || SHORT_NAME.test(words));
+  return builtIn || (settings().redactKeys ?? []).some((rule) => matches(rule, key));
+}
+
+function wordsOf(key: string): string {
+  return (key.toLowerCase().match(/[a-z]+/g) ?? []).join('_');
+}
+
+function matches(rule: string | RegExp, key: string): boolean {
+  if (typeof rule !== 'string') return key.search(rule) >= 0;
+  const words = key.replace(/([a-z])([A-Z])/g, '$1 $2').split(/[^\p{L}\p{N}]+/u);
+  const wanted = rule.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return words.some((_, start) => words.slice(start).join('').toLowerCase() === wanted);
+}

@@ -1,0 +1,168 @@
+import { REDACTED } from './redact.js';
+import { isSecretKey } from './secret-keys.js';
+import { settings } from './settings.js';
+import { clean, cut } from './text.js';
+import { classNameOf, isError, quietly, read, readText, tagOf, typeNameOf } from './values.js';
+
+/** Plain JSON data. */
+export type Json = string | number | boolean | null | Json[] | JsonObject;
+
+/** A plain JSON object. */
+export interface JsonObject {
+  [key: string]: Json;
+}
+
+/** How many more values a snapshot may hold, and how many it has had to leave out. */
+export interface Budget {
+  left: number;
+  dropped: number;
+}
+
+type Entry = readonly [key: unknown, value: unknown];
+
+/** The longest key that is written out. */
+export const MAX_KEY = 256;
+/** Something that only claims to be a Map may never end. */
+const MAX_ENTRIES = 100_000;
+const UNREADABLE = '[Unreadable]';
+
+/** The own enumerable entries of an object. One getter that throws does not lose the others. */
+export function entriesOf(source: object): [string, unknown][] {
+  return (quietly(() => Object.keys(source)) ?? []).map((key) => {
+    try {
+      return [key, (source as Record<string, unknown>)[key]];
+    } catch {
+      return [key, UNREADABLE];
+    }
+  });
+}
+
+/**
+ * Copies entries of any values as bounded, redacted JSON. Attributes, previews and the wire format
+ * are all made from this copy. An array counts as one value.
+ */
+export function snapshotEntries(
+  entries: Iterable<Entry>,
+  budget: Budget,
+  parents: readonly unknown[] = [],
+  parentKey = '',
+): JsonObject {
+  const copy: JsonObject = {};
+  let pairName: unknown;
+  let steps = 0;
+  for (const [rawKey, value] of entries) {
+    if (++steps > MAX_ENTRIES) break;
+    if (value === undefined) continue;
+    if (budget.left <= 0) {
+      budget.dropped++;
+      continue;
+    }
+    const key = typeof rawKey === 'string' ? rawKey : preview(rawKey, parents);
+    if (key === 'name' || key === 'key') pairName = value;
+    const secret =
+      isSecretKey(key) ||
+      (/^keys?$/i.test(key) && isSecretKey(`${parentKey}.${key}`)) ||
+      (key === 'value' && namesSecret(pairName));
+    const left = budget.left;
+    const safeValue = secret ? REDACTED : snapshot(value, budget, parents, key);
+    if (budget.left === left) budget.left--;
+    const safeKey = clean(key, MAX_KEY) || '(empty)';
+    const member = { value: safeValue, enumerable: true, writable: true, configurable: true };
+    // Plain assignment of an inherited key throws where Object.prototype is frozen.
+    if (safeKey in copy)
+      Object.defineProperty(copy, safeKey.replace('__proto__', '_proto_'), member);
+    else copy[safeKey] = safeValue;
+  }
+  return copy;
+}
+
+/** Any value as short, redacted text. */
+export function preview(value: unknown, parents: readonly unknown[] = []): string {
+  if (value === undefined) return 'undefined';
+  const budget = { left: 16, dropped: 0 };
+  const copy = snapshot(value, budget, parents, '');
+  if (typeof copy !== 'object' || !copy) return String(copy);
+  const className = classNameOf(value) ?? 'Object';
+  const label = /^(Object|Array)$/.test(className) ? '' : `${clean(className, MAX_KEY)} `;
+  const more = budget.dropped ? ` ${moreMark(budget.dropped)}` : '';
+  return cut(label + JSON.stringify(copy) + more, settings().limits.value);
+}
+
+/** The mark for values that were left out. */
+export function moreMark(count: number): string {
+  return `…[truncated ${count} more]`;
+}
+
+function namesSecret(name: unknown): boolean {
+  return typeof name === 'string' && isSecretKey(name);
+}
+
+function snapshot(value: unknown, budget: Budget, parents: readonly unknown[], key: string): Json {
+  const { limits } = settings();
+  if (typeof value === 'boolean' || Number.isFinite(value)) return value as number | boolean;
+  if (value === null || value === undefined) return null;
+  try {
+    const text = textOf(value);
+    if (text !== undefined) return clean(text, limits.value);
+    if (parents.includes(value)) return '[Circular]';
+    if (parents.length >= limits.depth) return '…[truncated: nested too deep]';
+
+    const path = [...parents, value];
+    const tag = tagOf(value);
+    if (tag === 'Array' || tag === 'Set') {
+      return snapshotList(value as unknown[] | Set<unknown>, path, key);
+    }
+    if (/^(Map|Headers|URLSearchParams)$/.test(tag)) {
+      return snapshotEntries(value as Iterable<Entry>, budget, path, key);
+    }
+    const toJSON = read(value, 'toJSON');
+    const plain: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
+    return plain === value
+      ? snapshotEntries(entriesOf(value), budget, path, key)
+      : snapshot(plain, budget, path, key);
+  } catch {
+    return UNREADABLE;
+  }
+}
+
+/** The text of a value that has no parts worth opening. */
+function textOf(value: NonNullable<unknown>): string | undefined {
+  if (typeof value === 'function') return `[Function ${readText(value, 'name') ?? 'anonymous'}]`;
+  if (typeof value !== 'object') return String(value);
+  if (isError(value)) return `${typeNameOf(value)}: ${readText(value, 'message') ?? ''}`;
+  const tag = tagOf(value);
+  if (ArrayBuffer.isView(value) || tag.endsWith('ArrayBuffer')) {
+    return `[${classNameOf(value)}: truncated ${read(value, 'byteLength')} bytes]`;
+  }
+  if (tag === 'Date') return (value as Date).toJSON() ?? 'Invalid Date';
+  return /^(RegExp|URL|String|Number|Boolean|BigInt)$/.test(tag) ? String(value) : undefined;
+}
+
+/** All items together get the room of one value. */
+function snapshotList(list: unknown[] | Set<unknown>, path: unknown[], key: string): Json[] {
+  const { limits } = settings();
+  const size = 'length' in list ? list.length : list.size;
+  // `[['authorization', 'x']]` and Node's `rawHeaders` put a secret after its name.
+  const pairs = /headers$/i.test(key) || (size === 2 && key === '[]');
+  const items: Json[] = [];
+  let room = limits.value - moreMark(size).length;
+  let name: unknown;
+  for (const item of list) {
+    const budget = { left: limits.properties, dropped: 0 };
+    const secret = pairs && items.length % 2 === 1 && namesSecret(name);
+    const copy = secret ? REDACTED : snapshot(item, budget, path, '[]');
+    const text = itemText(copy) + (budget.dropped ? moreMark(budget.dropped) : '');
+    const whole = text.length < room && !budget.dropped;
+    if (whole || items.length === 0) items.push(whole ? copy : cut(text, Math.max(room, 1)));
+    if (!whole) break;
+    room -= text.length + 1;
+    name = item;
+  }
+  if (items.length < size) items.push(moreMark(size - items.length));
+  return items;
+}
+
+/** An item of a snapshot as text. */
+export function itemText(item: Json): string {
+  return typeof item === 'string' ? item : JSON.stringify(item);
+}

@@ -1,0 +1,79 @@
+import { settings } from '../base/settings.js';
+import { MAX_KEY, preview } from '../base/snapshot.js';
+import { clean } from '../base/text.js';
+import { isError, read, typeNameOf } from '../base/values.js';
+import { ownCodeOf } from '../error/match.js';
+import { messageOf } from '../error/message.js';
+import { thrownValueOf } from '../error/state.js';
+import { subjectAt, type Tree, type Visit } from '../error/walk.js';
+
+/** The fields read of any error. Others may hold a whole request, credentials included. */
+export const FIELDS = [
+  'code',
+  'errno',
+  'syscall',
+  'status',
+  'statusCode',
+  'hostname',
+  'address',
+  'port',
+  'exitCode',
+  'signal',
+  'constraint',
+  'digest',
+];
+
+/** The allow-listed fields of an error. */
+export type Fields = Record<string, string | number>;
+
+/** An error's type as it is shown: never our wrapper's. */
+export function typeAt(visit: Visit): string {
+  const { value } = subjectAt(visit);
+  if (isError(value)) return clean(typeNameOf(value), MAX_KEY);
+  return visit.link === 'cause' ? typeof value : 'PanicError';
+}
+
+/** An error's message as it is shown. */
+export function messageAt(visit: Visit): string {
+  return clean(messageOf(visit.value), settings().limits.message);
+}
+
+/** An error's own `code`, if it is a string. */
+export function codeAt(visit: Visit): string | undefined {
+  const code = ownCodeOf(visit.value, visit.state);
+  return typeof code === 'string' && code ? clean(code, MAX_KEY) : undefined;
+}
+
+/** The first string `code` down the chain of causes, else the type's name. */
+export function errorTypeOf(tree: Tree): string {
+  const pending = [tree[0]];
+  let top = tree[0];
+  for (let visit = pending.pop(); visit; visit = pending.pop()) {
+    const code = codeAt(visit);
+    if (code && code !== 'ABORT_ERR') return code;
+    // Node wraps a timeout in an AbortError, and a group of one failure is that failure.
+    const [first, second] = visit.children;
+    const standsForChild = code
+      ? first && read(first.value, 'name') === 'TimeoutError'
+      : first?.link === 'member' && !second && read(visit.value, 'name') === 'AggregateError';
+    if (first && standsForChild && visit === subjectAt(top)) top = first;
+    else if (code) return code;
+    if (second?.link === 'cause') pending.push(second);
+    if (first && (first.link !== 'member' || !second)) pending.push(first);
+  }
+  return typeAt(top);
+}
+
+/** The allow-listed fields that an error has, or `undefined` for none. */
+export function fieldsOf(error: unknown): Fields | undefined {
+  const source = thrownValueOf(error);
+  let fields: Fields | undefined;
+  for (const key of FIELDS) {
+    const value = read(source, key);
+    if (!(typeof value === 'string' || Number.isFinite(value))) continue;
+    if (key === 'statusCode' && value === fields?.status) continue;
+    fields ??= {};
+    fields[key] = typeof value === 'number' ? value : preview(value);
+  }
+  return fields;
+}

@@ -1,0 +1,95 @@
+import { type Context, propagation } from '@opentelemetry/api';
+import { callHook } from '../base/diagnostics.js';
+import { settings } from '../base/settings.js';
+import {
+  type Budget,
+  itemText,
+  type Json,
+  type JsonObject,
+  MAX_KEY,
+  snapshotEntries,
+} from '../base/snapshot.js';
+import { clean, cut } from '../base/text.js';
+import { isError } from '../base/values.js';
+import { copyProperties } from '../error/options.js';
+import type { Visit } from '../error/walk.js';
+
+/** A value that both OTLP and any logger accept. */
+export type FieldValue = string | number | boolean | string[] | number[] | boolean[];
+
+/** Flat, redacted values, and how many did not fit. */
+export interface Flat {
+  readonly values: Record<string, FieldValue>;
+  readonly dropped: number;
+}
+
+// Ours, and those that Jaeger and exporters read as the span's own.
+const RESERVED =
+  /^(error(\.type)?|event|span\.kind|operation\.outcome|trace_id|span_id|trace_flags|code\.(function\.name|file\.path|line\.number)|(exception|failure|baggage|otel)\..*)$/s;
+
+/** The key for a property whose own key is taken. */
+export function movedAside(key: string): string {
+  return `property.${key}`;
+}
+
+/** Properties as attributes: nested objects are flattened with dots. */
+export function flatten(properties: Iterable<readonly [string, unknown]>): Flat {
+  const budget = { left: settings().limits.properties, dropped: 0 };
+  const values: Record<string, FieldValue> = {};
+  const add = (source: JsonObject, prefix: string): void => {
+    for (const name of Object.keys(source)) {
+      const value = source[name] as Json;
+      const key = prefix ? cut(prefix + name, MAX_KEY) : name;
+      if (isBranch(value)) add(value, `${key}.`);
+      else if (Object.hasOwn(values, key)) budget.dropped++;
+      else values[RESERVED.test(key) || key in values ? movedAside(key) : key] = fieldValue(value);
+    }
+  };
+  add(snapshotEntries(properties, budget), '');
+  return { values, dropped: budget.dropped };
+}
+
+/** The baggage of a Context that may be copied, redacted. */
+export function baggageOf(context: Context | undefined, budget: Budget): JsonObject {
+  const entries = context && propagation.getBaggage(context)?.getAllEntries();
+  if (!entries) return {};
+  const wanted = settings().baggage;
+  const copied = entries
+    .filter(([key]) => !wanted || callHook('baggage', wanted, key) === true)
+    .map(([key, entry]) => [key, String(entry.value)] as const);
+  return snapshotEntries(copied, budget);
+}
+
+/** What the user's `extract` hook reads of one error, unless this library made the error. */
+export function extractedAt({ value, state }: Visit): [string, unknown][] {
+  const { extract } = settings();
+  if (!extract || state || !isError(value)) return [];
+  return Object.entries(copyProperties(callHook('extract', extract, value)) ?? {});
+}
+
+/** Hints as they are shown: one a line, within the limit of one value. */
+export function hintText(hints: readonly string[]): string | undefined {
+  const limit = settings().limits.value;
+  let text = '';
+  let dropped = 0;
+  for (const hint of hints) {
+    if (text.length > limit) dropped += hint.length + 1;
+    else text += (text && '\n') + clean(hint, limit).replace(/[\r\n]+/g, ' ');
+  }
+  return cut(text, limit, dropped) || undefined;
+}
+
+function isBranch(value: Json): value is JsonObject {
+  return (
+    typeof value === 'object' && !!value && !Array.isArray(value) && Object.keys(value).length > 0
+  );
+}
+
+function fieldValue(value: Json): FieldValue {
+  if (typeof value !== 'object') return value;
+  if (!Array.isArray(value)) return itemText(value);
+  const uniform = value.every(
+    (item) => typeof item === typeof value[0] && typeof item !== 'object',
+  );
+  return uniform ? (value as FieldValue) : value.map(itemText);
+}

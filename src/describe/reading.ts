@@ -1,0 +1,33 @@
+import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
+import { activeContext } from '../base/contexts.js';
+import { guarded } from '../base/diagnostics.js';
+import { layersOf, type SeenLayer } from '../error/layers.js';
+import { toError } from '../error/panic-error.js';
+import { type Tree, walk } from '../error/walk.js';
+import { type Description, describe } from './description.js';
+
+/** A view of a failure as it is seen from `place`. */
+export type View<T> = (tree: Tree, layers: readonly SeenLayer[], place: Context) => T;
+
+/** Never on the stack, so a panic made only to be read gets no frames. */
+function nowhere(): void {}
+
+/** The tree of any thrown value. */
+export function treeOf(thrown: unknown): Tree {
+  return walk(toError(thrown, nowhere));
+}
+
+/** Applies a view to any thrown value. If that throws, the view is of an error that says so. */
+export function viewOf<T>(thrown: unknown, view: View<T>): T {
+  const seen = guarded('reading an error', () => {
+    const place = activeContext();
+    const tree = treeOf(thrown);
+    return view(tree, layersOf(tree, place), place);
+  });
+  return seen ?? view(walk(new Error('the error could not be read')), [], ROOT_CONTEXT);
+}
+
+/** The description of any thrown value, as it is seen from the active Context. */
+export function describeHere(thrown: unknown): Description {
+  return viewOf(thrown, describe);
+}

@@ -1,0 +1,91 @@
+import { idsOf } from '../base/contexts.js';
+import { settings } from '../base/settings.js';
+import { moreMark } from '../base/snapshot.js';
+import { read } from '../base/values.js';
+import type { Description } from './description.js';
+import { describeHere } from './reading.js';
+import { fieldsText, joinWithin, type Section } from './sections.js';
+
+/** Options of `report`. */
+export interface ReportOptions {
+  /** Whether to use ANSI colours. Default `false`. */
+  color?: boolean | undefined;
+}
+
+const ANSI = { red: 31, yellow: 33, cyan: 36, dim: 2 } as const;
+type Paint = (colour: keyof typeof ANSI, text: string) => string;
+
+// Controls, line separators, and the marks that reorder text on screen.
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u061C\u200E\u200F\u202A-\u202E\u2066-\u2069]/gu;
+const FRAME = /^\s*at |^[^@\s]*@.+:\d+:\d+$/;
+
+/**
+ * An error as text for a person: its causes and members with their frames, then hints, properties,
+ * baggage and trace id. Control characters in the error's own text are shown as escapes.
+ */
+export function report(error: unknown, options?: ReportOptions): string {
+  const paint: Paint =
+    read(options, 'color') === true
+      ? (colour, text) => `\u001B[${ANSI[colour]}m${text}\u001B[0m`
+      : (_, text) => text;
+  const description = describeHere(error);
+  return [...treeLines(description.sections, paint), '', ...factLines(description, paint)].join(
+    '\n',
+  );
+}
+
+/** A text on one line, with nothing in it that a terminal would act on. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (char) =>
+    char === '\n' ? '\\n' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+function treeLines(sections: readonly Section[], paint: Paint): string[] {
+  const texts = sections.map(sectionText);
+  const lines = joinWithin(settings().limits.stack, texts, sections).split('\n');
+  return lines.map((line) => paint(/^ *(at |Wrapped:|…)/.test(line) ? 'dim' : 'red', line));
+}
+
+/** Every line that a user's text begins stands behind a `|`, so none can pass for one of ours. */
+function sectionText({ depth, label, error }: Section): string {
+  const lines = [label];
+  if (error) {
+    const [first = '', ...rest] = error.message.split(/\r?\n/).map(printable);
+    const type = /^[\w$.]+$/.test(error.type) ? error.type : JSON.stringify(error.type);
+    lines[0] += `${printable(type)}: ${first}${printable(fieldsText(error.fields))}`;
+    for (const line of rest) lines.push(`  | ${line}`);
+    for (const line of error.frames ? error.frames.split('\n') : []) {
+      const text = printable(line.trim());
+      if (line === '  Wrapped:') lines.push(line);
+      else
+        lines.push(FRAME.test(line) || text === '(shown above)' ? `    ${text}` : `    | ${text}`);
+    }
+  }
+  return lines.map((line) => '  '.repeat(depth) + line).join('\n');
+}
+
+function factLines(description: Description, paint: Paint): string[] {
+  const { hint, caller, properties, baggage, droppedBaggage } = description;
+  const ids = idsOf(description.context);
+  const fact = (name: string, text: string): string =>
+    `${paint('cyan', `${name}:`)} ${printable(text)}`;
+  const table = (name: string, values: object, dropped: number): string[] => {
+    const rows = Object.entries(values).map(([key, value]) => {
+      const shownKey = /^[\w.-]+$/.test(key) ? key : JSON.stringify(key);
+      return `  ${printable(`${shownKey} = ${JSON.stringify(value)}`)}`;
+    });
+    if (dropped) rows.push(`  ${moreMark(dropped)}`);
+    return rows.length > 0 ? [paint('cyan', `${name}:`), ...rows] : [];
+  };
+  return [
+    ...(hint?.split('\n') ?? []).map((line) => paint('yellow', `Hint: ${printable(line)}`)),
+    ...table('Properties', properties.values, properties.dropped),
+    ...table('Baggage', baggage, droppedBaggage),
+    ...(caller
+      ? [fact('Caller', `${caller.function ?? '<anonymous>'} (${caller.file}:${caller.line})`)]
+      : []),
+    ...(ids ? [fact('Trace', `${ids.traceId} (span ${ids.spanId})`)] : []),
+    fact('Fingerprint', description.fingerprint),
+  ];
+}

@@ -1,0 +1,203 @@
+import { idsOf } from '../../base/contexts.js';
+import { DEFAULT_LIMITS, type Limits, settings, swapSettings } from '../../base/settings.js';
+import { type JsonObject, moreMark, snapshotEntries } from '../../base/snapshot.js';
+import { clean } from '../../base/text.js';
+import { isError, quietly, read } from '../../base/values.js';
+import type { SeenLayer } from '../../error/layers.js';
+import { joinMessages, messageOf } from '../../error/message.js';
+import { framesOf } from '../../error/stack.js';
+import { isPanic, thrownValueOf } from '../../error/state.js';
+import type { Tree, Visit } from '../../error/walk.js';
+import { fieldsOf, messageAt, typeAt } from '../identity.js';
+import { bothEnds, type Chain, type Entry, outlineOf } from '../outline.js';
+import { baggageOf, extractedAt } from '../properties.js';
+import { viewOf } from '../reading.js';
+import { cleanFramesAt } from '../sections.js';
+import type { SerializedError, WireChain, WireEntry, WireLayer, WireWrapper } from './format.js';
+import { copyPlainJson } from './plain-json.js';
+
+type LayersByVisit = ReadonlyMap<Visit, SeenLayer[]>;
+
+/** Tried in turn for an error that is too large for the wire. The last always fits. */
+const TIGHTER_LIMITS: Limits[] = [
+  DEFAULT_LIMITS,
+  {
+    properties: 16,
+    depth: 4,
+    baggage: 8,
+    value: 256,
+    message: 512,
+    stack: 1024,
+    causes: 8,
+    members: 10,
+  },
+  {
+    properties: 4,
+    depth: 2,
+    baggage: 4,
+    value: 128,
+    message: 256,
+    stack: 512,
+    causes: 2,
+    members: 2,
+  },
+  {
+    properties: 0,
+    depth: 1,
+    baggage: 0,
+    value: 64,
+    message: 128,
+    stack: 128,
+    causes: 1,
+    members: 1,
+  },
+];
+/** Reading a longer message copies all of it, so a wrapper's is rebuilt from the part beneath. */
+const HUGE_MESSAGE = 100_000;
+
+/**
+ * An error as versioned, plain JSON for another thread or process, or for storage. It is redacted
+ * and within the limits, and `deserialize` always accepts it.
+ */
+export function serialize(error: unknown): SerializedError {
+  return viewOf(error, (tree, layers) => {
+    const byVisit = new Map<Visit, SeenLayer[]>();
+    for (const seen of layers) byVisit.set(seen.visit, [seen, ...(byVisit.get(seen.visit) ?? [])]);
+    const current = settings();
+    let serialized = quietly(() => write(tree, byVisit));
+    for (const tighter of TIGHTER_LIMITS) {
+      if (serialized) break;
+      const limits = { ...tighter };
+      for (const key of Object.keys(limits) as (keyof Limits)[]) {
+        limits[key] = Math.min(limits[key], current.limits[key]);
+      }
+      const restore = swapSettings({ ...current, limits });
+      serialized = quietly(() => write(tree, byVisit));
+      restore();
+    }
+    return serialized ?? write(tree, byVisit);
+  });
+}
+
+/** Throws if the result is past the wire's size or depth. */
+function write(tree: Tree, layers: LayersByVisit): SerializedError {
+  const document = { version: 1, chain: writeChain(outlineOf(tree), layers) };
+  return copyPlainJson(document) as unknown as SerializedError;
+}
+
+function writeChain(chain: Chain, layers: LayersByVisit): WireChain {
+  return chain.map((entry) => writeEntry(entry, layers));
+}
+
+function writeEntry(entry: Entry, layers: LayersByVisit): WireEntry {
+  const { subject } = entry;
+  const { value, state } = subject;
+  const kind = isPanic(value)
+    ? 'panic'
+    : state?.definition
+      ? 'defined'
+      : isError(value)
+        ? 'error'
+        : 'value';
+  const message = messageAt(subject);
+  const branches = (link: string): WireChain[] =>
+    entry.branches
+      .filter(([first]) => first?.top.link === link && first.top.parent === subject)
+      .map((branch) => writeChain(branch, layers));
+  const members = branches('member');
+  const own = layers.get(subject)?.find(({ layer }) => layer === state);
+  const panicTime = kind === 'panic' ? quietly(() => Number(read(value, 'timestamp'))) : undefined;
+
+  const [wrappers, omittedWrappers] = writeWrappers(entry, message, layers);
+  const omitted = Object.entries({
+    causes: entry.omittedAbove,
+    members: entry.omittedBranches,
+    wrappers: omittedWrappers,
+  }).filter(([, count]) => count > 0);
+  return {
+    kind,
+    type: typeAt(subject),
+    message,
+    frames: subject.repeated ? undefined : cleanFramesAt(subject) || undefined,
+    fields: fieldsOf(value),
+    value:
+      kind === 'panic' || kind === 'value'
+        ? bounded([['value', thrownValueOf(value)]])?.value
+        : undefined,
+    layer: own ? writeLayer(own) : panicTime ? { time: panicTime } : undefined,
+    wrappers: wrappers.length > 0 ? wrappers : undefined,
+    members: members.length > 0 ? members : undefined,
+    suppressed: branches('suppressed')[0],
+    omitted: omitted.length > 0 ? Object.fromEntries(omitted) : undefined,
+  };
+}
+
+/** What `record` and `withSpan` kept beside an error travels as wrappers that add no words. */
+function writeWrappers(
+  entry: Entry,
+  subjectMessage: string,
+  layers: LayersByVisit,
+): [WireWrapper[], number] {
+  const { limits } = settings();
+  const all = [...entry.wrappers, entry.subject]
+    .flatMap((visit) => layers.get(visit) ?? [])
+    .filter(({ layer }) => layer !== entry.subject.state);
+  const innermost = all.at(-1);
+  const telling = all.filter(
+    (seen) =>
+      seen === innermost ||
+      seen.layer === seen.visit.state ||
+      seen.layer.hint ||
+      seen.layer.properties ||
+      seen.layer.caller,
+  );
+  const kept = bothEnds(telling, limits.causes + 1);
+
+  let message = subjectMessage;
+  const written = kept.toReversed().map((seen): WireWrapper => {
+    const { visit, layer } = seen;
+    if (layer !== visit.state) return { ...writeLayer(seen), message };
+    const isHuge = visit !== entry.top && messageOf(visit.value).length > HUGE_MESSAGE;
+    message = isHuge
+      ? clean(joinMessages(visit.state.text ?? '', ': ', message), limits.message)
+      : messageAt(visit);
+    const cause = entry.branches.find(
+      ([first]) => first?.top.parent === visit && visit !== entry.subject,
+    );
+    const frames = cleanFramesAt(visit) || undefined;
+    return { ...writeLayer(seen), message, frames, cause: cause && writeChain(cause, layers) };
+  });
+
+  const extracted = bounded(extractedAt(entry.subject));
+  written.reverse();
+  if (extracted) written.unshift({ time: Date.now(), message, properties: extracted });
+  return [written, telling.length - kept.length];
+}
+
+function writeLayer({ layer, visit, withheld, hasContext }: SeenLayer): WireLayer {
+  const { limits } = settings();
+  const ids = withheld ? undefined : idsOf(layer.context);
+  const baggage = baggageOf(hasContext ? layer.context : undefined, {
+    left: limits.baggage,
+    dropped: 0,
+  });
+  const text = layer === visit.state ? visit.state.text : undefined;
+  return {
+    text: text && clean(text, limits.message),
+    time: layer.time,
+    span: ids && { traceId: ids.traceId, spanId: ids.spanId, traceFlags: ids.traceFlags },
+    baggage: Object.keys(baggage).length > 0 ? (baggage as Record<string, string>) : undefined,
+    hint: layer.hint && clean(layer.hint, limits.value),
+    properties: withheld ? undefined : bounded(Object.entries(layer.properties ?? {})),
+    caller: layer.caller && clean(framesOf(layer.caller).text.split('\n', 1).join(), limits.value),
+  };
+}
+
+/** Values as redacted JSON, with a mark for those that did not fit. */
+function bounded(entries: [string, unknown][]): JsonObject | undefined {
+  if (entries.length === 0) return undefined;
+  const budget = { left: settings().limits.properties, dropped: 0 };
+  const copy = snapshotEntries(entries, budget);
+  if (budget.dropped) copy['…'] = moreMark(budget.dropped);
+  return copy;
+}

@@ -1,0 +1,178 @@
+import { type Context, trace } from '@opentelemetry/api';
+import { idsOf } from '../base/contexts.js';
+import { hash } from '../base/hash.js';
+import { shared } from '../base/shared.js';
+import { isObject } from '../base/values.js';
+import { isBeneath, knownSpans, parentOf } from './lineage.js';
+import { framesOf } from './stack.js';
+import { type Layer, stateOf, thrownValueOf } from './state.js';
+
+/** One time that an error was recorded. It is kept beside the error, which stays untouched. */
+export interface Sighting {
+  /** Where it was recorded, and what `record` or `withSpan` learnt there. */
+  readonly layer: Layer;
+  /** Whether the layer is only a place, since a wrapper holds what was learnt. */
+  readonly placeOnly: boolean;
+  /** Whether the failure has an event by now. */
+  readonly reported: boolean;
+  /** The sighting of the same failure further down. */
+  readonly previous: Sighting | undefined;
+  readonly count: number;
+  readonly at: number;
+}
+
+/**
+ * Most errors fail once, and keep their `last` sighting. One that fails again is shared, like a
+ * sentinel: from then on each sighting is kept by its spans, and lives no longer than they do.
+ */
+interface History {
+  last: Sighting | undefined;
+  bySpan: WeakMap<object, Sighting> | undefined;
+  byTrace: Map<string, WeakRef<Sighting>> | undefined;
+  sweepAt: number;
+  readonly firstTrace: string | undefined;
+  crossedTraces: boolean;
+}
+
+const MAX_SIGHTINGS = 64;
+const MAX_PRIMITIVES = 4096;
+const MIN_SWEEP = 256;
+/** Outside any span, only nearness in time ties two records of a bare error to one failure. */
+const SAME_FAILURE_MS = 1000;
+
+const histories = /* @__PURE__ */ shared('histories', () => ({
+  objects: new WeakMap<object, History>(),
+  primitives: new Map<string, History>(),
+}));
+
+/** Whether an error has been recorded before, anywhere. */
+export function hasFailedBefore(error: unknown): boolean {
+  return historyOf(error) !== undefined;
+}
+
+/** Whether an error has turned up in more than one trace. */
+export function hasCrossedTraces(error: unknown): boolean {
+  return historyOf(error)?.crossedTraces === true;
+}
+
+/** The sighting of the failure that is now at `place`: one on its span or beneath it. */
+export function sightingAt(error: unknown, place: Context | undefined): Sighting | undefined {
+  const history = historyOf(error);
+  if (!history) return undefined;
+  const ids = idsOf(place);
+  // Nothing but `recordAndWrap` or a group hands out a recorded wrapper, so it came from there.
+  const travelled = stateOf(error)?.wrapped !== undefined;
+  if (!place || !ids) {
+    const only = onlySighting(history);
+    return only && (travelled || isStillInFlight(error, only)) ? only : undefined;
+  }
+  let sighting =
+    history.last ??
+    history.bySpan?.get(trace.getSpan(place) as object) ??
+    history.bySpan?.get(ids) ??
+    history.byTrace?.get(ids.traceId)?.deref();
+  while (sighting && !isBeneath(sighting.layer.context, place, travelled)) {
+    sighting = sighting.previous;
+  }
+  return sighting;
+}
+
+/** The latest sighting in the trace of `place`, or outside any trace that of an only failure. */
+export function latestSighting(error: unknown, place: Context | undefined): Sighting | undefined {
+  const history = historyOf(error);
+  const traceId = idsOf(place)?.traceId;
+  if (!history || !traceId) return history && onlySighting(history);
+  const sighting = history.last ?? history.byTrace?.get(traceId)?.deref();
+  return idsOf(sighting?.layer.context)?.traceId === traceId ? sighting : undefined;
+}
+
+/** Notes that an error was recorded. `previous` is what `sightingAt` gave for that place. */
+export function remember(
+  error: unknown,
+  seen: Pick<Sighting, 'layer' | 'placeOnly' | 'reported'>,
+  previous: Sighting | undefined,
+): void {
+  const kept = previous && previous.count >= MAX_SIGHTINGS ? previous.previous : previous;
+  const sighting: Sighting = {
+    layer: seen.layer,
+    placeOnly: seen.placeOnly,
+    reported: seen.reported || previous?.reported === true,
+    previous: kept,
+    count: (kept?.count ?? 0) + 1,
+    at: Date.now(),
+  };
+  const traceId = idsOf(seen.layer.context)?.traceId;
+  const history = historyOf(error) ?? startHistory(error, traceId);
+  history.crossedTraces ||= traceId !== history.firstTrace;
+
+  const { last } = history;
+  if (!history.bySpan && (!last || previous) && isObject(thrownValueOf(error))) {
+    history.last = sighting;
+    return;
+  }
+  history.last = undefined;
+  if (last) keepBySpans(history, last);
+  keepBySpans(history, sighting);
+}
+
+function historyOf(error: unknown): History | undefined {
+  const thrown = thrownValueOf(error);
+  return isObject(thrown)
+    ? histories().objects.get(thrown)
+    : histories().primitives.get(keyOf(thrown));
+}
+
+function keyOf(primitive: unknown): string {
+  const text = String(primitive);
+  return `${typeof primitive}${text.length}${hash(text.slice(0, 1024))}`;
+}
+
+function startHistory(error: unknown, traceId: string | undefined): History {
+  const state = stateOf(error);
+  const madeIn = state && !state.arrivedIn ? idsOf(state.context)?.traceId : undefined;
+  const history: History = {
+    last: undefined,
+    bySpan: undefined,
+    byTrace: undefined,
+    sweepAt: MIN_SWEEP,
+    firstTrace: madeIn ?? traceId,
+    crossedTraces: false,
+  };
+  const thrown = thrownValueOf(error);
+  const { objects, primitives } = histories();
+  if (isObject(thrown)) objects.set(thrown, history);
+  else {
+    if (primitives.size >= MAX_PRIMITIVES)
+      primitives.delete(primitives.keys().next().value as string);
+    primitives.set(keyOf(thrown), history);
+  }
+  return history;
+}
+
+function keepBySpans(history: History, sighting: Sighting): void {
+  history.bySpan ??= new WeakMap();
+  history.byTrace ??= new Map();
+  const { bySpan, byTrace } = history;
+  const traceId = idsOf(sighting.layer.context)?.traceId;
+  if (!traceId) return;
+  for (const span of knownSpans(sighting.layer.context)) {
+    bySpan.set(span, sighting);
+    const parent = parentOf(span);
+    if (parent) bySpan.set(parent, sighting);
+  }
+  byTrace.set(traceId, new WeakRef(sighting));
+  if (byTrace.size < history.sweepAt) return;
+  for (const [id, reference] of byTrace) if (!reference.deref()) byTrace.delete(id);
+  history.sweepAt = Math.max(MIN_SWEEP, byTrace.size * 2);
+}
+
+function onlySighting(history: History): Sighting | undefined {
+  return history.crossedTraces ? undefined : history.last;
+}
+
+function isStillInFlight(error: unknown, sighting: Sighting): boolean {
+  if (Date.now() - sighting.at > SAME_FAILURE_MS) return false;
+  const { hint, properties } = sighting.layer;
+  // Reading frames formats the stack, so it is done only where a wrong answer has a price.
+  return !(sighting.reported || hint || properties) || !framesOf(error).atModuleLoad;
+}

@@ -1,0 +1,46 @@
+import { moreMark, preview } from '../base/snapshot.js';
+import { clean } from '../base/text.js';
+import { isError, read, readText, typeNameOf } from '../base/values.js';
+import { stateOf } from './state.js';
+import { membersOf, suppressedPairOf } from './walk.js';
+
+const MEMBERS_IN_SUMMARY = 3;
+const MEMBER_LENGTH_IN_SUMMARY = 256;
+/** Joining an error to itself doubles its message, and a string has a maximum length. */
+const MAX_MESSAGE = 2 ** 26;
+
+/** What any thrown value says. An aggregate that says nothing of use summarises its members. */
+export function messageOf(value: unknown): string {
+  if (!isError(value)) return textOf(value);
+  const message = read(value, 'message');
+  const text = message === undefined || message === null ? '' : textOf(message);
+  // What the engine says for a SuppressedError is the same every time.
+  if (text && (stateOf(value) || text.length > 64 || !/suppressed/.test(text))) return text;
+  const pair = suppressedPairOf(value);
+  return (
+    summaryOf(pair.length > 0 ? pair : text ? [] : membersOf(value)) || text || typeNameOf(value)
+  );
+}
+
+/** Joins two parts of a message, either of which may be empty. */
+export function joinMessages(first: string, separator: string, second: string): string {
+  if (!first || !second) return first || second;
+  const fits = first.length + second.length <= MAX_MESSAGE;
+  return first + separator + (fits ? second : `…[truncated ${second.length} chars]`);
+}
+
+/** A string as it is, and any other value as a short preview. */
+export function textOf(value: unknown): string {
+  return typeof value === 'string' ? value : preview(value);
+}
+
+function summaryOf(members: unknown[]): string {
+  const parts = members.slice(0, MEMBERS_IN_SUMMARY).map((member) => {
+    const text = isError(member)
+      ? (readText(member, 'message') ?? typeNameOf(member))
+      : textOf(member);
+    return clean(text, MEMBER_LENGTH_IN_SUMMARY);
+  });
+  if (members.length > parts.length) parts.push(moreMark(members.length - parts.length));
+  return members.length > 1 ? `${members.length} errors: ${parts.join('; ')}` : parts.join('');
+}

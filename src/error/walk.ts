@@ -1,0 +1,150 @@
+import { isError, isObject, quietly, read } from '../base/values.js';
+import { type Frames, framesOf } from './stack.js';
+import { type ErrorState, isPanic, stateOf, thrownValueOf } from './state.js';
+
+/** How an error hangs from the one above it. */
+export type Link = 'wrapped' | 'cause' | 'member' | 'suppressed';
+
+/** One error of a tree. */
+export interface Visit {
+  readonly value: unknown;
+  readonly state: ErrorState | undefined;
+  readonly link: Link | undefined;
+  readonly parent: Visit | undefined;
+  readonly children: Visit[];
+  /** Position in depth-first order. */
+  index: number;
+  /** Whether the value was met before, through a cycle or a shared cause. It has no children. */
+  repeated: boolean;
+  frames: Frames | undefined;
+}
+
+/** The errors of a tree, depth first and outermost first. The first is the top. */
+export type Tree = readonly [Visit, ...Visit[]];
+
+// Getters can invent causes for ever. Stored links are free; these bound the computed ones.
+const COMPUTED_LINKS = 250_000;
+const COST_OF_INVENTED_LINK = 2500;
+const UNCHECKED_VISITS = 64;
+
+/**
+ * The one walk of an error tree: iterative, safe against cycles, and guarded in every read.
+ *
+ * @param enter - Says whether to go beneath an error.
+ */
+export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
+  const visits: Visit[] = [];
+  const seen = new Set<unknown>();
+  const pending = [visitOf(top, undefined, undefined)];
+  let allowance = COMPUTED_LINKS;
+  for (let visit = pending.pop(); visit; visit = pending.pop()) {
+    visit.index = visits.push(visit) - 1;
+    if (!isObject(visit.value)) {
+      enter?.(visit);
+      continue;
+    }
+    visit.repeated = seen.has(visit.value);
+    seen.add(visit.value);
+    if (visit.repeated || enter?.(visit) === false) continue;
+
+    const children = childrenOf(visit);
+    if (visits.length > UNCHECKED_VISITS && children.length > 0 && !visit.state) {
+      const cost = costOfLinks(visit, children);
+      allowance -= cost;
+      if (cost && allowance < 0) continue;
+    }
+    for (const child of children) visit.children.push(child);
+    for (const child of children.reverse()) pending.push(child);
+  }
+  return visits as unknown as Tree;
+}
+
+/** An error's `cause`, which verror and its kin give through a method. */
+export function causeOf(error: unknown): unknown {
+  const cause = read(error, 'cause');
+  return (typeof cause === 'function' ? quietly(() => cause.call(error)) : cause) ?? undefined;
+}
+
+/** The members of an `AggregateError`, or of any error whose `errors` lists Errors. */
+export function membersOf(error: unknown): unknown[] {
+  const errors = read(error, 'errors');
+  if (!errors) return [];
+  const members = quietly(() => {
+    const name = read(error, 'name');
+    const list: unknown =
+      name === 'MultiError' && typeof errors === 'function' ? errors.call(error) : errors;
+    const isAggregate = name === 'AggregateError' || error instanceof AggregateError;
+    // `Object.values` skips the holes of a sparse array, however long it claims to be.
+    return Array.isArray(list) && (isAggregate || isError(list[0])) ? Object.values(list) : [];
+  });
+  return members ?? [];
+}
+
+/** The two errors of a `SuppressedError`: the disposer's, then the one it suppressed. */
+export function suppressedPairOf(error: unknown): unknown[] {
+  if (read(error, 'name') !== 'SuppressedError') return [];
+  return [read(error, 'error'), read(error, 'suppressed')];
+}
+
+/** The frames of a visited error, read once. */
+export function framesAt(visit: Visit): Frames {
+  if (!visit.frames) {
+    // A thrown copy of an error, such as parsed JSON, knows better than the place that caught it.
+    const own = framesOf(thrownValueOf(visit.value));
+    visit.frames = own.text || !isPanic(visit.value) ? own : framesOf(visit.value);
+  }
+  return visit.frames;
+}
+
+/** The error beneath any of our wrappers at `visit`. */
+export function subjectAt(visit: Visit): Visit {
+  let subject = visit;
+  while (subject.children[0]?.link === 'wrapped') subject = subject.children[0];
+  return subject;
+}
+
+/** The end of the chain of causes. Through an aggregate, it follows the first member. */
+export function rootCauseAt(visit: Visit): Visit {
+  for (let root = visit; ; ) {
+    const next =
+      root.children.find((child) => child.link === 'cause' && !child.repeated) ??
+      root.children.find((child) => !child.repeated || child.link === 'wrapped');
+    if (!next) return root;
+    root = next;
+  }
+}
+
+function visitOf(value: unknown, link: Link | undefined, parent: Visit | undefined): Visit {
+  const state = stateOf(value);
+  return { value, state, link, parent, children: [], index: 0, repeated: false, frames: undefined };
+}
+
+function childrenOf(visit: Visit): Visit[] {
+  const children: Visit[] = [];
+  const wrapped = visit.state?.wrapped;
+  if (wrapped) children.push(visitOf(wrapped, 'wrapped', visit));
+
+  const recovered = visit.state ? visit.value : thrownValueOf(visit.value);
+  const source = recovered === visit.value || !isError(recovered) ? recovered : visit.value;
+  const cause = causeOf(source);
+  if (cause !== undefined && cause !== wrapped) children.push(visitOf(cause, 'cause', visit));
+  if (wrapped) return children;
+
+  for (const member of membersOf(source)) children.push(visitOf(member, 'member', visit));
+  for (const [index, error] of suppressedPairOf(source).entries()) {
+    children.push(visitOf(error, index === 0 ? 'cause' : 'suppressed', visit));
+  }
+  return children;
+}
+
+/** Reads an error's links again: one that differs was invented by a getter or method. */
+function costOfLinks(visit: Visit, children: Visit[]): number {
+  const again = childrenOf(visit);
+  const invented = children.filter((child, at) => !Object.is(child.value, again[at]?.value)).length;
+  const stored = ['cause', 'errors', 'suppressed'].some(
+    (key) =>
+      isObject(quietly(() => Object.getOwnPropertyDescriptor(visit.value, key)?.value)) &&
+      typeof read(visit.value, key) !== 'function',
+  );
+  return invented * COST_OF_INVENTED_LINK + (stored ? 0 : 1);
+}

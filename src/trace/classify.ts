@@ -1,0 +1,63 @@
+import { callHook, warn } from '../base/diagnostics.js';
+import { type Outcome, settings } from '../base/settings.js';
+import { read } from '../base/values.js';
+import { thrownValueOf } from '../error/state.js';
+import { subjectAt, type Visit, walk } from '../error/walk.js';
+
+/** What an error means, and which parts of it are failures. */
+export interface Verdict {
+  readonly outcome: Outcome;
+  /** The error itself or, of an aggregate, the members that are failures. */
+  readonly failures: readonly Visit[];
+}
+
+/**
+ * Asks the user's `classify`, then applies the default rule. An aggregate is a failure if any of
+ * its members is.
+ *
+ * @param presumed - Replaces the default rule, where the caller knows better.
+ */
+export function classify(top: Visit, presumed?: Outcome): Verdict {
+  const failures: Visit[] = [];
+  let otherwise: Outcome = 'expected';
+  const pending = [top];
+  for (let visit = pending.pop(); visit; visit = pending.pop()) {
+    const subject = subjectAt(visit);
+    const outcome = askUser(visit, subject) ?? presumed;
+    const isGroup = subject.children[0]?.link === 'member' && !hasFurtherCause(visit);
+    if (!outcome && isGroup) {
+      for (const member of subject.children) pending.push(member);
+      continue;
+    }
+    const final = outcome ?? (isCancellation(subject) ? 'cancelled' : 'failure');
+    if (final === 'failure') failures.push(visit);
+    else if (final === 'cancelled') otherwise = final;
+  }
+  return { outcome: failures.length > 0 ? 'failure' : otherwise, failures };
+}
+
+/** Asks about the wrapper first, then about what it wraps, so that `instanceof` works in the hook. */
+function askUser(visit: Visit, subject: Visit): Outcome | undefined {
+  const hook = settings().classify;
+  if (!hook) return undefined;
+  for (const error of new Set([visit.value, subject.value])) {
+    const answer = callHook('classify', hook, thrownValueOf(error));
+    if (answer === 'failure' || answer === 'expected' || answer === 'cancelled') return answer;
+    if (answer) warn('the classify hook must answer "failure", "expected", "cancelled" or nothing');
+  }
+  return undefined;
+}
+
+function hasFurtherCause(top: Visit): boolean {
+  for (let visit = top; visit.children[0]?.link === 'wrapped'; visit = visit.children[0]) {
+    if (visit.children[1]) return true;
+  }
+  return false;
+}
+
+function isCancellation({ value }: Visit): boolean {
+  const nameOf = (error: unknown): unknown => read(thrownValueOf(error), 'name');
+  const isTimeout = (visit: Visit): boolean =>
+    !visit.state?.wrapped && nameOf(visit.value) === 'TimeoutError';
+  return nameOf(value) === 'AbortError' && !walk(value).some(isTimeout);
+}

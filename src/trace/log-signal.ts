@@ -1,0 +1,71 @@
+import type { Context } from '@opentelemetry/api';
+import { guarded, warn } from '../base/diagnostics.js';
+import { type ExceptionLogger, settings } from '../base/settings.js';
+import { shared } from '../base/shared.js';
+import { read } from '../base/values.js';
+import type { FieldValue } from '../describe/properties.js';
+import { SCOPE_NAME } from './spans.js';
+
+/** Where a new failure is written, beside or instead of the span event. */
+export interface LogSignal {
+  readonly logger: ExceptionLogger;
+  readonly alsoEvent: boolean;
+}
+
+const OPT_IN = 'OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN';
+const SEVERITY_ERROR = 17;
+const warnings = /* @__PURE__ */ shared('warnings', () => ({ noLogger: false }));
+
+/** The log signal, if the environment asks for it and there is a logger that takes it. */
+export function logSignal(): LogSignal | undefined {
+  const optIn = read(read(read(globalThis, 'process'), 'env'), OPT_IN);
+  if (typeof optIn !== 'string') return undefined;
+  const wishes = optIn.toLowerCase().split(/[\s,]+/);
+  const alsoEvent = wishes.includes('logs/dup');
+  if (!alsoEvent && !wishes.includes('logs')) return undefined;
+
+  const logger = guarded('finding a logger', workingLogger);
+  if (logger) return { logger, alsoEvent };
+  if (!warnings().noLogger) {
+    warnings().noLogger = true;
+    warn(
+      `${OPT_IN} asks for logs, but no logger takes them: writing span events. See configure({ logger })`,
+    );
+  }
+  return undefined;
+}
+
+/** Emits the log record of a failure, and says whether that worked. */
+export function emitLog(
+  { logger }: LogSignal,
+  attributes: Record<string, FieldValue>,
+  context: Context,
+  timestamp: Date | undefined,
+): boolean {
+  const record = {
+    eventName: 'exception',
+    severityNumber: SEVERITY_ERROR,
+    severityText: 'ERROR',
+    body: attributes['exception.message'] as string,
+    attributes,
+    context,
+    ...(timestamp && { timestamp }),
+  };
+  const emitted = guarded('the logger', () => {
+    logger.emit(record);
+    return true;
+  });
+  return emitted === true;
+}
+
+function workingLogger(): ExceptionLogger | undefined {
+  // Importing `logs` is an error on API 1.9, and a namespace import would defeat tree shaking.
+  // This is the key under which all copies of the API share their providers.
+  const provider = read(read(globalThis, Symbol.for('opentelemetry.js.api.1')), 'logs') as
+    | { getLogger(name: string): ExceptionLogger }
+    | undefined;
+  const logger: (ExceptionLogger & { enabled?(options: object): boolean }) | undefined =
+    settings().logger ?? provider?.getLogger(SCOPE_NAME);
+  const enabled = logger?.enabled?.({ severityNumber: SEVERITY_ERROR, eventName: 'exception' });
+  return enabled === false ? undefined : logger;
+}

@@ -1,0 +1,51 @@
+import type { Outcome } from '../base/settings.js';
+import type { ErrorWithContext } from '../error/error-with-context.js';
+import { copyOptions, type WrapOptions } from '../error/options.js';
+import type { Boundary } from '../error/stack.js';
+import { messageIn, optionsIn, wrapAny } from '../error/wrap.js';
+import { recordWrapper } from './recorder.js';
+
+/** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */
+export interface RecordOptions extends WrapOptions {
+  /** `false` writes the span's status and attributes but no event, where an instrumentation adds one. */
+  event?: boolean | undefined;
+}
+
+/**
+ * Records any thrown value on the active span, and returns it wrapped, reading `message: error`.
+ * A failure gets one exception event, however many spans record it on its way up.
+ */
+export function recordAndWrap(
+  error: unknown,
+  message?: string,
+  options?: RecordOptions,
+): ErrorWithContext;
+/** Records any thrown value on the active span, and returns it wrapped. */
+export function recordAndWrap(error: unknown, options: RecordOptions): ErrorWithContext;
+export function recordAndWrap(
+  error: unknown,
+  second?: string | RecordOptions,
+  third?: RecordOptions,
+): ErrorWithContext {
+  const options = optionsIn(second, third);
+  const wrapper = wrapAny(error, messageIn(second), options, recordAndWrap);
+  recordWrapper(wrapper, { boundary: recordAndWrap, bare: false, event: options.event !== false });
+  return wrapper;
+}
+
+/** Records any thrown value on the active span, and returns that same value, untouched. */
+export function record<E>(error: E, options?: RecordOptions): E {
+  recordBare(error, copyOptions(options), record);
+  return error;
+}
+
+/** `record` for our own callers. `options` must be safe to read. */
+export function recordBare(
+  error: unknown,
+  options: RecordOptions,
+  boundary: Boundary,
+  presumed?: Outcome,
+): void {
+  const wrapper = wrapAny(error, undefined, options, boundary);
+  recordWrapper(wrapper, { boundary, bare: true, event: options.event !== false, presumed });
+}

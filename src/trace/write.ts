@@ -1,0 +1,113 @@
+import { type Attributes, type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
+import { idsOf } from '../base/contexts.js';
+import { guarded } from '../base/diagnostics.js';
+import { read } from '../base/values.js';
+import { attributesOf, describe } from '../describe/description.js';
+import { errorTypeOf, messageAt } from '../describe/identity.js';
+import { type Flat, flatten, hintText } from '../describe/properties.js';
+import { mergedHints, mergedProperties, originOf, type SeenLayer } from '../error/layers.js';
+import { startOf } from '../error/lineage.js';
+import type { Tree } from '../error/walk.js';
+import { emitLog, type LogSignal } from './log-signal.js';
+
+/** A failure, and where it is written. */
+export interface Writing {
+  readonly tree: Tree;
+  readonly layers: readonly SeenLayer[];
+  /** The Context of the span that is written to. */
+  readonly place: Context;
+  /** That span, if it takes writes. */
+  readonly span: Span | undefined;
+}
+
+const OUTCOME = 'operation.outcome';
+const SDK_ATTRIBUTE_LIMIT = 128;
+/** Left free on the span for our own later attributes and for those of an instrumentation. */
+const KEPT_FREE = 16;
+
+/** Writes the full record of a failure that has none yet. */
+export function writeNewFailure(
+  writing: Writing,
+  event: boolean,
+  logs: LogSignal | undefined,
+): void {
+  const { tree, layers, place, span } = writing;
+  const description = describe(tree, layers, place);
+  const origin = originOf(layers);
+  const originId = otherSpanId(origin?.context, place);
+  if (span) {
+    const essentials = {
+      'error.type': description.errorType,
+      'failure.fingerprint': description.fingerprint,
+      'failure.hint': description.hint,
+      'failure.origin.span_id': originId,
+    };
+    markFailed(span, description.message, essentials, description.properties);
+    const originIds = originId && idsOf(origin?.context);
+    if (originIds) guarded('a span', () => span.addLink?.({ context: originIds }));
+  }
+  if (!event) return;
+
+  const now = Date.now();
+  const created = (origin ?? layers.findLast((seen) => seen.visit === tree[0])?.layer)?.time ?? now;
+  const inSpan = !originId && created <= now && !(span && created < Math.floor(startOf(span)));
+  // The SDK's clock is finer than ours: within this millisecond only it can say "inside the span".
+  const time =
+    inSpan && created < now
+      ? new Date(Math.ceil(Math.max(created, (span && startOf(span)) || 0)))
+      : undefined;
+  const attributes = attributesOf(description, {
+    'failure.origin.span_id': originId,
+    'failure.created_at': inSpan ? undefined : new Date(created).toISOString(),
+  });
+  const logged = logs && emitLog(logs, attributes, place, time);
+  if (span && (!logged || logs.alsoEvent)) {
+    guarded('a span', () => span.addEvent('exception', attributes, time));
+  }
+}
+
+/** Marks a span that a recorded failure climbs through, with the layers `added` since. */
+export function writeKnownFailure(writing: Writing, added: readonly SeenLayer[]): void {
+  const { tree, layers, place, span } = writing;
+  if (!span) return;
+  const essentials = {
+    'error.type': errorTypeOf(tree),
+    'failure.hint': hintText(mergedHints(added)),
+    'failure.origin.span_id': otherSpanId(originOf(layers)?.context, place),
+  };
+  markFailed(span, messageAt(tree[0]), essentials, flatten(mergedProperties(added)));
+}
+
+/** Says how an operation ended when it did not fail. */
+export function writeOutcome(span: Span, outcome: string): void {
+  guarded('a span', () => span.setAttribute(OUTCOME, outcome));
+}
+
+function otherSpanId(origin: Context | undefined, place: Context): string | undefined {
+  const spanId = idsOf(origin)?.spanId;
+  return spanId === idsOf(place)?.spanId ? undefined : spanId;
+}
+
+function markFailed(span: Span, message: string, essentials: Attributes, properties: Flat): void {
+  guarded('a span', () => span.setStatus({ code: SpanStatusCode.ERROR, message }));
+  guarded('a span', () => {
+    for (const key in essentials) {
+      const value = essentials[key];
+      if (value !== undefined) span.setAttribute(key, value);
+    }
+    // An earlier error on this span may have been a mere cancellation.
+    if (read(read(span, 'attributes'), OUTCOME)) span.setAttribute(OUTCOME, 'failure');
+    const keys = Object.keys(properties.values);
+    const room = keys.length > 0 ? roomOn(span) : 0;
+    const dropped = properties.dropped + Math.max(0, keys.length - room);
+    if (dropped) span.setAttribute('failure.dropped_properties', dropped);
+    for (const key of keys.slice(0, room)) span.setAttribute(key, properties.values[key] as string);
+  });
+}
+
+/** How many more properties fit on a span. One that is past the SDK's default has a higher limit. */
+function roomOn(span: Span): number {
+  const used = Object.keys(read(span, 'attributes') ?? {}).length;
+  const raised = used > SDK_ATTRIBUTE_LIMIT;
+  return raised ? Number.POSITIVE_INFINITY : Math.max(0, SDK_ATTRIBUTE_LIMIT - KEPT_FREE - used);
+}

@@ -1,0 +1,41 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = fileURLToPath(new URL('src', import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^otel-errors$/, replacement: `${source}/index.ts` },
+      { find: /^otel-errors\/(\w+)$/, replacement: `${source}/integrations/$1.ts` },
+    ],
+  },
+  test: {
+    coverage: {
+      include: ['src/**'],
+      reporter: ['text-summary', 'html'],
+      thresholds: { lines: 95, branches: 90 },
+    },
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/jaeger/**'],
+          setupFiles: ['test/support/tracing.ts'],
+          testTimeout: 60_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'jaeger',
+          include: ['test/jaeger/*.test.ts'],
+          globalSetup: ['test/jaeger/start-jaeger.ts'],
+          testTimeout: 120_000,
+        },
+      },
+    ],
+  },
+});

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -47,4 +48,14 @@ export function install(folder, flags = ['--ignore-scripts']) {
 export function pack(folder) {
   const printed = run('npm', ['pack', '--silent', '--pack-destination', folder], { stdio: 'pipe' });
   return join(folder, printed.trim().split('\n').at(-1));
+}
+
+/** Calls `use` with a new folder outside the checkout, and removes it afterwards. */
+export function inTemporaryFolder(use) {
+  const folder = mkdtempSync(join(tmpdir(), 'otel-errors-'));
+  try {
+    return use(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }

@@ -43,6 +43,7 @@ export type {
   FailureGroup,
 } from './group/batch-types.js';
 export { Collector, type Tried, type TriedAll } from './group/collector.js';
+export type { ResultOf } from './group/operation.js';
 export type { GroupOptions } from './group/runner.js';
 export type { ItemContext, TaskContext } from './group/task.js';
 export { WaitGroup } from './group/wait-group.js';

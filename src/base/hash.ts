@@ -8,9 +8,12 @@ export function hash(text: string): string {
     low = Math.imul(low ^ code, 0x85ebca6b);
     low ^= low >>> 15;
   }
-  return hex(high >>> 16) + hex(high) + hex(low >>> 16) + hex(low);
+  return hex(high) + hex(low);
 }
 
+// `toString(16)` calls into the runtime, and cost more than all the hashing.
 function hex(bits: number): string {
-  return ((bits & 0xffff) | 0x10000).toString(16).slice(1);
+  let digits = '';
+  for (let shift = 28; shift >= 0; shift -= 4) digits += '0123456789abcdef'[(bits >>> shift) & 15];
+  return digits;
 }

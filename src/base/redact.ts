@@ -1,4 +1,5 @@
 import { isSecretKey } from './secret-keys.js';
+import { settings } from './settings.js';
 
 /** What stands in for a secret. */
 export const REDACTED = '[REDACTED]';
@@ -11,7 +12,10 @@ const AUTH_SCHEME =
   /\b([Bb]earer|BEARER|Basic(?= [a-zA-Z][a-z]{0,16}[A-Z\d][\w+/=]{4}))( +|%20)(?!(?:tokens?|auth[a-z]*|realm|error|scheme|header|is)(?:[\s=,.:]|$))[\w.~+/=%-]+/g;
 const KNOWN_FORMAT =
   /(?<![\w-])(?:eyJ[\w-]{8}|[sr]k_(?:live|test)_|gh[opsu]_\w{16}|github_pat_|xox[abprs]-|sk-[\w-]{20}|AKIA[A-Z\d]{16})[\w.-]*|-----BEGIN [A-Z ]{0,20}PRIVATE KEY[\s\S]*?(?:-----END[A-Z -]*|$)/g;
-const KEY_THEN_VALUE = /(?<![\w.-])([\w.-]{1,128})(\\{0,3}["']|\])?[ \t]{0,4}(=>?|:)([ \t]{0,4})/g;
+const KEY_THEN_VALUE =
+  /(?<![\w.-])([\w.-]{1,128})(\\{0,3}["']|\])?[ \t]{0,4}(=>?|:|%3D)([ \t]{0,4})/g;
+const FLAG_OR_ELEMENT =
+  /(?<!\S)(--[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}>)[^<]+(?=<\/|@$)/g;
 const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
 // What follows `refresh token: ` in a wrapped message is the cause, not a token.
 const PROSE =
@@ -21,10 +25,22 @@ const OPENING_QUOTE = /\\{0,3}["'`]/y;
 const END_OF_WORD = /\s|["'](?!\w)|[&;,](?=[\w.%-]{1,64}=|\s|$)/g;
 const END_OF_LINE = /[\r\n]|\\[rn]|["'](?=[,)}\]]|\s*$)/g;
 
+/** A piece of each pattern above and of each built-in secret key. Most texts have none. */
+const SUSPECT =
+  /:\/\/|bearer|basic|eyJ|k_|gh._|github_|xox|sk-|AKIA|pass|pwd|secret|token|key|auth|cookie|cred|card.?n|sess|jwt|otp|cv[vc]|ssn|srf|pin|sig\w*=|code=/i;
+
 /** Replaces the secrets that can be recognised in a text. Takes time linear in its length. */
 export function redact(text: string): string {
-  const known = text.replace(KNOWN_FORMAT, REDACTED).replace(AUTH_SCHEME, `$1$2${REDACTED}`);
-  return /[:=]/.test(known) ? redactPairs(known.replace(URL_PASSWORD, `$1$2${REDACTED}@`)) : known;
+  if (!SUSPECT.test(text) && !settings().redactKeys) return text;
+  const known = text
+    .replace(KNOWN_FORMAT, REDACTED)
+    .replace(AUTH_SCHEME, `$1$2${REDACTED}`)
+    .replace(URL_PASSWORD, `$1$2${REDACTED}@`)
+    .replace(FLAG_OR_ELEMENT, (whole, flag?: string, element?: string) => {
+      const name = flag ?? element ?? '';
+      return isSecretKey(name) ? name + REDACTED : whole;
+    });
+  return redactPairs(known);
 }
 
 /** Handles `key=value`, `key: value` and `"key":"value"`. */

@@ -12,25 +12,28 @@ const FACT_ABOUT =
 const MAX_KEY_LENGTH = 256;
 const MAX_VERDICTS = 2048;
 
-let verdicts = /* @__PURE__ */ new Map<string, boolean>();
-let verdictsFor: ActiveSettings | undefined;
-
-/** Whether the value under a key is a secret, however the key is spelled. */
-export function isSecretKey(key: string): boolean {
-  if (key.length > MAX_KEY_LENGTH) return judge(key.slice(-MAX_KEY_LENGTH));
-  if (verdictsFor !== settings() || verdicts.size > MAX_VERDICTS) {
-    verdictsFor = settings();
-    verdicts = new Map();
-  }
-  let verdict = verdicts.get(key);
-  if (verdict === undefined) {
-    verdict = judge(key);
-    verdicts.set(key, verdict);
-  }
-  return verdict;
+/** Remembers what `judge` says of each key, for as long as the settings stand. */
+export function cachedVerdict(judge: (key: string) => boolean): (key: string) => boolean {
+  const verdicts = new Map<string, boolean>();
+  let under: ActiveSettings | undefined;
+  return (key) => {
+    if (under !== settings() || verdicts.size > MAX_VERDICTS) verdicts.clear();
+    under = settings();
+    let verdict = verdicts.get(key);
+    if (verdict === undefined) {
+      verdict = judge(key);
+      if (key.length <= MAX_KEY_LENGTH) verdicts.set(key, verdict);
+    }
+    return verdict;
+  };
 }
 
-function judge(key: string): boolean {
+/** Whether the value under a key is a secret, however the key is spelled. */
+export const isSecretKey: (key: string) => boolean = /* @__PURE__ */ cachedVerdict((key) =>
+  looksSecret(key.slice(-MAX_KEY_LENGTH)),
+);
+
+function looksSecret(key: string): boolean {
   const spellings = [wordsOf(key.replace(/([a-z])([A-Z])/g, '$1_$2')), wordsOf(key)];
   const builtIn =
     // OpenTelemetry's own `session.id` correlates telemetry and opens nothing.

@@ -7,6 +7,7 @@ import { quietly } from './values.js';
 const LOOKAHEAD = 8192;
 /** How much is dropped at the scanned part's end, where a user's rule may have seen half a secret. */
 const UNSAFE_TAIL = 1024;
+const SURROGATE = /[\uD800-\uDFFF]/;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 
 /** Makes a text fit to leave the process: no secrets, well-formed, at most `limit` characters. */
@@ -25,7 +26,7 @@ export function clean(text: string, limit: number): string {
       safe = safe.slice(0, -UNSAFE_TAIL);
     }
   }
-  return cut(safe.replace(LONE_SURROGATE, '\uFFFD'), limit, dropped);
+  return cut(SURROGATE.test(safe) ? safe.replace(LONE_SURROGATE, '\uFFFD') : safe, limit, dropped);
 }
 
 /** Shortens a text that is already clean, and says by how much. */

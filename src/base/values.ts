@@ -67,7 +67,7 @@ export function classNameOf(value: unknown): string | undefined {
 /** An error's explicit `name`, else its class. A name inherited from a built-in is not explicit. */
 export function typeNameOf(error: unknown): string {
   const name = readText(error, 'name') ?? 'Error';
-  if (read(error, STATE)) return name;
+  if (read(error, 'constructor') === Error || read(error, STATE)) return name;
   const inherited =
     name === 'Error' ||
     (/^(Type|Range|Syntax|Reference|Eval|URI|Aggregate)Error$/.test(name) &&

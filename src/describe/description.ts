@@ -15,7 +15,8 @@ import {
   flatten,
   hintText,
 } from './properties.js';
-import { type Section, sectionsOf, stackTraceOf } from './sections.js';
+import { type Section, sectionsOf } from './sections.js';
+import { stackTraceOf } from './stack-trace.js';
 
 /** All that is said of a failure, redacted and within limits. Every output renders this. */
 export interface Description {

@@ -1,10 +1,8 @@
 import { hash } from '../base/hash.js';
 import { clean } from '../base/text.js';
-import { read } from '../base/values.js';
-import { messageOf } from '../error/message.js';
-import { isPanic, thrownValueOf } from '../error/state.js';
+import { isPanic } from '../error/state.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../error/walk.js';
-import { codeAt, typeAt } from './identity.js';
+import { codeAt, fieldsOf, typeAt, wholeMessageAt } from './identity.js';
 
 // These are not settings, so that every process computes the same fingerprint.
 const ERRORS_SAMPLED = 32;
@@ -12,10 +10,9 @@ const MESSAGE_READ = 512;
 const MESSAGE_USED = 200;
 
 const EMAIL = /(?<![\w.+-])[\w.+-]+@[\w.-]+/g;
-const WORD = /[\w-]+/g;
-// A digit, a long run of hex, or the mixed case of a random id.
-const ID_LIKE = /\d|^[a-f-]{16,}$|^(?=.{16})(?:[a-z_-]*[A-Z]){6}/;
-const RUN_OF_IDS = /[#.:]*#(?:[.:, ]+#)*/g;
+// A word with a digit, a long run of hex, or the mixed case of a random id; or several in a row.
+const ID = String.raw`(?<![\w-])(?=[\w-]*\d|[a-f-]{16,}(?![\w-])|(?=[\w-]{16})(?:[a-z_-]*[A-Z]){6})[\w-]+`;
+const IDS = /* @__PURE__ */ new RegExp(`(?:::)?${ID}(?:[.:, ]{1,3}${ID})*`, 'g');
 const DIRECTORIES =
   /(?<=['"])(?:file:|[A-Za-z]:)?[\\/][^'"\n]*[\\/](?=[^\\/#])|(?<!\S)(?:file:|[A-Za-z]:)?[\\/]\S*[\\/](?=[^\s\\/#])/g;
 
@@ -31,33 +28,31 @@ export function sampleOf(tree: Tree): Visit[] {
 
 /** The fingerprint of a tree. It does not depend on the order or number of like members. */
 export function fingerprintOf(tree: Tree): string {
-  return hash([...new Set(sampleOf(tree).map(signatureOf))].sort().join('\n'));
+  const signatures = sampleOf(tree).map(signatureOf);
+  return hash(
+    signatures.length === 1
+      ? (signatures[0] as string)
+      : [...new Set(signatures)].sort().join('\n'),
+  );
 }
 
 function signatureOf(visit: Visit): string {
   // An aggregate's message and place only repeat those of its members.
-  if (visit.children.some((child) => child.link === 'member')) return 'aggregate';
-  const thrown = thrownValueOf(visit.value);
-  const status = read(thrown, 'status') ?? read(thrown, 'statusCode');
+  if (visit.children.at(-1)?.link === 'member') return 'aggregate';
+  const { value, state } = visit;
+  const fields = fieldsOf(value);
+  const status = fields?.status ?? fields?.statusCode;
+  const words = state?.definition ? '' : templateOf(state?.text ?? wholeMessageAt(visit));
   // A panic's frames are those of whoever caught it.
-  const site = isPanic(visit.value) ? undefined : framesAt(visit).site;
-  const file = site?.file.slice(
-    Math.max(site.file.lastIndexOf('/'), site.file.lastIndexOf('\\')) + 1,
-  );
-  return [
-    typeAt(visit),
-    codeAt(visit),
-    typeof status === 'number' ? status : '',
-    visit.state?.definition ? '' : templateOf(visit.state?.text ?? messageOf(visit.value)),
-    site?.function?.replace(/.*\.|<anonymous>|\d+$/g, ''),
-    file?.split(/[.?]/, 1)[0],
-  ].join('|');
+  const site = isPanic(value) ? '' : (framesAt(visit).site ?? '');
+  return `${typeAt(visit)}|${codeAt(visit) ?? ''}|${typeof status === 'number' ? status : ''}|${words}|${site}`;
 }
 
 /** A message without what differs between occurrences and machines. */
 function templateOf(message: string): string {
-  let text = clean(message, MESSAGE_READ);
-  if (text.includes('@')) text = text.replace(EMAIL, '#');
-  text = text.replace(WORD, (word) => (ID_LIKE.test(word) ? '#' : word)).replace(RUN_OF_IDS, '#');
-  return text.replace(DIRECTORIES, '').slice(0, MESSAGE_USED);
+  const text = clean(message, MESSAGE_READ);
+  const template = /[@\\/]/.test(text)
+    ? text.replace(EMAIL, '#').replace(IDS, '#').replace(DIRECTORIES, '')
+    : text.replace(IDS, '#');
+  return template.slice(0, MESSAGE_USED);
 }

@@ -28,20 +28,30 @@ export type Fields = Record<string, string | number>;
 
 /** An error's type as it is shown: never our wrapper's. */
 export function typeAt(visit: Visit): string {
-  const { value } = subjectAt(visit);
-  if (isError(value)) return clean(typeNameOf(value), MAX_KEY);
-  return visit.link === 'cause' ? typeof value : 'PanicError';
+  const subject = subjectAt(visit);
+  if (!isError(subject.value)) return visit.link === 'cause' ? typeof subject.value : 'PanicError';
+  subject.type ??= clean(typeNameOf(subject.value), MAX_KEY);
+  return subject.type;
 }
 
 /** An error's message as it is shown. */
 export function messageAt(visit: Visit): string {
-  return clean(messageOf(visit.value), settings().limits.message);
+  return clean(wholeMessageAt(visit), settings().limits.message);
+}
+
+/** An error's message, neither redacted nor cut. */
+export function wholeMessageAt(visit: Visit): string {
+  visit.message ??= messageOf(visit.value);
+  return visit.message;
 }
 
 /** An error's own `code`, if it is a string. */
 export function codeAt(visit: Visit): string | undefined {
-  const code = ownCodeOf(visit.value, visit.state);
-  return typeof code === 'string' && code ? clean(code, MAX_KEY) : undefined;
+  if (visit.code === undefined) {
+    const code = ownCodeOf(visit.value, visit.state);
+    visit.code = typeof code === 'string' ? clean(code, MAX_KEY) : '';
+  }
+  return visit.code || undefined;
 }
 
 /** The first string `code` down the chain of causes, else the type's name. */
@@ -67,6 +77,7 @@ export function errorTypeOf(tree: Tree): string {
 /** The allow-listed fields that an error has, or `undefined` for none. */
 export function fieldsOf(error: unknown): Fields | undefined {
   const source = thrownValueOf(error);
+  if (hasNoFields(source)) return undefined;
   let fields: Fields | undefined;
   for (const key of FIELDS) {
     const value = read(source, key);
@@ -76,4 +87,15 @@ export function fieldsOf(error: unknown): Fields | undefined {
     fields[key] = typeof value === 'number' ? value : preview(value);
   }
   return fields;
+}
+
+/** Spares a plain `new Error()` the dozen reads. */
+function hasNoFields(error: unknown): boolean {
+  try {
+    if (Object.getPrototypeOf(error) !== Error.prototype) return false;
+    for (const _ in error as object) return false;
+    return !('code' in (error as object));
+  } catch {
+    return false;
+  }
 }

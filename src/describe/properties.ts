@@ -1,5 +1,6 @@
 import { type Context, propagation } from '@opentelemetry/api';
 import { callHook } from '../base/diagnostics.js';
+import { cachedVerdict, isSecretKey } from '../base/secret-keys.js';
 import { settings } from '../base/settings.js';
 import {
   type Budget,
@@ -36,6 +37,8 @@ export function movedAside(key: string): string {
 export function flatten(properties: Iterable<readonly [string, unknown]>): Flat {
   const budget = { left: settings().limits.properties, dropped: 0 };
   const values: Record<string, FieldValue> = {};
+  const others: (readonly [string, unknown])[] = [];
+  const valueLimit = settings().limits.value;
   const add = (source: JsonObject, prefix: string): void => {
     for (const name of Object.keys(source)) {
       const value = source[name] as Json;
@@ -45,7 +48,24 @@ export function flatten(properties: Iterable<readonly [string, unknown]>): Flat 
       else values[RESERVED.test(key) || key in values ? movedAside(key) : key] = fieldValue(value);
     }
   };
-  add(snapshotEntries(properties, budget), '');
+  // Simple values, as most are, need no snapshot. The order is kept, since it decides what is cut.
+  for (const entry of properties) {
+    const [key, value] = entry;
+    const type = typeof value;
+    const isSimple = type === 'string' || type === 'boolean' || Number.isFinite(value);
+    if (
+      isSimple &&
+      others.length === 0 &&
+      budget.left > 0 &&
+      isOrdinaryKey(key) &&
+      !(key in values)
+    ) {
+      budget.left--;
+      values[key] =
+        type === 'string' ? clean(value as string, valueLimit) : (value as number | boolean);
+    } else others.push(entry);
+  }
+  if (others.length > 0) add(snapshotEntries(others, budget), '');
   return { values, dropped: budget.dropped };
 }
 
@@ -78,6 +98,16 @@ export function hintText(hints: readonly string[]): string | undefined {
   }
   return cut(text, limit, dropped) || undefined;
 }
+
+/** Whether a key goes out as it is. Applications use the same few keys again and again. */
+const isOrdinaryKey = /* @__PURE__ */ cachedVerdict(
+  (key) =>
+    !/^(name|keys?|value)$/i.test(key) &&
+    !isSecretKey(key) &&
+    !RESERVED.test(key) &&
+    !settings().scrub &&
+    clean(key, MAX_KEY) === key,
+);
 
 function isBranch(value: Json): value is JsonObject {
   return (

@@ -4,7 +4,8 @@ import { moreMark } from '../base/snapshot.js';
 import { read } from '../base/values.js';
 import type { Description } from './description.js';
 import { describeHere } from './reading.js';
-import { fieldsText, joinWithin, type Section } from './sections.js';
+import type { Section } from './sections.js';
+import { fieldsText, joinWithin } from './stack-trace.js';
 
 /** Options of `report`. */
 export interface ReportOptions {

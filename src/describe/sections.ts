@@ -1,7 +1,6 @@
 import { type ActiveSettings, settings } from '../base/settings.js';
-import { clean, cut } from '../base/text.js';
+import { clean } from '../base/text.js';
 import { type Frames, joinFrames } from '../error/stack.js';
-import { isPanic } from '../error/state.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../error/walk.js';
 import { type Fields, fieldsOf, messageAt, typeAt } from './identity.js';
 import { type Chain, type Entry, outlineOf } from './outline.js';
@@ -20,7 +19,6 @@ export interface Section {
   };
 }
 
-const MIN_SECTION = 160;
 const cleanedFrames = /* @__PURE__ */ new WeakMap<
   Frames,
   { under: ActiveSettings; text: string }
@@ -66,39 +64,6 @@ export function cleanFramesAt(visit: Visit): string {
   return text;
 }
 
-/** The fields of an error as a suffix for its first line. */
-export function fieldsText(fields: Fields | undefined): string {
-  return fields ? ` ${JSON.stringify(fields)}` : '';
-}
-
-/** The whole tree as one stack trace. */
-export function stackTraceOf(sections: readonly Section[]): string {
-  const limit = settings().limits.stack;
-  const texts = sections.map(({ depth, label, error }) => {
-    const head = error ? `${error.type}: ${error.message}${fieldsText(error.fields)}` : '';
-    const text = label + head + (error?.frames ? `\n${error.frames}` : '');
-    return depth ? text.replace(/^/gm, '  '.repeat(depth)) : text;
-  });
-  return joinWithin(limit, texts, sections);
-}
-
-/** Joins the texts of sections. Past the limit they share the room, and the root cause stays. */
-export function joinWithin(limit: number, all: string[], sections: readonly Section[]): string {
-  const whole = all.join('\n');
-  if (whole.length <= limit) return whole;
-
-  let texts = all;
-  const most = Math.max(3, Math.floor(limit / MIN_SECTION));
-  if (all.length > most) {
-    const rootAt = sections.findIndex(({ error }) => error?.isRootCause);
-    const root = rootAt < most - 2 ? [] : all.slice(rootAt, rootAt + 1);
-    const omitted = `…[truncated ${all.length - (most - 2) - root.length} errors]`;
-    texts = [...all.slice(0, most - 2), omitted, ...root];
-  }
-  const share = fairShare(texts, limit - texts.length);
-  return cut(texts.map((text) => cut(text, share)).join('\n'), limit);
-}
-
 function show({ top, wrappers, subject }: Entry, root: Visit): NonNullable<Section['error']> {
   // Wrappers capture a stack only while none has, so one is the most there is to show.
   const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
@@ -107,21 +72,17 @@ function show({ top, wrappers, subject }: Entry, root: Visit): NonNullable<Secti
   return {
     type: typeAt(subject),
     message,
-    // A panic's message shows the fields already.
-    fields: isPanic(subject.value) && !message.endsWith('{}') ? undefined : fieldsOf(subject.value),
+    fields: unsaid(fieldsOf(subject.value), message),
     frames: joinFrames(own, capturing ? cleanFramesAt(capturing) : ''),
     isRootCause: subject === root,
   };
 }
 
-/** The longest that each text may be, when the short ones leave their room to the others. */
-function fairShare(texts: string[], room: number): number {
-  const lengths = texts.map((text) => text.length).sort((a, b) => a - b);
-  let left = room;
-  for (const [at, length] of lengths.entries()) {
-    const share = Math.floor(left / (lengths.length - at));
-    if (length > share) return Math.max(share, 1);
-    left -= length;
-  }
-  return room;
+/** The fields that add to a message. Node's own messages already spell most of theirs out. */
+function unsaid(fields: Fields | undefined, message: string): Fields | undefined {
+  if (!fields) return undefined;
+  const news = Object.entries(fields).filter(([key, value]) =>
+    key === 'errno' ? !fields.code : String(value).length < 3 || !message.includes(String(value)),
+  );
+  return news.length > 0 ? Object.fromEntries(news) : undefined;
 }

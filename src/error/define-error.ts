@@ -26,6 +26,7 @@ export type DefinedError<P, Code extends string = string> = ErrorWithContext & {
 
 /** A class made by `defineError`. */
 export interface DefinedErrorClass<P, Code extends string = string> {
+  /** Makes an error from its typed properties. */
   new (
     ...args: Partial<P> extends P
       ? [properties?: P, options?: WrapOptions]

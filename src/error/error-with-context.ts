@@ -149,7 +149,8 @@ function newParts(message: unknown, options: WrapOptions, boundary: Making['boun
 
 function lowerStackLimit(): boolean {
   try {
-    engine.stackTraceLimit = 0;
+    // Cheaper than 0, with which V8 still makes an empty trace.
+    engine.stackTraceLimit = undefined;
   } catch {
     canSkipStack = false;
   }

@@ -7,6 +7,12 @@ import { isBeneath, knownSpans, parentOf } from './lineage.js';
 import { framesOf } from './stack.js';
 import { type Layer, stateOf, thrownValueOf } from './state.js';
 
+/** The little that is written on each span that a recorded failure climbs through. */
+export interface Summary {
+  readonly errorType: string;
+  readonly originId: string | undefined;
+}
+
 /** One time that an error was recorded. It is kept beside the error, which stays untouched. */
 export interface Sighting {
   /** Where it was recorded, and what `record` or `withSpan` learnt there. */
@@ -15,6 +21,8 @@ export interface Sighting {
   readonly placeOnly: boolean;
   /** Whether the failure has an event by now. */
   readonly reported: boolean;
+  /** What a span further up is told, so that it need not read the whole error again. */
+  readonly summary?: Summary | undefined;
   /** The sighting of the same failure further down. */
   readonly previous: Sighting | undefined;
   readonly count: number;
@@ -89,7 +97,7 @@ export function latestSighting(error: unknown, place: Context | undefined): Sigh
 /** Notes that an error was recorded. `previous` is what `sightingAt` gave for that place. */
 export function remember(
   error: unknown,
-  seen: Pick<Sighting, 'layer' | 'placeOnly' | 'reported'>,
+  seen: Pick<Sighting, 'layer' | 'placeOnly' | 'reported' | 'summary'>,
   previous: Sighting | undefined,
 ): void {
   const kept = previous && previous.count >= MAX_SIGHTINGS ? previous.previous : previous;
@@ -97,6 +105,7 @@ export function remember(
     layer: seen.layer,
     placeOnly: seen.placeOnly,
     reported: seen.reported || previous?.reported === true,
+    summary: seen.summary,
     previous: kept,
     count: (kept?.count ?? 0) + 1,
     at: Date.now(),
@@ -116,6 +125,8 @@ export function remember(
 }
 
 function historyOf(error: unknown): History | undefined {
+  const state = stateOf(error);
+  if (state) return state.history as History | undefined;
   const thrown = thrownValueOf(error);
   return isObject(thrown)
     ? histories().objects.get(thrown)
@@ -140,7 +151,8 @@ function startHistory(error: unknown, traceId: string | undefined): History {
   };
   const thrown = thrownValueOf(error);
   const { objects, primitives } = histories();
-  if (isObject(thrown)) objects.set(thrown, history);
+  if (state) state.history = history;
+  else if (isObject(thrown)) objects.set(thrown, history);
   else {
     if (primitives.size >= MAX_PRIMITIVES)
       primitives.delete(primitives.keys().next().value as string);

@@ -1,8 +1,8 @@
 import { moreMark, preview } from '../base/snapshot.js';
 import { clean } from '../base/text.js';
 import { isError, read, readText, typeNameOf } from '../base/values.js';
+import { membersOf, suppressedPairOf } from './links.js';
 import { stateOf } from './state.js';
-import { membersOf, suppressedPairOf } from './walk.js';
 
 const MEMBERS_IN_SUMMARY = 3;
 const MEMBER_LENGTH_IN_SUMMARY = 256;

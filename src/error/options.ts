@@ -14,7 +14,7 @@ export interface WrapOptions {
   /** What the person on call should do. Shown as `failure.hint`, never in the message. */
   hint?: string | undefined;
   /** Values that describe this failure. Shown as attributes under their own keys. */
-  properties?: Properties | undefined;
+  properties?: object | undefined;
   /** A further cause, or an array of them, which is joined. The message reads `error: cause`. */
   cause?: unknown;
   /** The Context to capture instead of the active one. */
@@ -45,6 +45,7 @@ export function stateFrom(making: Making, options: WrapOptions): ErrorState {
   const wantsStack = wrapped ? options.stackTrace && !hasOwnStack(wrapped) : true;
   return {
     self: undefined,
+    history: undefined,
     wrapped,
     text: making.text,
     definition: making.definition,

@@ -18,8 +18,8 @@ export interface Caller {
 /** The frames of one stack, and what they say. Equal stacks share one object. */
 export interface Frames {
   readonly text: string;
-  /** The first frame in the application's own code. */
-  readonly site: Caller | undefined;
+  /** The first function and file of the application's own, named alike in every build and install. */
+  readonly site: string | undefined;
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
 }
@@ -105,9 +105,12 @@ function inspect(text: string): Frames {
   const lines = text
     .split('\n', MAX_FRAMES_PARSED)
     .filter((line) => !line.includes('processTicks'));
+  const own = lines.map(parseFrame).find((frame) => frame && !NOT_APPLICATION.test(frame.file));
   return {
     text,
-    site: lines.map(parseFrame).find((frame) => frame && !NOT_APPLICATION.test(frame.file)),
+    site:
+      own &&
+      `${own.function?.replace(/.*\.|<anonymous>|\d+$/g, '') ?? ''}|${own.file.replace(/.*[\\/]/, '').replace(/[.?].*/, '')}`,
     atModuleLoad: MODULE_LOADER.test(lines[1] ?? ''),
   };
 }

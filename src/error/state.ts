@@ -37,6 +37,8 @@ export interface ErrorState extends Layer {
   readonly text?: string | undefined;
   readonly definition?: Definition | undefined;
   captured?: CapturedStack | undefined;
+  /** Where it has been recorded. Only `history.ts` looks inside. */
+  history?: object | undefined;
 }
 
 /** The key under which a `PanicError` of any loaded copy says so. */

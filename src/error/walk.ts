@@ -1,4 +1,5 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
+import { causeOf, hasNoLinks, membersOf, suppressedPairOf } from './links.js';
 import { type Frames, framesOf } from './stack.js';
 import { type ErrorState, isPanic, stateOf, thrownValueOf } from './state.js';
 
@@ -16,7 +17,11 @@ export interface Visit {
   index: number;
   /** Whether the value was met before, through a cycle or a shared cause. It has no children. */
   repeated: boolean;
+  /** What has been read of the error so far, so that each getter runs once. */
   frames: Frames | undefined;
+  type: string | undefined;
+  message: string | undefined;
+  code: string | undefined;
 }
 
 /** The errors of a tree, depth first and outermost first. The first is the top. */
@@ -59,33 +64,6 @@ export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
   return visits as unknown as Tree;
 }
 
-/** An error's `cause`, which verror and its kin give through a method. */
-export function causeOf(error: unknown): unknown {
-  const cause = read(error, 'cause');
-  return (typeof cause === 'function' ? quietly(() => cause.call(error)) : cause) ?? undefined;
-}
-
-/** The members of an `AggregateError`, or of any error whose `errors` lists Errors. */
-export function membersOf(error: unknown): unknown[] {
-  const errors = read(error, 'errors');
-  if (!errors) return [];
-  const members = quietly(() => {
-    const name = read(error, 'name');
-    const list: unknown =
-      name === 'MultiError' && typeof errors === 'function' ? errors.call(error) : errors;
-    const isAggregate = name === 'AggregateError' || error instanceof AggregateError;
-    // `Object.values` skips the holes of a sparse array, however long it claims to be.
-    return Array.isArray(list) && (isAggregate || isError(list[0])) ? Object.values(list) : [];
-  });
-  return members ?? [];
-}
-
-/** The two errors of a `SuppressedError`: the disposer's, then the one it suppressed. */
-export function suppressedPairOf(error: unknown): unknown[] {
-  if (read(error, 'name') !== 'SuppressedError') return [];
-  return [read(error, 'error'), read(error, 'suppressed')];
-}
-
 /** The frames of a visited error, read once. */
 export function framesAt(visit: Visit): Frames {
   if (!visit.frames) {
@@ -116,12 +94,25 @@ export function rootCauseAt(visit: Visit): Visit {
 
 function visitOf(value: unknown, link: Link | undefined, parent: Visit | undefined): Visit {
   const state = stateOf(value);
-  return { value, state, link, parent, children: [], index: 0, repeated: false, frames: undefined };
+  return {
+    value,
+    state,
+    link,
+    parent,
+    children: [],
+    index: 0,
+    repeated: false,
+    frames: undefined,
+    type: undefined,
+    message: undefined,
+    code: undefined,
+  };
 }
 
 function childrenOf(visit: Visit): Visit[] {
   const children: Visit[] = [];
   const wrapped = visit.state?.wrapped;
+  if (!wrapped && hasNoLinks(visit.value)) return children;
   if (wrapped) children.push(visitOf(wrapped, 'wrapped', visit));
 
   const recovered = visit.state ? visit.value : thrownValueOf(visit.value);

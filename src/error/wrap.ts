@@ -1,6 +1,5 @@
 import type { Context } from '@opentelemetry/api';
 import { isContext } from '../base/contexts.js';
-import type { Properties } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { assemble, type ErrorWithContext, partsFrom } from './error-with-context.js';
 import { textOf } from './message.js';
@@ -64,7 +63,7 @@ export function withHint<E>(error: E, hint: string, options?: WrapOptions): Wrap
 /** Wraps an error with properties. With none to add, it gives the error itself. */
 export function withProperties<E>(
   error: E,
-  properties: Properties | null | undefined,
+  properties: object | null | undefined,
 ): Wrapped<E, Error> {
   const copy = copyProperties(properties);
   if (!copy && error !== undefined && error !== null) {

@@ -1,4 +1,3 @@
-import type { Properties } from '../base/settings.js';
 import type { ErrorWithContext } from '../error/error-with-context.js';
 import type { GroupOptions } from './runner.js';
 
@@ -53,7 +52,7 @@ export interface BatchOptions<T> extends GroupOptions {
   /** The name of an item's span. Default: the batch's name and ` item`. */
   spanName?: ((item: T) => string) | undefined;
   /** Attributes of an item's span, flattened and redacted as properties are. */
-  attributes?: ((item: T) => Properties) | undefined;
+  attributes?: ((item: T) => object) | undefined;
   /** Called after each item. */
   onProgress?: ((progress: BatchProgress) => void) | undefined;
   /** Whether to keep the results. Default `true`. */

@@ -19,7 +19,7 @@ import { recordBare } from '../trace/record.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
 import type { BatchOptions, BatchResult } from './batch-types.js';
-import { type Ending, Operation } from './operation.js';
+import { type Ending, Operation, type ResultOf } from './operation.js';
 import { Pacer } from './pacer.js';
 import { groupChecks, Runner } from './runner.js';
 import { requireIterable, Source } from './source.js';
@@ -52,7 +52,7 @@ export function batch<T, R>(
   items: Iterable<T> | AsyncIterable<T>,
   fn: (item: T, context: ItemContext) => R,
   options: BatchOptions<T> = {},
-): Promise<BatchResult<T, Exclude<Awaited<R>, Error>>> {
+): Promise<BatchResult<T, ResultOf<R>>> {
   requireString(name, 'name');
   requireIterable(items);
   requireFunction(fn, 'fn');

@@ -4,14 +4,14 @@ import { activeContext } from '../base/contexts.js';
 import { isObject, isPromise, tagOf } from '../base/values.js';
 import { newError } from '../error/create.js';
 import { joinAll } from '../error/join.js';
-import { Operation } from './operation.js';
+import { Operation, type ResultOf } from './operation.js';
 
 /** What `try` gives for a function that returns `T`: the value or `undefined`, promised if `T` is. */
 export type Tried<T> = [T] extends [never]
   ? undefined
   : T extends PromiseLike<unknown>
-    ? Promise<Exclude<Awaited<T>, Error> | undefined>
-    : Exclude<T, Error> | undefined;
+    ? Promise<ResultOf<T> | undefined>
+    : ResultOf<T> | undefined;
 
 /** What `tryAll` gives for functions that return `T`: the joined error, promised if any is async. */
 export type TriedAll<T> = [Extract<T, PromiseLike<unknown>>] extends [never]

@@ -10,6 +10,13 @@ import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
 import { writeOutcome } from '../trace/write.js';
 
+/** What a function that returns `T` gives when it succeeds: awaited, and not an Error. */
+export type ResultOf<T, V = Awaited<T>> = V extends Error
+  ? 'stack' extends keyof V
+    ? never
+    : V
+  : V;
+
 /** How an operation ended. */
 export type Ending =
   | { readonly kind: 'succeeded'; readonly value: unknown }

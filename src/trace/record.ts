@@ -1,3 +1,4 @@
+import { guarded } from '../base/diagnostics.js';
 import type { Outcome } from '../base/settings.js';
 import type { ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
@@ -46,6 +47,9 @@ export function recordBare(
   boundary: Boundary,
   presumed?: Outcome,
 ): void {
-  const wrapper = wrapAny(error, undefined, options, boundary);
-  recordWrapper(wrapper, { boundary, bare: true, event: options.event !== false, presumed });
+  // Even wrapping can throw, when the error at hand is a stack overflow.
+  guarded('recording an error', () => {
+    const wrapper = wrapAny(error, undefined, options, boundary);
+    recordWrapper(wrapper, { boundary, bare: true, event: options.event !== false, presumed });
+  });
 }

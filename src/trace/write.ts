@@ -1,12 +1,16 @@
 import { type Attributes, type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
 import { idsOf } from '../base/contexts.js';
 import { guarded } from '../base/diagnostics.js';
+import { settings } from '../base/settings.js';
+import { clean } from '../base/text.js';
 import { read } from '../base/values.js';
 import { attributesOf, describe } from '../describe/description.js';
-import { errorTypeOf, messageAt } from '../describe/identity.js';
 import { type Flat, flatten, hintText } from '../describe/properties.js';
-import { mergedHints, mergedProperties, originOf, type SeenLayer } from '../error/layers.js';
+import type { Summary } from '../error/history.js';
+import type { SeenLayer } from '../error/layers.js';
 import { startOf } from '../error/lineage.js';
+import { messageOf } from '../error/message.js';
+import type { Layer } from '../error/state.js';
 import type { Tree } from '../error/walk.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 
@@ -18,6 +22,8 @@ export interface Writing {
   readonly place: Context;
   /** That span, if it takes writes. */
   readonly span: Span | undefined;
+  /** The innermost layer with a span. */
+  readonly origin: Layer | undefined;
 }
 
 const OUTCOME = 'operation.outcome';
@@ -31,10 +37,10 @@ export function writeNewFailure(
   event: boolean,
   logs: LogSignal | undefined,
 ): void {
-  const { tree, layers, place, span } = writing;
+  const { tree, layers, place, span, origin } = writing;
   const description = describe(tree, layers, place);
-  const origin = originOf(layers);
-  const originId = otherSpanId(origin?.context, place);
+  const originIds = idsOf(origin?.context);
+  const originId = originIds?.spanId === idsOf(place)?.spanId ? undefined : originIds?.spanId;
   if (span) {
     const essentials = {
       'error.type': description.errorType,
@@ -43,8 +49,7 @@ export function writeNewFailure(
       'failure.origin.span_id': originId,
     };
     markFailed(span, description.message, essentials, description.properties);
-    const originIds = originId && idsOf(origin?.context);
-    if (originIds) guarded('a span', () => span.addLink?.({ context: originIds }));
+    if (originId && originIds) guarded('a span', () => span.addLink?.({ context: originIds }));
   }
   if (!event) return;
 
@@ -66,26 +71,31 @@ export function writeNewFailure(
   }
 }
 
-/** Marks a span that a recorded failure climbs through, with the layers `added` since. */
-export function writeKnownFailure(writing: Writing, added: readonly SeenLayer[]): void {
-  const { tree, layers, place, span } = writing;
-  if (!span) return;
+/** Marks a span that a recorded failure climbs through, with what was added since. */
+export function writeKnownFailure(
+  span: Span,
+  error: Error,
+  { errorType, originId }: Summary,
+  hints: readonly string[],
+  properties: Iterable<readonly [string, unknown]>,
+): void {
   const essentials = {
-    'error.type': errorTypeOf(tree),
-    'failure.hint': hintText(mergedHints(added)),
-    'failure.origin.span_id': otherSpanId(originOf(layers)?.context, place),
+    'error.type': errorType,
+    'failure.fingerprint': undefined,
+    'failure.hint': hintText(hints),
+    'failure.origin.span_id': originId === span.spanContext().spanId ? undefined : originId,
   };
-  markFailed(span, messageAt(tree[0]), essentials, flatten(mergedProperties(added)));
+  markFailed(
+    span,
+    clean(messageOf(error), settings().limits.message),
+    essentials,
+    flatten(properties),
+  );
 }
 
 /** Says how an operation ended when it did not fail. */
 export function writeOutcome(span: Span, outcome: string): void {
   guarded('a span', () => span.setAttribute(OUTCOME, outcome));
-}
-
-function otherSpanId(origin: Context | undefined, place: Context): string | undefined {
-  const spanId = idsOf(origin)?.spanId;
-  return spanId === idsOf(place)?.spanId ? undefined : spanId;
 }
 
 function markFailed(span: Span, message: string, essentials: Attributes, properties: Flat): void {

@@ -291,3 +291,13 @@ test('case 16: the ESM and CommonJS builds share errors, settings and records', 
     revived: true,
   });
 });
+
+test('a function that is merely attached as a cause is not run', () => {
+  const calls = [];
+  for (const cause of [(argument) => calls.push(argument), async () => calls.push('async')]) {
+    expect(eventFor(new Error('x', { cause }))['failure.root_cause.message']).toMatch(
+      /^\[Function/,
+    );
+  }
+  expect(calls).toEqual([]);
+});

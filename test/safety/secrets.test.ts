@@ -64,6 +64,9 @@ const carriers = [
   (secret) => `{ token: '${secret}' }`,
   (secret) => `jwt eyJhbGciOiJIUzI1NiJ9.e30.${secret}`,
   (secret) => `sk_live_${secret}`,
+  (secret) => `Command failed: psql --user app --password ${secret}`,
+  (secret) => `<ws:Password>${secret}</ws:Password>`,
+  (secret) => `next=%2Fa%3Ftoken%3D${secret}`,
   (secret) => `-----BEGIN RSA PRIVATE KEY-----\n${secret}\n-----END RSA PRIVATE KEY-----`,
 ];
 
@@ -137,6 +140,7 @@ test.each([
   'http://[::1]:80/a@b',
   'Unexpected token < in JSON',
   'max_tokens=5',
+  'expected Promise<Token> here',
 ])('%j is left alone', (text) => {
   expect(shownMessage(text)).toBe(text);
 });
@@ -207,7 +211,7 @@ test('case 15: a real axios error gives away no credential', async () => {
       { proxy: false, headers: { Authorization: `Bearer ${SECRET}` } },
     ),
   );
-  expect(eventFor(error)['exception.stacktrace']).toContain('"status":401');
+  expect(eventFor(error)['exception.stacktrace']).toContain('{"code":"ERR_BAD_REQUEST"}');
   for (const thrown of [error, error.response, error.toJSON()]) {
     expect(everyOutput(thrown, { properties: { error, config: error.config } })).not.toContain(
       SECRET,
@@ -236,7 +240,7 @@ test('of a real pg error only the allow-list is read, until extract adds to it',
     'error.type': '23505',
     'db.table': 'users',
     password: '[REDACTED]',
-    'exception.stacktrace': expect.stringContaining('"constraint":"users_pkey"'),
+    'exception.stacktrace': expect.stringContaining('"users_pkey" {"code":"23505"}'),
   });
 });
 

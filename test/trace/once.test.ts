@@ -116,7 +116,10 @@ test('two errors that give the same remark as their cause are two failures', () 
   plainSpan('s', () =>
     ['a', 'b'].map((message) => record(new Error(message, { cause: 'timeout' }))),
   );
-  expect(events()).toHaveLength(2);
+  plainSpan('s', () =>
+    ['a', 'b'].map((message) => record(newError(message, { cause: 'timeout' }))),
+  );
+  expect(events()).toHaveLength(4);
 });
 
 test.each([ErrSentinel, ErrOurs, 'text'])(

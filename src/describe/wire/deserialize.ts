@@ -52,7 +52,7 @@ function readSubject(entry: WireEntry, cause: unknown): unknown {
   // Only the allow-list, so that input cannot set `expose`, `then` or a method.
   for (const key of FIELDS) {
     if (fields[key] !== undefined && read(error, key) === undefined)
-      defineHidden(error, key, fields[key]);
+      Object.assign(error, { [key]: fields[key] });
   }
   if (entry.members) {
     const members = entry.members.map(readChain);

@@ -1,0 +1,41 @@
+// Installs the package as a stranger would, from a tarball and from git, and runs its main job.
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { inTemporaryFolder, pack, root, run, tsc } from './shell.mjs';
+
+const SDK = ['@opentelemetry/api@1.9', '@opentelemetry/sdk-trace-node@2.12'];
+
+inTemporaryFolder((folder) => {
+  const tarball = pack(folder);
+  run('npx', ['publint', '--strict', tarball]);
+  run('npx', ['attw', '--no-definitely-typed', '--format', 'table-flipped', tarball]);
+
+  for (const [name, source] of [
+    ['tarball', tarball],
+    ['git', `git+${pathToFileURL(root)}`],
+  ]) {
+    const cwd = join(folder, name);
+    mkdirSync(cwd);
+    writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
+    run('npm', ['install', '--loglevel=error', source, ...SDK], { cwd });
+    // The one source is compiled to an `import` and to a `require`.
+    for (const file of ['main.mts', 'main.cts'])
+      cpSync(join(root, 'test/programs/consumer.ts'), join(cwd, file));
+    tsc(
+      [
+        '--strict',
+        '--module',
+        'nodenext',
+        '--target',
+        'es2022',
+        '--skipLibCheck',
+        'main.mts',
+        'main.cts',
+      ],
+      { cwd },
+    );
+    for (const file of ['main.mjs', 'main.cjs']) run(process.execPath, [file], { cwd });
+    console.log(`Installed from ${name}, the package works by import and by require`);
+  }
+});

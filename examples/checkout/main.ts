@@ -1,0 +1,43 @@
+// `npm start`: a checkout service on a bad day. Every failure here is a real one.
+import { batch, report } from 'otel-errors';
+import { logErrors } from 'otel-errors/pino';
+import pino from 'pino';
+import { deadUrl, listen } from '../support/loopback.js';
+import { importRow, productFeed } from '../support/records.js';
+import { color } from '../support/trace-tree.js';
+import { startTracing, withBaggage } from '../support/tracing.js';
+import { checkout, quote, startUp } from './service.js';
+
+const tracing = await startTracing('checkout');
+const silentServer = await listen(() => {});
+const upstreams = { gateway: await deadUrl(), shipping: silentServer.url };
+
+/** Runs one job for a tenant, prints its trace, and gives what it threw. */
+async function show(title: string, job: () => Promise<unknown>): Promise<unknown> {
+  console.log(`\n# ${title}`);
+  const thrown = await job().catch((error: unknown) => error);
+  await tracing.printTraces();
+  return thrown;
+}
+const forTenant = (job: () => Promise<unknown>) => () => withBaggage('tenant', 'acme', job);
+
+await show('Collector: start-up checks, with a missing file', startUp);
+await show(
+  'WaitGroup: parallel work, with a timeout',
+  forTenant(() => quote(upstreams)),
+);
+await show('batch: 200 rows, with three kinds of failure', () =>
+  batch('import products', productFeed(200, 10), importRow),
+);
+const order = { id: 'A-1042', total: 59.9, cardToken: 'tok_4242' };
+const error = await show(
+  'recordAndWrap: one event through three spans, with a refused connection',
+  forTenant(() => checkout(upstreams, order)),
+);
+silentServer.close();
+await tracing.stop();
+
+console.log('\n# The one log line, written at the root after every span has ended');
+pino(logErrors({ base: null }), process.stdout).error(error);
+console.log('\n# The same error, as a report');
+console.log(report(error, { color }));

@@ -1,0 +1,59 @@
+// `npm run bench`: every ratio is of two things measured side by side in this run.
+import { cpus } from 'node:os';
+import { run } from '../scripts/shell.mjs';
+import { scenarios } from './scenarios.mjs';
+
+const measure = (...args) => JSON.parse(run(process.execPath, args, { stdio: 'pipe' }));
+const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+const head = (...cells) => {
+  console.log();
+  row(...cells);
+  row(...cells.map(() => '---'));
+};
+const times = (ratio) => `${ratio.toFixed(2)}×`;
+
+console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
+
+head('Scenario', 'By hand, µs', 'Ours', 'At most', 'Goal', 'Met', 'Others');
+for (const [name, { limit, goal, rivals }] of Object.entries(scenarios)) {
+  const [baseline, ours] = measure('bench/measure.mjs', name);
+  const others = rivals ? measure('bench/measure.mjs', name, 'rivals').slice(1) : [];
+  const met = ours.ratio <= goal ? 'goal' : ours.ratio <= limit ? 'yes' : 'NO';
+  row(
+    name,
+    baseline.micros.toFixed(1),
+    times(ours.ratio),
+    `${limit}×`,
+    `${goal}×`,
+    met,
+    others.map((other) => `${other.name} ${times(other.ratio)}`).join(', '),
+  );
+}
+
+head('Job', 'Sizes', 'Heap cap, MB', 'Time, ms', 'Growth', 'Peak process memory, MB');
+for (const [name, size, heap] of [
+  ['causes', 1e4, 256],
+  ['wrappers', 1e4, 256],
+  ['members', 1e4, 256],
+  ['message', 5e6, 128],
+  ['redaction', 2e5, 128],
+  ['batch', 1e5, 96],
+  ['WaitGroup', 1e4, 96],
+]) {
+  const sizes = [size, size * 10];
+  const [small, large] = sizes.map((count) => {
+    const runs = [1, 2, 3].map(() =>
+      measure(`--max-old-space-size=${heap}`, 'bench/scale.mjs', name, String(count)),
+    );
+    return runs.sort((a, b) => a.millis - b.millis)[1];
+  });
+  const both = (key) => `${small[key].toFixed(0)} → ${large[key].toFixed(0)}`;
+  row(
+    name,
+    sizes.map((count) => count.toLocaleString('en')).join(' → '),
+    heap,
+    both('millis'),
+    times(large.millis / small.millis),
+    both('megabytes'),
+  );
+}

@@ -17,6 +17,26 @@ const SCOPE = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
 /** A job that reschedules itself from inside its span must not keep every earlier span alive. */
 const MAX_DEPTH = 64;
 
+/** A Context with a scope beside it. A second `setValue` would copy every entry once more. */
+class ScopedContext implements Context {
+  constructor(
+    readonly rest: Context,
+    readonly scope: Scope,
+  ) {}
+
+  getValue(key: symbol): unknown {
+    return key === SCOPE ? this.scope : this.rest.getValue(key);
+  }
+
+  setValue(key: symbol, value: unknown): Context {
+    return new ScopedContext(this.rest.setValue(key, value), this.scope);
+  }
+
+  deleteValue(key: symbol): Context {
+    return new ScopedContext(this.rest.deleteValue(key), this.scope);
+  }
+}
+
 /** The Context in which `span`, a child of `parent`, is active. */
 export function enterSpan(parent: Context, span: Span): Context {
   const above = parent.getValue(SCOPE) as Scope | undefined;
@@ -27,7 +47,10 @@ export function enterSpan(parent: Context, span: Span): Context {
     outer,
     depth: (outer?.depth ?? 0) + 1,
   };
-  return trace.setSpan(parent.setValue(SCOPE, scope), span);
+  return new ScopedContext(
+    trace.setSpan(parent instanceof ScopedContext ? parent.rest : parent, span),
+    scope,
+  );
 }
 
 /** The span of `place` and those known to be above it, innermost first. There may be gaps. */

@@ -315,6 +315,17 @@ describe('withSpan', () => {
     expect(await withSpan('query', () => query)).toBe('query');
   });
 
+  test('gives a Context whose values can be set and deleted', () => {
+    const key = Symbol('key');
+    const inside = withSpan('s', () => context.active());
+    const changed = trace.deleteSpan(inside.setValue(key, 1));
+    expect([changed.getValue(key), trace.getSpan(changed), inside.getValue(key)]).toEqual([
+      1,
+      undefined,
+      undefined,
+    ]);
+  });
+
   test('does not end a span twice', () => {
     caught(() =>
       withSpan('s', (span) => {

@@ -41,12 +41,12 @@ for (const [name, size, heap] of [
   ['WaitGroup', 1e4, 96],
 ]) {
   const sizes = [size, size * 10];
-  const [small, large] = sizes.map((count) => {
-    const runs = [1, 2, 3].map(() =>
-      measure(`--max-old-space-size=${heap}`, 'bench/scale.mjs', name, String(count)),
-    );
-    return runs.sort((a, b) => a.millis - b.millis)[1];
-  });
+  // The sizes take turns, so that a slow minute of the machine falls on both.
+  const runAt = (count) =>
+    measure(`--max-old-space-size=${heap}`, 'bench/scale.mjs', name, String(count));
+  const growth = ([first, second]) => second.millis / first.millis;
+  const pairs = Array.from({ length: 5 }, () => sizes.map(runAt));
+  const [small, large] = pairs.sort((a, b) => growth(a) - growth(b))[2];
   const both = (key) => `${small[key].toFixed(0)} → ${large[key].toFixed(0)}`;
   row(
     name,

@@ -1,7 +1,9 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root, tsc } from './shell.mjs';
+import { install, root, tsc } from './shell.mjs';
 
+// `npm pack` may be the first command in a fresh clone.
+if (!existsSync(join(root, 'node_modules/typescript'))) install(root);
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 tsc(['-p', 'tsconfig.json']);
 tsc(['-p', 'tsconfig.cjs.json']);

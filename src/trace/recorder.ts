@@ -13,7 +13,7 @@ import {
   type SeenLayer,
 } from '../error/layers.js';
 import { ownCodeOf } from '../error/match.js';
-import { areUseful, type Boundary, captureStack } from '../error/stack.js';
+import { areUseful, type Boundary, captureStack, framesOf } from '../error/stack.js';
 import { type ErrorState, type Layer, stateOf } from '../error/state.js';
 import { framesAt, subjectAt, type Tree, type Visit, walk } from '../error/walk.js';
 import { classify } from './classify.js';
@@ -123,7 +123,9 @@ function recordFailure(
       : undefined;
   try {
     if (summary && isNew) {
-      if (lacksFrames(tree)) state.captured = captureStack(call.boundary);
+      const captured = lacksFrames(tree) ? captureStack(call.boundary) : undefined;
+      // After an `await`, the stack may hold nothing but our own frames.
+      if (captured && framesOf(captured).site) state.captured = captured;
       writeNewFailure({ tree, layers, place, span, origin }, call.event, logs);
     } else if (summary && span) {
       writeKnownFailure(span, wrapper, summary, mergedHints(added), mergedProperties(added));

@@ -35,6 +35,7 @@ for (const [name, size, heap] of [
   ['causes', 1e4, 256],
   ['wrappers', 1e4, 256],
   ['members', 1e4, 256],
+  ['withStackTrace', 1e4, 256],
   ['message', 5e6, 128],
   ['redaction', 2e5, 128],
   ['batch', 1e5, 96],

@@ -9,6 +9,7 @@ import {
   serialize,
   WaitGroup,
   withSpan,
+  withStackTrace,
   wrap,
 } from 'otel-errors';
 import './sdk.mjs';
@@ -34,6 +35,7 @@ const jobs = {
     const error = chain(size, (inner) => wrap(inner, 'level', { properties: { id: 1 } }));
     return () => everything(error);
   },
+  withStackTrace: (size) => () => chain(size, (inner) => withStackTrace(inner)),
   members(size) {
     const error = new AggregateError(Array.from({ length: size }, () => new Error('member')));
     return () => everything(error);

@@ -51,7 +51,11 @@ export function snapshotEntries(
   let pairName: unknown;
   let steps = 0;
   for (const [rawKey, value] of entries) {
-    if (++steps > MAX_ENTRIES) break;
+    if (++steps > MAX_ENTRIES) {
+      const size = read(entries, 'length') ?? read(entries, 'size');
+      if (Number.isSafeInteger(size)) budget.dropped += (size as number) - MAX_ENTRIES;
+      break;
+    }
     if (value === undefined) continue;
     if (budget.left <= 0) {
       budget.dropped++;

@@ -55,6 +55,7 @@ export function stateFrom(making: Making, options: WrapOptions): ErrorState {
     hint: typeof options.hint === 'string' && options.hint ? options.hint : undefined,
     properties: copyProperties(options.properties),
     caller: options.caller ? captureStack(boundary) : undefined,
+    stackAsked: !!options.stackTrace,
     captured: wantsStack ? captureStack(boundary) : undefined,
   };
 }
@@ -106,7 +107,11 @@ function timeFrom(timestamp: unknown, context: Context): number {
 function hasOwnStack(error: Error): boolean {
   for (let link: Error | undefined = error; link; link = stateOf(link)?.wrapped) {
     const state = stateOf(link);
-    if (state?.wrapped ? state.captured : (state || isPanic(link)) && areUseful(framesOf(link))) {
+    if (
+      state?.wrapped
+        ? state.captured || state.stackAsked
+        : (state || isPanic(link)) && areUseful(framesOf(link))
+    ) {
       return true;
     }
   }

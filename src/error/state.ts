@@ -37,6 +37,8 @@ export interface ErrorState extends Layer {
   readonly text?: string | undefined;
   readonly definition?: Definition | undefined;
   captured?: CapturedStack | undefined;
+  /** Whether a stack was asked for. If none was `captured`, one beneath stands. */
+  readonly stackAsked?: boolean | undefined;
   /** Where it has been recorded. Only `history.ts` looks inside. */
   history?: object | undefined;
 }

@@ -234,6 +234,7 @@ describe('stacks', () => {
     const { stack } = second(first(origin()));
     expect(stack).toMatch(/at origin [\s\S]*at first /);
     expect(stack).not.toContain('at second');
+    expect(second(wrap(second(first(origin())))).stack).not.toContain('at second');
     expect(second(newError('own')).stack).not.toContain('at second');
   });
 

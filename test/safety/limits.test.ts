@@ -98,6 +98,11 @@ test('properties and baggage past their limits are counted', () => {
   ]);
 });
 
+test('the count is right however many are dropped', () => {
+  const event = eventFor(new Error('x'), { properties: many(150_000, 'p') });
+  expect(event['failure.dropped_properties']).toBe(150_000 - 64);
+});
+
 test('our own attributes are never the ones crowded out', () => {
   useSettings({ limits: { properties: 500 } });
   plainSpan('s', (span) => {

@@ -93,8 +93,7 @@ export function fieldsOf(error: unknown): Fields | undefined {
 function hasNoFields(error: unknown): boolean {
   try {
     if (Object.getPrototypeOf(error) !== Error.prototype) return false;
-    for (const _ in error as object) return false;
-    return !('code' in (error as object));
+    return Object.getOwnPropertyNames(error).every((key) => !FIELDS.includes(key));
   } catch {
     return false;
   }

@@ -301,3 +301,8 @@ test('a function that is merely attached as a cause is not run', () => {
   }
   expect(calls).toEqual([]);
 });
+
+test('an allow-listed field is read even if it is not enumerable', () => {
+  const error = Object.defineProperty(new Error('x'), 'status', { value: 503 });
+  expect(eventFor(error)['exception.stacktrace']).toMatch(/^Error: x {"status":503}/);
+});

@@ -8,7 +8,6 @@ import { root, tsc } from './shell.mjs';
 const GIVEN = `
 declare const err: unknown;
 declare const gatewayUrl: string;
-declare const order: { id: string };
 declare const rows: AsyncIterable<{ sku: string }>;
 declare const provider: { forceFlush(): Promise<void> };
 declare function loadConfig(): { url: string };

@@ -36,7 +36,12 @@ export interface Description {
 }
 
 /** Describes a failure as it is seen from `place`. */
-export function describe(tree: Tree, layers: readonly SeenLayer[], place: Context): Description {
+export function describe(
+  tree: Tree,
+  layers: readonly SeenLayer[],
+  place: Context,
+  errorType: string = errorTypeOf(tree),
+): Description {
   const [top] = tree;
   const context = contextOf(layers) ?? place;
   const sections = sectionsOf(tree);
@@ -55,7 +60,7 @@ export function describe(tree: Tree, layers: readonly SeenLayer[], place: Contex
     root !== subjectAt(top) || tree.some((visit) => visit !== root && visit.state?.text);
   const rootType = hasCause ? typeAt(root) : '';
   return {
-    errorType: errorTypeOf(tree),
+    errorType,
     type,
     message,
     sections,

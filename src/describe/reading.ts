@@ -12,16 +12,11 @@ export type View<T> = (tree: Tree, layers: readonly SeenLayer[], place: Context)
 /** Never on the stack, so a panic made only to be read gets no frames. */
 function nowhere(): void {}
 
-/** The tree of any thrown value. */
-export function treeOf(thrown: unknown): Tree {
-  return walk(toError(thrown, nowhere));
-}
-
 /** Applies a view to any thrown value. If that throws, the view is of an error that says so. */
 export function viewOf<T>(thrown: unknown, view: View<T>): T {
   const seen = guarded('reading an error', () => {
     const place = activeContext();
-    const tree = treeOf(thrown);
+    const tree = walk(toError(thrown, nowhere));
     return view(tree, layersOf(tree, place), place);
   });
   return seen ?? view(walk(new Error('the error could not be read')), [], ROOT_CONTEXT);

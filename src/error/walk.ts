@@ -13,11 +13,9 @@ export interface Visit {
   readonly link: Link | undefined;
   readonly parent: Visit | undefined;
   readonly children: Visit[];
-  /** Position in depth-first order. */
-  index: number;
   /** Whether the value was met before, through a cycle or a shared cause. It has no children. */
   repeated: boolean;
-  /** What has been read of the error so far, so that each getter runs once. */
+  /** What has been read of the error so far, kept for the other views of it. */
   frames: Frames | undefined;
   type: string | undefined;
   message: string | undefined;
@@ -43,7 +41,7 @@ export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
   const pending = [visitOf(top, undefined, undefined)];
   let allowance = COMPUTED_LINKS;
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
-    visit.index = visits.push(visit) - 1;
+    visits.push(visit);
     if (!isObject(visit.value)) {
       enter?.(visit);
       continue;
@@ -100,7 +98,6 @@ function visitOf(value: unknown, link: Link | undefined, parent: Visit | undefin
     link,
     parent,
     children: [],
-    index: 0,
     repeated: false,
     frames: undefined,
     type: undefined,

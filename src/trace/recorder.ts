@@ -126,7 +126,8 @@ function recordFailure(
       const captured = lacksFrames(tree) ? captureStack(call.boundary) : undefined;
       // After an `await`, the stack may hold nothing but our own frames.
       if (captured && framesOf(captured).site) state.captured = captured;
-      writeNewFailure({ tree, layers, place, span, origin }, call.event, logs);
+      const { errorType } = summary;
+      writeNewFailure({ tree, layers, place, span, origin, errorType }, call.event, logs);
     } else if (summary && span) {
       writeKnownFailure(span, wrapper, summary, mergedHints(added), mergedProperties(added));
     }

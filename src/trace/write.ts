@@ -24,6 +24,7 @@ export interface Writing {
   readonly span: Span | undefined;
   /** The innermost layer with a span. */
   readonly origin: Layer | undefined;
+  readonly errorType: string;
 }
 
 const OUTCOME = 'operation.outcome';
@@ -37,8 +38,8 @@ export function writeNewFailure(
   event: boolean,
   logs: LogSignal | undefined,
 ): void {
-  const { tree, layers, place, span, origin } = writing;
-  const description = describe(tree, layers, place);
+  const { tree, layers, place, span, origin, errorType } = writing;
+  const description = describe(tree, layers, place, errorType);
   const originIds = idsOf(origin?.context);
   const originId = originIds?.spanId === idsOf(place)?.spanId ? undefined : originIds?.spanId;
   if (span) {
@@ -81,7 +82,6 @@ export function writeKnownFailure(
 ): void {
   const essentials = {
     'error.type': errorType,
-    'failure.fingerprint': undefined,
     'failure.hint': hintText(hints),
     'failure.origin.span_id': originId === span.spanContext().spanId ? undefined : originId,
   };

@@ -7,6 +7,7 @@ import { raise, runProgram } from '../support/helpers.js';
 import {
   events,
   idOf,
+  millis,
   spanNamed,
   spans,
   takeDiagnostics,
@@ -15,7 +16,6 @@ import {
 } from '../support/tracing.js';
 
 const range = (count) => Array.from({ length: count }, (_, at) => at);
-const millis = ([seconds, nanos]) => seconds * 1e3 + nanos / 1e6;
 const ErrDuplicate = new Error('duplicate');
 
 function importRow(row) {

@@ -51,6 +51,7 @@ export const forgetSpans = () => exporter.reset();
 export const spans = () => exporter.getFinishedSpans();
 export const eventsOf = (span) => span.events.filter((event) => event.name === 'exception');
 export const events = () => spans().flatMap(eventsOf);
+export const millis = ([seconds, nanos]) => seconds * 1e3 + nanos / 1e6;
 export const idOf = (span) => span.spanContext().spanId;
 
 export function spanNamed(name) {

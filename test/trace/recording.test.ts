@@ -34,6 +34,7 @@ import {
 import {
   events,
   idOf,
+  millis,
   onlyEvent,
   plainSpan,
   spanNamed,
@@ -45,7 +46,6 @@ import {
 } from '../support/tracing.js';
 
 const ErrSentinel = new Error('sentinel');
-const millis = ([seconds, nanos]) => seconds * 1e3 + nanos / 1e6;
 
 describe('the record', () => {
   test('has the designed attributes on the span, the event and the log fields', () => {

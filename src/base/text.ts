@@ -1,5 +1,5 @@
 import { callHook, warn } from './diagnostics.js';
-import { REDACTED, redact } from './redact.js';
+import { isPlain, REDACTED, redact } from './redact.js';
 import { settings } from './settings.js';
 import { quietly } from './values.js';
 
@@ -7,11 +7,11 @@ import { quietly } from './values.js';
 const LOOKAHEAD = 8192;
 /** How much is dropped at the scanned part's end, where a user's rule may have seen half a secret. */
 const UNSAFE_TAIL = 1024;
-const SURROGATE = /[\uD800-\uDFFF]/;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 
 /** Makes a text fit to leave the process: no secrets, well-formed, at most `limit` characters. */
 export function clean(text: string, limit: number): string {
+  if (text.length <= limit && isPlain(text)) return text;
   const unscanned = Math.max(0, text.length - limit - LOOKAHEAD);
   // The `@` completes a URL whose password runs past the scanned part.
   let safe = unscanned
@@ -26,7 +26,7 @@ export function clean(text: string, limit: number): string {
       safe = safe.slice(0, -UNSAFE_TAIL);
     }
   }
-  return cut(SURROGATE.test(safe) ? safe.replace(LONE_SURROGATE, '\uFFFD') : safe, limit, dropped);
+  return cut(safe.replace(LONE_SURROGATE, '\uFFFD'), limit, dropped);
 }
 
 /** Shortens a text that is already clean, and says by how much. */
@@ -47,7 +47,7 @@ function applyScrub(scrub: (text: string) => string, text: string): string {
   return REDACTED;
 }
 
-/** Copies a slice, which would otherwise keep the whole of a huge string alive in the span. */
-function detach(slice: string): string {
+/** Copies a slice, which would otherwise keep the whole of a huge string alive. */
+export function detach(slice: string): string {
   return JSON.parse(JSON.stringify(slice)) as string;
 }

@@ -1,11 +1,18 @@
 import type { Context } from '@opentelemetry/api';
-import { settings } from '../base/settings.js';
+import { type Properties, settings } from '../base/settings.js';
 import { type JsonObject, MAX_KEY } from '../base/snapshot.js';
 import { clean } from '../base/text.js';
-import { contextOf, mergedHints, mergedProperties, type SeenLayer } from '../error/layers.js';
+import {
+  type Contribution,
+  contextOf,
+  merge,
+  mergedHints,
+  mergedProperties,
+  type SeenLayer,
+} from '../error/layers.js';
 import { type Caller, callerOf } from '../error/stack.js';
-import { rootCauseAt, subjectAt, type Tree } from '../error/walk.js';
-import { fingerprintOf, sampleOf } from './fingerprint.js';
+import { rootCauseAt, subjectAt, type Tree, type Visit } from '../error/walk.js';
+import { fingerprintAt, fingerprintOf, sampleOf } from './fingerprint.js';
 import { codeAt, errorTypeOf, messageAt, typeAt } from './identity.js';
 import {
   baggageOf,
@@ -15,7 +22,7 @@ import {
   flatten,
   hintText,
 } from './properties.js';
-import { type Section, sectionsOf } from './sections.js';
+import { type Section, sectionsOf, shownError } from './sections.js';
 import { stackTraceOf } from './stack-trace.js';
 
 /** All that is said of a failure, redacted and within limits. Every output renders this. */
@@ -43,31 +50,57 @@ export function describe(
   errorType: string = errorTypeOf(tree),
 ): Description {
   const [top] = tree;
-  const context = contextOf(layers) ?? place;
-  const sections = sectionsOf(tree);
-  const { type, message } = (sections[0] as Required<Section>).error;
-  const baggageBudget = { left: settings().limits.baggage, dropped: 0 };
-
-  const properties = mergedProperties(layers);
-  if (settings().extract) {
-    for (const [key, value] of sampleOf(tree).reverse().flatMap(extractedAt)) {
-      if (properties.get(key) === undefined) properties.set(key, value);
-    }
-  }
-
   const root = rootCauseAt(top);
   const hasCause =
     root !== subjectAt(top) || tree.some((visit) => visit !== root && visit.state?.text);
-  const rootType = hasCause ? typeAt(root) : '';
+  let properties = mergedProperties(layers);
+  if (settings().extract) {
+    const extracted = sampleOf(tree).reverse().flatMap(extractedAt);
+    properties = merge([...Object.entries(properties ?? {}), ...extracted]);
+  }
+  const errors = {
+    errorType,
+    sections: sectionsOf(tree),
+    root: hasCause ? root : undefined,
+    fingerprint: fingerprintOf(tree),
+  };
+  return withLayers(errors, layers, properties, contextOf(layers) ?? place);
+}
+
+/** The same for one wrapper around an error with no cause or member, whose layers share a Context. */
+export function describeLone(
+  top: Visit,
+  subject: Visit,
+  layers: readonly Contribution[],
+  context: Context,
+): Description {
+  const error = shownError(top, subject, '', true);
+  const errors = {
+    errorType: codeAt(subject) ?? error.type,
+    sections: [{ depth: 0, label: '', error }],
+    root: top.state?.text ? subject : undefined,
+    fingerprint: fingerprintAt(subject),
+  };
+  return withLayers(errors, layers, mergedProperties(layers), context);
+}
+
+/** Completes what the errors themselves say with what their layers add. */
+function withLayers(
+  errors: Pick<Description, 'errorType' | 'sections' | 'fingerprint'> & { root: Visit | undefined },
+  layers: readonly Contribution[],
+  properties: Properties | undefined,
+  context: Context,
+): Description {
+  const { errorType, sections, root, fingerprint } = errors;
+  const { type, message } = (sections[0] as Required<Section>).error;
+  const baggageBudget = { left: settings().limits.baggage, dropped: 0 };
   return {
     errorType,
     type,
     message,
     sections,
-    rootCause: hasCause
-      ? { type: (rootType === 'Error' && codeAt(root)) || rootType, message: messageAt(root) }
-      : undefined,
-    fingerprint: fingerprintOf(tree),
+    rootCause: root && asRootCause(root),
+    fingerprint,
     hint: hintText(mergedHints(layers)),
     caller: cleanCaller(callerOf(layers.find(({ layer }) => layer.caller)?.layer.caller)),
     properties: flatten(properties),
@@ -77,15 +110,20 @@ export function describe(
   };
 }
 
+function asRootCause(root: Visit): Description['rootCause'] {
+  const type = typeAt(root);
+  return { type: (type === 'Error' && codeAt(root)) || type, message: messageAt(root) };
+}
+
 /**
  * The attributes of an event or log entry. The SDK drops the newest past its limit, so the order
  * is ours, then `more`, then properties, then baggage.
  */
 export function attributesOf(
   description: Description,
-  more: Record<string, FieldValue | undefined>,
+  more: Record<string, FieldValue | undefined> | undefined,
 ): Record<string, FieldValue> {
-  const { rootCause, caller, properties, baggage } = description;
+  const { hint, rootCause, caller, properties, baggage, droppedBaggage } = description;
   const attributes: Record<string, FieldValue> = {
     'exception.type': description.type,
     'exception.message': description.message,
@@ -93,21 +131,34 @@ export function attributesOf(
     'error.type': description.errorType,
     'failure.fingerprint': description.fingerprint,
   };
-  const add = (key: string, value: FieldValue | undefined): void => {
-    if (value !== undefined) attributes[key] = value;
-  };
-  add('failure.hint', description.hint);
-  add('failure.root_cause.type', rootCause?.type);
-  add('failure.root_cause.message', rootCause?.message);
-  add('code.function.name', caller?.function);
-  add('code.file.path', caller?.file);
-  add('code.line.number', caller?.line);
-  add('failure.dropped_properties', properties.dropped || undefined);
-  add('failure.dropped_baggage', description.droppedBaggage || undefined);
-  for (const key of Object.keys(more)) add(key, more[key]);
-  Object.assign(attributes, properties.values);
-  for (const key of Object.keys(baggage)) add(`baggage.${key}`, baggage[key] as string);
+  if (hint) attributes['failure.hint'] = hint;
+  if (rootCause) {
+    attributes['failure.root_cause.type'] = rootCause.type;
+    attributes['failure.root_cause.message'] = rootCause.message;
+  }
+  if (caller) {
+    if (caller.function) attributes['code.function.name'] = caller.function;
+    attributes['code.file.path'] = caller.file;
+    attributes['code.line.number'] = caller.line;
+  }
+  if (properties.dropped) attributes['failure.dropped_properties'] = properties.dropped;
+  if (droppedBaggage) attributes['failure.dropped_baggage'] = droppedBaggage;
+  copyInto(attributes, more, '');
+  copyInto(attributes, properties.values, '');
+  copyInto(attributes, baggage, 'baggage.');
   return attributes;
+}
+
+function copyInto(
+  attributes: Record<string, FieldValue>,
+  values: object | undefined,
+  prefix: string,
+): void {
+  for (const key in values) {
+    const value = (values as Record<string, FieldValue | undefined>)[key];
+    if (value !== undefined && Object.hasOwn(values, key))
+      attributes[prefix ? prefix + key : key] = value;
+  }
 }
 
 function cleanCaller(caller: Caller | undefined): Caller | undefined {

@@ -1,8 +1,8 @@
 import { hash } from '../base/hash.js';
-import { clean } from '../base/text.js';
+import { clean, detach } from '../base/text.js';
 import { isPanic } from '../error/state.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../error/walk.js';
-import { codeAt, fieldsOf, typeAt, wholeMessageAt } from './identity.js';
+import { codeAt, fieldsAt, typeAt, wholeMessageAt } from './identity.js';
 
 // These are not settings, so that every process computes the same fingerprint.
 const ERRORS_SAMPLED = 32;
@@ -16,6 +16,19 @@ const IDS = /* @__PURE__ */ new RegExp(`(?:::)?${ID}(?:[.:, ]{1,3}${ID})*`, 'g')
 const DIRECTORIES =
   /(?<=['"])(?:file:|[A-Za-z]:)?[\\/][^'"\n]*[\\/](?=[^\\/#])|(?<!\S)(?:file:|[A-Za-z]:)?[\\/]\S*[\\/](?=[^\s\\/#])/g;
 
+/** What a fingerprint is made of. */
+interface Traits {
+  readonly type: string;
+  readonly code: string;
+  readonly status: number | '';
+  readonly words: string;
+  readonly site: string;
+}
+
+const MAX_SITES = 256;
+// In an outage the same fault comes again and again, so each site keeps its latest fingerprint.
+const latestAt = /* @__PURE__ */ new Map<string, [Traits, string]>();
+
 /** The errors of a tree that say what the fault is: not wrappers, and a bounded number. */
 export function sampleOf(tree: Tree): Visit[] {
   const sample: Visit[] = [];
@@ -28,31 +41,64 @@ export function sampleOf(tree: Tree): Visit[] {
 
 /** The fingerprint of a tree. It does not depend on the order or number of like members. */
 export function fingerprintOf(tree: Tree): string {
-  const signatures = sampleOf(tree).map(signatureOf);
-  return hash(
-    signatures.length === 1
-      ? (signatures[0] as string)
-      : [...new Set(signatures)].sort().join('\n'),
-  );
-}
-
-function signatureOf(visit: Visit): string {
+  const sample = sampleOf(tree);
+  if (sample.length === 1) return fingerprintAt(sample[0] as Visit);
   // An aggregate's message and place only repeat those of its members.
-  if (visit.children.at(-1)?.link === 'member') return 'aggregate';
-  const { value, state } = visit;
-  const fields = fieldsOf(value);
-  const status = fields?.status ?? fields?.statusCode;
-  const words = state?.definition ? '' : templateOf(state?.text ?? wholeMessageAt(visit));
-  // A panic's frames are those of whoever caught it.
-  const site = isPanic(value) ? '' : (framesAt(visit).site ?? '');
-  return `${typeAt(visit)}|${codeAt(visit) ?? ''}|${typeof status === 'number' ? status : ''}|${words}|${site}`;
+  const signatures = sample.map((visit) =>
+    visit.children.at(-1)?.link === 'member' ? 'aggregate' : signatureOf(traitsOf(visit)),
+  );
+  return hash([...new Set(signatures)].sort().join('\n'));
 }
 
-/** A message without what differs between occurrences and machines. */
-function templateOf(message: string): string {
-  const text = clean(message, MESSAGE_READ);
-  const template = /[@\\/]/.test(text)
-    ? text.replace(EMAIL, '#').replace(IDS, '#').replace(DIRECTORIES, '')
-    : text.replace(IDS, '#');
-  return template.slice(0, MESSAGE_USED);
+/** The fingerprint of one error with nothing beneath it. */
+export function fingerprintAt(visit: Visit): string {
+  const traits = traitsOf(visit);
+  const [before, known] = latestAt.get(traits.site) ?? [];
+  if (before && known && isSameFault(before, traits)) return known;
+  const fingerprint = hash(signatureOf(traits));
+  if (latestAt.size >= MAX_SITES) latestAt.clear();
+  latestAt.set(traits.site, [{ ...traits, words: detach(traits.words) }, fingerprint]);
+  return fingerprint;
+}
+
+function traitsOf(visit: Visit): Traits {
+  const { value, state } = visit;
+  const fields = fieldsAt(visit);
+  const status = fields?.status ?? fields?.statusCode;
+  const message = state?.definition ? '' : (state?.text ?? wholeMessageAt(visit));
+  const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;
+  return {
+    type: typeAt(visit),
+    code: codeAt(visit) ?? '',
+    status: typeof status === 'number' ? status : '',
+    words: isClean ? message : clean(message, MESSAGE_READ),
+    // A panic's frames are those of whoever caught it.
+    site: isPanic(value) ? '' : (framesAt(visit).site ?? ''),
+  };
+}
+
+/** The traits as text, without what differs between occurrences and machines. */
+function signatureOf({ type, code, status, words, site }: Traits): string {
+  const template = words.replace(EMAIL, '#').replace(IDS, '#').replace(DIRECTORIES, '');
+  return `${type}|${code}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
+}
+
+/** Whether two errors of one site differ only in the numbers of their messages. */
+function isSameFault(a: Traits, b: Traits): boolean {
+  if (a.type !== b.type || a.code !== b.code || a.status !== b.status) return false;
+  let atA = 0;
+  let atB = 0;
+  while (atA < a.words.length && atB < b.words.length) {
+    const endA = endOfDigits(a.words, atA);
+    const endB = endOfDigits(b.words, atB);
+    if (endA > atA && endB > atB) [atA, atB] = [endA, endB];
+    else if (a.words.charCodeAt(atA++) !== b.words.charCodeAt(atB++)) return false;
+  }
+  return atA === a.words.length && atB === b.words.length;
+}
+
+function endOfDigits(text: string, start: number): number {
+  let end = start;
+  while (end < text.length && (text.charCodeAt(end) ^ 0x30) < 10) end++;
+  return end;
 }

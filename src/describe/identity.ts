@@ -8,20 +8,28 @@ import { thrownValueOf } from '../error/state.js';
 import { subjectAt, type Tree, type Visit } from '../error/walk.js';
 
 /** The fields read of any error. Others may hold a whole request, credentials included. */
-export const FIELDS = [
-  'code',
-  'errno',
-  'syscall',
-  'status',
-  'statusCode',
-  'hostname',
-  'address',
-  'port',
-  'exitCode',
-  'signal',
-  'constraint',
-  'digest',
-];
+function pickFields(error: Record<string, unknown>): Record<string, unknown> {
+  // Spelled out, these reads cost a twentieth of a loop over their names.
+  const { code, errno, syscall, status, statusCode, hostname, address, port } = error;
+  const { exitCode, signal, constraint, digest } = error;
+  return {
+    code,
+    errno,
+    syscall,
+    status,
+    statusCode,
+    hostname,
+    address,
+    port,
+    exitCode,
+    signal,
+    constraint,
+    digest,
+  };
+}
+
+/** The names of those fields. */
+export const FIELDS: string[] = /* @__PURE__ */ Object.keys(/* @__PURE__ */ pickFields({}));
 
 /** The allow-listed fields of an error. */
 export type Fields = Record<string, string | number>;
@@ -36,7 +44,8 @@ export function typeAt(visit: Visit): string {
 
 /** An error's message as it is shown. */
 export function messageAt(visit: Visit): string {
-  return clean(wholeMessageAt(visit), settings().limits.message);
+  visit.shownMessage ??= clean(wholeMessageAt(visit), settings().limits.message);
+  return visit.shownMessage;
 }
 
 /** An error's message, neither redacted nor cut. */
@@ -75,26 +84,25 @@ export function errorTypeOf(tree: Tree): string {
 }
 
 /** The allow-listed fields that an error has, or `undefined` for none. */
-export function fieldsOf(error: unknown): Fields | undefined {
-  const source = thrownValueOf(error);
-  if (hasNoFields(source)) return undefined;
+export function fieldsAt(visit: Visit): Fields | undefined {
+  visit.fields ??= readFields(thrownValueOf(visit.value));
+  return visit.fields || undefined;
+}
+
+function readFields(error: unknown): Fields | false {
+  let picked: Record<string, unknown>;
+  try {
+    picked = pickFields(error as Record<string, unknown>);
+  } catch {
+    picked = Object.fromEntries(FIELDS.map((key) => [key, read(error, key)]));
+  }
   let fields: Fields | undefined;
-  for (const key of FIELDS) {
-    const value = read(source, key);
+  for (const key in picked) {
+    const value = picked[key];
     if (!(typeof value === 'string' || Number.isFinite(value))) continue;
     if (key === 'statusCode' && value === fields?.status) continue;
     fields ??= {};
     fields[key] = typeof value === 'number' ? value : preview(value);
   }
-  return fields;
-}
-
-/** Spares a plain `new Error()` the dozen reads. */
-function hasNoFields(error: unknown): boolean {
-  try {
-    if (Object.getPrototypeOf(error) !== Error.prototype) return false;
-    return Object.getOwnPropertyNames(error).every((key) => !FIELDS.includes(key));
-  } catch {
-    return false;
-  }
+  return fields ?? false;
 }

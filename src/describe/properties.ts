@@ -1,7 +1,8 @@
 import { type Context, propagation } from '@opentelemetry/api';
 import { callHook } from '../base/diagnostics.js';
+import { isPlain } from '../base/redact.js';
 import { cachedVerdict, isSecretKey } from '../base/secret-keys.js';
-import { settings } from '../base/settings.js';
+import { type Properties, settings } from '../base/settings.js';
 import {
   type Budget,
   itemText,
@@ -34,11 +35,10 @@ export function movedAside(key: string): string {
 }
 
 /** Properties as attributes: nested objects are flattened with dots. */
-export function flatten(properties: Iterable<readonly [string, unknown]>): Flat {
+export function flatten(properties: Properties = {}): Flat {
+  if (needNoWork(properties)) return { values: properties, dropped: 0 };
   const budget = { left: settings().limits.properties, dropped: 0 };
   const values: Record<string, FieldValue> = {};
-  const others: (readonly [string, unknown])[] = [];
-  const valueLimit = settings().limits.value;
   const add = (source: JsonObject, prefix: string): void => {
     for (const name of Object.keys(source)) {
       const value = source[name] as Json;
@@ -48,24 +48,7 @@ export function flatten(properties: Iterable<readonly [string, unknown]>): Flat 
       else values[RESERVED.test(key) || key in values ? movedAside(key) : key] = fieldValue(value);
     }
   };
-  // Simple values, as most are, need no snapshot. The order is kept, since it decides what is cut.
-  for (const entry of properties) {
-    const [key, value] = entry;
-    const type = typeof value;
-    const isSimple = type === 'string' || type === 'boolean' || Number.isFinite(value);
-    if (
-      isSimple &&
-      others.length === 0 &&
-      budget.left > 0 &&
-      isOrdinaryKey(key) &&
-      !(key in values)
-    ) {
-      budget.left--;
-      values[key] =
-        type === 'string' ? clean(value as string, valueLimit) : (value as number | boolean);
-    } else others.push(entry);
-  }
-  if (others.length > 0) add(snapshotEntries(others, budget), '');
+  add(snapshotEntries(Object.entries(properties), budget), '');
   return { values, dropped: budget.dropped };
 }
 
@@ -99,12 +82,28 @@ export function hintText(hints: readonly string[]): string | undefined {
   return cut(text, limit, dropped) || undefined;
 }
 
+/** Whether properties are attributes already, as most are. */
+function needNoWork(properties: Properties): properties is Record<string, FieldValue> {
+  const { limits } = settings();
+  let count = 0;
+  for (const key in properties) {
+    const value = properties[key];
+    const isSimple =
+      typeof value === 'string'
+        ? value.length <= limits.value && isPlain(value)
+        : typeof value === 'boolean' || Number.isFinite(value);
+    if (!isSimple || ++count > limits.properties || !isOrdinaryKey(key)) return false;
+  }
+  return true;
+}
+
 /** Whether a key goes out as it is. Applications use the same few keys again and again. */
 const isOrdinaryKey = /* @__PURE__ */ cachedVerdict(
   (key) =>
     !/^(name|keys?|value)$/i.test(key) &&
     !isSecretKey(key) &&
     !RESERVED.test(key) &&
+    !(key in {}) &&
     !settings().scrub &&
     clean(key, MAX_KEY) === key,
 );

@@ -1,8 +1,8 @@
-import { type ActiveSettings, settings } from '../base/settings.js';
+import { settings } from '../base/settings.js';
 import { clean } from '../base/text.js';
-import { type Frames, joinFrames } from '../error/stack.js';
+import { joinFrames } from '../error/stack.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../error/walk.js';
-import { type Fields, fieldsOf, messageAt, typeAt } from './identity.js';
+import { type Fields, fieldsAt, messageAt, typeAt } from './identity.js';
 import { type Chain, type Entry, outlineOf } from './outline.js';
 
 /** One error of a tree as clean text, or a mark for errors that were cut out. */
@@ -10,19 +10,17 @@ export interface Section {
   readonly depth: number;
   /** How it relates to the error above, such as `Caused by: `, or the whole of a mark. */
   readonly label: string;
-  readonly error?: {
-    readonly type: string;
-    readonly message: string;
-    readonly fields: Fields | undefined;
-    readonly frames: string;
-    readonly isRootCause: boolean;
-  };
+  readonly error?: ShownError;
 }
 
-const cleanedFrames = /* @__PURE__ */ new WeakMap<
-  Frames,
-  { under: ActiveSettings; text: string }
->();
+/** What a section says of its error. */
+export interface ShownError {
+  readonly type: string;
+  readonly message: string;
+  readonly fields: Fields | undefined;
+  readonly frames: string;
+  readonly isRootCause: boolean;
+}
 
 /** The errors that are shown of a tree, in reading order. */
 export function sectionsOf(tree: Tree): Section[] {
@@ -56,26 +54,35 @@ export function cleanFramesAt(visit: Visit): string {
   const frames = framesAt(visit);
   if (!frames.text) return '';
   const under = settings();
-  const known = cleanedFrames.get(frames);
   // The user's rule may know of new secrets by now.
-  if (known?.under === under && !under.scrub) return known.text;
-  const text = clean(frames.text, under.limits.stack);
-  cleanedFrames.set(frames, { under, text });
-  return text;
+  if (frames.shown?.under !== under || under.scrub) {
+    frames.shown = { under, text: clean(frames.text, under.limits.stack) };
+  }
+  return frames.shown.text;
 }
 
-function show({ top, wrappers, subject }: Entry, root: Visit): NonNullable<Section['error']> {
-  // Wrappers capture a stack only while none has, so one is the most there is to show.
-  const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
+/** One error as clean text. `top` is the outermost wrapper around it, or else itself. */
+export function shownError(
+  top: Visit,
+  subject: Visit,
+  moreFrames: string,
+  isRootCause: boolean,
+): ShownError {
   const message = messageAt(top);
   const own = subject.repeated ? '    (shown above)' : cleanFramesAt(subject);
   return {
     type: typeAt(subject),
     message,
-    fields: unsaid(fieldsOf(subject.value), message),
-    frames: joinFrames(own, capturing ? cleanFramesAt(capturing) : ''),
-    isRootCause: subject === root,
+    fields: unsaid(fieldsAt(subject), message),
+    frames: joinFrames(own, moreFrames),
+    isRootCause,
   };
+}
+
+function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {
+  // Wrappers capture a stack only while none has, so one is the most there is to show.
+  const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
+  return shownError(top, subject, capturing ? cleanFramesAt(capturing) : '', subject === root);
 }
 
 /** The fields that add to a message. Node's own messages already spell most of theirs out. */

@@ -13,12 +13,15 @@ export function fieldsText(fields: Fields | undefined): string {
 /** The whole tree as one stack trace. */
 export function stackTraceOf(sections: readonly Section[]): string {
   const limit = settings().limits.stack;
-  const texts = sections.map(({ depth, label, error }) => {
-    const head = error ? `${error.type}: ${error.message}${fieldsText(error.fields)}` : '';
-    const text = label + head + (error?.frames ? `\n${error.frames}` : '');
-    return depth ? text.replace(/^/gm, '  '.repeat(depth)) : text;
-  });
-  return joinWithin(limit, texts, sections);
+  let whole = '';
+  for (const section of sections) whole += (whole && '\n') + sectionText(section);
+  return whole.length <= limit ? whole : joinWithin(limit, sections.map(sectionText), sections);
+}
+
+function sectionText({ depth, label, error }: Section): string {
+  const head = error ? `${error.type}: ${error.message}${fieldsText(error.fields)}` : '';
+  const text = label + head + (error?.frames ? `\n${error.frames}` : '');
+  return depth ? text.replace(/^/gm, '  '.repeat(depth)) : text;
 }
 
 /** Joins the texts of sections. Past the limit they share the room, and the root cause stays. */

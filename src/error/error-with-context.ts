@@ -137,10 +137,10 @@ export function assemble(parts: Parts): ErrorWithContext {
 /** The parts of an error that reads `text: wrapped: cause`, leaving out what is absent. */
 export function partsFrom(making: Making, options: WrapOptions): Parts {
   const cause = causeFrom(options.cause, making.boundary);
-  let message = making.text ?? '';
-  if (making.wrapped) message = joinMessages(message, ': ', messageOf(making.wrapped));
+  const innerMessage = making.wrapped && messageOf(making.wrapped);
+  let message = joinMessages(making.text ?? '', ': ', innerMessage ?? '');
   if (cause) message = joinMessages(message, ': ', messageOf(cause));
-  return new Parts(message, cause ?? making.wrapped, stateFrom(making, options));
+  return new Parts(message, cause ?? making.wrapped, stateFrom(making, options, innerMessage));
 }
 
 function newParts(message: unknown, options: WrapOptions, boundary: Making['boundary']): Parts {

@@ -2,15 +2,18 @@ import { type Context, trace } from '@opentelemetry/api';
 import { idsOf } from '../base/contexts.js';
 import { hash } from '../base/hash.js';
 import { shared } from '../base/shared.js';
+import { sideTable } from '../base/side-table.js';
 import { isObject } from '../base/values.js';
 import { isBeneath, knownSpans, parentOf } from './lineage.js';
 import { framesOf } from './stack.js';
-import { type Layer, stateOf, thrownValueOf } from './state.js';
+import { type ErrorState, type Layer, stateOf, thrownValueOf } from './state.js';
 
 /** The little that is written on each span that a recorded failure climbs through. */
 export interface Summary {
   readonly errorType: string;
   readonly originId: string | undefined;
+  /** The message as it was written, if nothing in it needed a second look. */
+  readonly plainMessage?: string | undefined;
 }
 
 /** One time that an error was recorded. It is kept beside the error, which stays untouched. */
@@ -28,6 +31,9 @@ export interface Sighting {
   readonly count: number;
   readonly at: number;
 }
+
+/** What a record tells of itself. */
+export type Seen = Pick<Sighting, 'layer' | 'placeOnly' | 'reported' | 'summary'>;
 
 /**
  * Most errors fail once, and keep their `last` sighting. One that fails again is shared, like a
@@ -49,7 +55,7 @@ const MIN_SWEEP = 256;
 const SAME_FAILURE_MS = 1000;
 
 const histories = /* @__PURE__ */ shared('histories', () => ({
-  objects: new WeakMap<object, History>(),
+  objects: sideTable<History>(),
   primitives: new Map<string, History>(),
 }));
 
@@ -64,12 +70,16 @@ export function hasCrossedTraces(error: unknown): boolean {
 }
 
 /** The sighting of the failure that is now at `place`: one on its span or beneath it. */
-export function sightingAt(error: unknown, place: Context | undefined): Sighting | undefined {
-  const history = historyOf(error);
+export function sightingAt(
+  error: unknown,
+  place: Context | undefined,
+  state: ErrorState | undefined = stateOf(error),
+): Sighting | undefined {
+  const history = historyOf(error, state);
   if (!history) return undefined;
   const ids = idsOf(place);
   // Nothing but `recordAndWrap` or a group hands out a recorded wrapper, so it came from there.
-  const travelled = stateOf(error)?.wrapped !== undefined;
+  const travelled = state?.wrapped !== undefined;
   if (!place || !ids) {
     const only = onlySighting(history);
     return only && (travelled || isStillInFlight(error, only)) ? only : undefined;
@@ -95,21 +105,8 @@ export function latestSighting(error: unknown, place: Context | undefined): Sigh
 }
 
 /** Notes that an error was recorded. `previous` is what `sightingAt` gave for that place. */
-export function remember(
-  error: unknown,
-  seen: Pick<Sighting, 'layer' | 'placeOnly' | 'reported' | 'summary'>,
-  previous: Sighting | undefined,
-): void {
-  const kept = previous && previous.count >= MAX_SIGHTINGS ? previous.previous : previous;
-  const sighting: Sighting = {
-    layer: seen.layer,
-    placeOnly: seen.placeOnly,
-    reported: seen.reported || previous?.reported === true,
-    summary: seen.summary,
-    previous: kept,
-    count: (kept?.count ?? 0) + 1,
-    at: Date.now(),
-  };
+export function remember(error: unknown, seen: Seen, previous: Sighting | undefined): void {
+  const sighting = sightingOf(seen, previous, Date.now());
   const traceId = idsOf(seen.layer.context)?.traceId;
   const history = historyOf(error) ?? startHistory(error, traceId);
   history.crossedTraces ||= traceId !== history.firstTrace;
@@ -124,8 +121,44 @@ export function remember(
   keepBySpans(history, sighting);
 }
 
-function historyOf(error: unknown): History | undefined {
-  const state = stateOf(error);
+/** `remember` for an error that has no history and no panic in it, in the trace that it was made in. */
+export function rememberFirst(
+  error: Error,
+  state: ErrorState | undefined,
+  seen: Seen,
+  traceId: string,
+): void {
+  // Only an error that is not a wrapper is ever asked when it was seen.
+  const history = newHistory(traceId, sightingOf(seen, undefined, state?.wrapped ? 0 : Date.now()));
+  if (state) state.history = history;
+  else histories().objects.add(error, history);
+}
+
+function sightingOf(seen: Seen, previous: Sighting | undefined, at: number): Sighting {
+  const kept = previous && previous.count >= MAX_SIGHTINGS ? previous.previous : previous;
+  return {
+    layer: seen.layer,
+    placeOnly: seen.placeOnly,
+    reported: seen.reported || previous?.reported === true,
+    summary: seen.summary,
+    previous: kept,
+    count: (kept?.count ?? 0) + 1,
+    at,
+  };
+}
+
+function newHistory(firstTrace: string | undefined, last?: Sighting): History {
+  return {
+    last,
+    bySpan: undefined,
+    byTrace: undefined,
+    sweepAt: MIN_SWEEP,
+    firstTrace,
+    crossedTraces: false,
+  };
+}
+
+function historyOf(error: unknown, state = stateOf(error)): History | undefined {
   if (state) return state.history as History | undefined;
   const thrown = thrownValueOf(error);
   return isObject(thrown)
@@ -141,18 +174,11 @@ function keyOf(primitive: unknown): string {
 function startHistory(error: unknown, traceId: string | undefined): History {
   const state = stateOf(error);
   const madeIn = state && !state.arrivedIn ? idsOf(state.context)?.traceId : undefined;
-  const history: History = {
-    last: undefined,
-    bySpan: undefined,
-    byTrace: undefined,
-    sweepAt: MIN_SWEEP,
-    firstTrace: madeIn ?? traceId,
-    crossedTraces: false,
-  };
+  const history = newHistory(madeIn ?? traceId);
   const thrown = thrownValueOf(error);
   const { objects, primitives } = histories();
   if (state) state.history = history;
-  else if (isObject(thrown)) objects.set(thrown, history);
+  else if (isObject(thrown)) objects.add(thrown, history);
   else {
     if (primitives.size >= MAX_PRIMITIVES)
       primitives.delete(primitives.keys().next().value as string);

@@ -26,7 +26,7 @@ export function unwrapContext(error: unknown): ErrorWithContext[] {
 
 /** The properties of an error and all beneath it; the innermost wins. They are not redacted. */
 export function propertiesOf(error: unknown): Properties {
-  return Object.fromEntries(mergedProperties(layersHere(error)));
+  return Object.fromEntries(Object.entries(mergedProperties(layersHere(error)) ?? {}));
 }
 
 /** The hints of an error and all beneath it, innermost first, without repeats. */

@@ -1,17 +1,22 @@
 import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
 import { idsOf } from '../base/contexts.js';
+import type { Properties } from '../base/settings.js';
 import { hasCrossedTraces, latestSighting, sightingAt } from './history.js';
 import type { Layer } from './state.js';
 import type { Tree, Visit } from './walk.js';
 
-/** A layer of an error, as seen from one place. */
-export interface SeenLayer {
+/** A layer that adds to a failure's hints and properties. */
+export interface Contribution {
   readonly layer: Layer;
+  /** Whether it belongs to another request, so that its properties are withheld. */
+  readonly withheld: boolean;
+}
+
+/** A layer of an error, as seen from one place. */
+export interface SeenLayer extends Contribution {
   readonly visit: Visit;
   /** Whether its Context says something about this failure. */
   readonly hasContext: boolean;
-  /** Whether it belongs to another request, so that its properties are withheld. */
-  readonly withheld: boolean;
   /** The span that has already been given this layer, if one has. */
   readonly shownOn: string | undefined;
 }
@@ -63,23 +68,27 @@ export function originOf(layers: readonly SeenLayer[]): Layer | undefined {
   return layers.find((seen) => idsOf(seen.layer.context))?.layer;
 }
 
-/** The properties of all layers. The innermost wins. */
-export function mergedProperties(layers: readonly SeenLayer[]): Map<string, unknown> {
-  const merged = new Map<string, unknown>();
+/** The properties of all layers, not to be changed. The innermost wins. */
+export function mergedProperties(layers: readonly Contribution[]): Properties | undefined {
+  const sources: Properties[] = [];
   for (const { layer, withheld } of layers) {
-    if (withheld || !layer.properties) continue;
-    for (const key of Object.keys(layer.properties)) {
-      if (merged.get(key) === undefined) merged.set(key, layer.properties[key]);
-    }
+    if (layer.properties && !withheld) sources.push(layer.properties);
   }
-  return merged;
+  return sources.length > 1 ? merge(sources.flatMap(Object.entries)) : sources[0];
+}
+
+/** Entries as an object. The first value of a key wins. */
+export function merge(entries: [string, unknown][]): Properties {
+  const merged = new Map<string, unknown>();
+  for (const [key, value] of entries) if (merged.get(key) === undefined) merged.set(key, value);
+  return Object.fromEntries(merged);
 }
 
 /** The hints of all layers, innermost first, without repeats. */
-export function mergedHints(layers: readonly SeenLayer[]): string[] {
-  const hints = new Set<string>();
-  for (const { layer } of layers) if (layer.hint) hints.add(layer.hint);
-  return [...hints];
+export function mergedHints(layers: readonly Contribution[]): string[] {
+  const hints: string[] = [];
+  for (const { layer } of layers) if (layer.hint) hints.push(layer.hint);
+  return hints.length > 1 ? [...new Set(hints)] : hints;
 }
 
 /** The layers of one error, outermost first. Updates `around` for the errors beneath it. */

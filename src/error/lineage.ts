@@ -92,6 +92,7 @@ export function isBeneath(inner: Context, outer: Context, travelled: boolean): b
   const own = idsOf(inner);
   if (!wanted || own?.traceId !== wanted.traceId) return false;
   if (own.spanId === wanted.spanId) return true;
+  if (parentOf(trace.getSpan(inner) as Span)?.spanId === wanted.spanId) return true;
   const spans = knownSpans(inner);
   if (spans.some((span) => [idOf(span), parentOf(span)?.spanId].includes(wanted.spanId)))
     return true;

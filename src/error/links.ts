@@ -25,8 +25,8 @@ export function membersOf(error: unknown): unknown[] {
 }
 
 /** The two errors of a `SuppressedError`: the disposer's, then the one it suppressed. */
-export function suppressedPairOf(error: unknown): unknown[] {
-  if (read(error, 'name') !== 'SuppressedError') return [];
+export function suppressedPairOf(error: unknown): unknown[] | undefined {
+  if (read(error, 'name') !== 'SuppressedError') return undefined;
   return [read(error, 'error'), read(error, 'suppressed')];
 }
 

@@ -12,14 +12,11 @@ const MAX_MESSAGE = 2 ** 26;
 /** What any thrown value says. An aggregate that says nothing of use summarises its members. */
 export function messageOf(value: unknown): string {
   if (!isError(value)) return textOf(value);
-  const message = read(value, 'message');
-  const text = message === undefined || message === null ? '' : textOf(message);
+  const text = textOf(read(value, 'message') ?? '');
   // What the engine says for a SuppressedError is the same every time.
-  if (text && (stateOf(value) || text.length > 64 || !/suppressed/.test(text))) return text;
-  const pair = suppressedPairOf(value);
-  return (
-    summaryOf(pair.length > 0 ? pair : text ? [] : membersOf(value)) || text || typeNameOf(value)
-  );
+  const pair = stateOf(value) ? undefined : suppressedPairOf(value);
+  if (text && !(pair && text.length <= 64 && text.includes('suppressed'))) return text;
+  return summaryOf(pair ?? membersOf(value)) || typeNameOf(value);
 }
 
 /** Joins two parts of a message, either of which may be empty. */

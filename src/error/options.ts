@@ -38,7 +38,7 @@ export interface Making {
 const OPTION_KEY = /^(hint|properties|cause|context|caller|stackTrace|timestamp|event)$/;
 
 /** Turns options into an error's state. This runs in `catch` blocks, so bad options only warn. */
-export function stateFrom(making: Making, options: WrapOptions): ErrorState {
+export function stateFrom(making: Making, options: WrapOptions, innerMessage?: string): ErrorState {
   const { boundary, wrapped } = making;
   const contextGiven = isContext(options.context);
   const context = contextGiven ? (options.context as Context) : activeContext();
@@ -48,6 +48,7 @@ export function stateFrom(making: Making, options: WrapOptions): ErrorState {
     history: undefined,
     wrapped,
     text: making.text,
+    innerMessage,
     definition: making.definition,
     context,
     contextGiven,

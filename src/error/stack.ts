@@ -22,6 +22,8 @@ export interface Frames {
   readonly site: string | undefined;
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
+  /** The text as it is written out, and the settings under which it is. */
+  shown?: { readonly under: object; readonly text: string };
 }
 
 const NO_FRAMES: Frames = { text: '', site: undefined, atModuleLoad: false };
@@ -32,10 +34,12 @@ const MODULE_LOADER = /ModuleJob|Module\._compile|_execModule|ModuleEvaluator|__
 const MAX_FRAME_LENGTH = 1024;
 const MAX_FRAMES_PARSED = 32;
 const MAX_CACHED_STACK = 8192;
-const MAX_CACHED_STACKS = 256;
+const MAX_CACHED_LENGTHS = 128;
+const MAX_CACHED_OF_A_LENGTH = 4;
 
-// The same few stacks recur, and parsing and redacting them is most of the cost of a record.
-const known = /* @__PURE__ */ new Map<string, Frames>();
+// The same few stacks recur, and parsing and redacting them is most of the cost of a record. They
+// are found by length, since comparing a stack is far cheaper than hashing it.
+const known = /* @__PURE__ */ new Map<number, Frames[]>();
 
 /** Captures the stack above `boundary`, without formatting it. */
 export function captureStack(boundary: Boundary, target: object = {}): CapturedStack {
@@ -48,19 +52,21 @@ export function captureStack(boundary: Boundary, target: object = {}): CapturedS
 /** The frames that an error holds itself, not those of what it wraps. */
 export function framesOf(error: unknown): Frames {
   const state = stateOf(error);
-  const source = state ? state.captured : error;
-  const stack = read(source, 'stack');
+  const source = (state ? state.captured : error) as Error | undefined;
+  let stack: unknown;
+  try {
+    stack = source?.stack;
+  } catch {}
   if (typeof stack !== 'string') return NO_FRAMES;
   const text = withoutHeader(stack, source);
   if (!text) return NO_FRAMES;
   if (stack.length > MAX_CACHED_STACK) return inspect(text);
 
-  let frames = known.get(text);
-  if (!frames) {
-    if (known.size >= MAX_CACHED_STACKS) known.clear();
-    frames = inspect(text);
-    known.set(text, frames);
-  }
+  const alike = known.get(text.length) ?? [];
+  for (const frames of alike) if (frames.text === text) return frames;
+  const frames = inspect(text);
+  if (known.size >= MAX_CACHED_LENGTHS) known.clear();
+  known.set(text.length, [frames, ...alike].slice(0, MAX_CACHED_OF_A_LENGTH));
   return frames;
 }
 

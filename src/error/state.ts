@@ -35,6 +35,8 @@ export interface ErrorState extends Layer {
   readonly wrapped?: Error | undefined;
   /** The error's own words, without those of what it wraps or was caused by. */
   readonly text?: string | undefined;
+  /** What the wrapped error said when it was wrapped. */
+  readonly innerMessage?: string | undefined;
   readonly definition?: Definition | undefined;
   captured?: CapturedStack | undefined;
   /** Whether a stack was asked for. If none was `captured`, one beneath stands. */

@@ -19,7 +19,9 @@ export interface Visit {
   frames: Frames | undefined;
   type: string | undefined;
   message: string | undefined;
+  shownMessage: string | undefined;
   code: string | undefined;
+  fields: Record<string, string | number> | false | undefined;
 }
 
 /** The errors of a tree, depth first and outermost first. The first is the top. */
@@ -90,8 +92,13 @@ export function rootCauseAt(visit: Visit): Visit {
   }
 }
 
-function visitOf(value: unknown, link: Link | undefined, parent: Visit | undefined): Visit {
-  const state = stateOf(value);
+/** An error on its own, with nothing of it read yet. */
+export function visitOf(
+  value: unknown,
+  link: Link | undefined,
+  parent: Visit | undefined,
+  state: ErrorState | undefined = stateOf(value),
+): Visit {
   return {
     value,
     state,
@@ -102,7 +109,9 @@ function visitOf(value: unknown, link: Link | undefined, parent: Visit | undefin
     frames: undefined,
     type: undefined,
     message: undefined,
+    shownMessage: undefined,
     code: undefined,
+    fields: undefined,
   };
 }
 
@@ -119,7 +128,7 @@ function childrenOf(visit: Visit): Visit[] {
   if (wrapped) return children;
 
   for (const member of membersOf(source)) children.push(visitOf(member, 'member', visit));
-  for (const [index, error] of suppressedPairOf(source).entries()) {
+  for (const [index, error] of suppressedPairOf(source)?.entries() ?? []) {
     children.push(visitOf(error, index === 0 ? 'cause' : 'suppressed', visit));
   }
   return children;

@@ -10,10 +10,11 @@ import {
 } from '../base/arguments.js';
 import { activeContext } from '../base/contexts.js';
 import { guarded } from '../base/diagnostics.js';
-import { entriesOf, MAX_KEY } from '../base/snapshot.js';
+import { MAX_KEY } from '../base/snapshot.js';
 import { clean } from '../base/text.js';
 import { flatten } from '../describe/properties.js';
 import { enterSpan } from '../error/lineage.js';
+import { copyProperties } from '../error/options.js';
 import { wrapAny } from '../error/wrap.js';
 import { recordBare } from '../trace/record.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
@@ -152,7 +153,7 @@ function operationFor<T>(
   const properties = { 'batch.item.index': index };
   const ownName: unknown = spanName && guarded('spanName', () => spanName(item));
   const attributes: Attributes | undefined =
-    attributesOf && guarded('attributes', () => flatten(entriesOf(attributesOf(item))).values);
+    attributesOf && guarded('attributes', () => flatten(copyProperties(attributesOf(item))).values);
   return new Operation(
     typeof ownName === 'string' ? clean(ownName, MAX_KEY) : `${name} item`,
     context,

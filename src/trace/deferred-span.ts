@@ -15,7 +15,7 @@ import {
 import { idsOf } from '../base/contexts.js';
 import { guarded } from '../base/diagnostics.js';
 import { read } from '../base/values.js';
-import { START_FOR_REAL } from './recorder.js';
+import { START_FOR_REAL } from './call.js';
 import { isRecording, startSpan } from './spans.js';
 
 /** As many as the SDK keeps of attributes, events and links together. */

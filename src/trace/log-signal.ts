@@ -12,12 +12,22 @@ export interface LogSignal {
   readonly alsoEvent: boolean;
 }
 
+interface LoggerProvider {
+  getLogger(name: string): ExceptionLogger;
+}
+
+const API: unique symbol = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');
 const OPT_IN = 'OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN';
 const SEVERITY_ERROR = 17;
 const warnings = /* @__PURE__ */ shared('warnings', () => ({ noLogger: false }));
+let lastReadUnder: object | undefined;
 
 /** The log signal, if the environment asks for it and there is a logger that takes it. */
 export function logSignal(): LogSignal | undefined {
+  const now = settings();
+  // Reading the environment is slow. With no logger it decides a warning only, so once will do.
+  if (!now.logger && !loggerProvider() && now === lastReadUnder) return undefined;
+  lastReadUnder = now;
   const optIn = read(read(read(globalThis, 'process'), 'env'), OPT_IN);
   if (typeof optIn !== 'string') return undefined;
   const wishes = optIn.toLowerCase().split(/[\s,]+/);
@@ -58,14 +68,15 @@ export function emitLog(
   return emitted === true;
 }
 
-function workingLogger(): ExceptionLogger | undefined {
+function loggerProvider(): LoggerProvider | undefined {
   // Importing `logs` is an error on API 1.9, and a namespace import would defeat tree shaking.
   // This is the key under which all copies of the API share their providers.
-  const provider = read(read(globalThis, Symbol.for('opentelemetry.js.api.1')), 'logs') as
-    | { getLogger(name: string): ExceptionLogger }
-    | undefined;
+  return (globalThis as { [API]?: { logs?: LoggerProvider } })[API]?.logs;
+}
+
+function workingLogger(): ExceptionLogger | undefined {
   const logger: (ExceptionLogger & { enabled?(options: object): boolean }) | undefined =
-    settings().logger ?? provider?.getLogger(SCOPE_NAME);
+    settings().logger ?? loggerProvider()?.getLogger(SCOPE_NAME);
   const enabled = logger?.enabled?.({ severityNumber: SEVERITY_ERROR, eventName: 'exception' });
   return enabled === false ? undefined : logger;
 }

@@ -8,7 +8,7 @@ import { joinMessages, messageOf } from '../../error/message.js';
 import { framesOf } from '../../error/stack.js';
 import { isPanic, thrownValueOf } from '../../error/state.js';
 import type { Tree, Visit } from '../../error/walk.js';
-import { fieldsOf, messageAt, typeAt } from '../identity.js';
+import { fieldsAt, messageAt, typeAt } from '../identity.js';
 import { bothEnds, type Chain, type Entry, outlineOf } from '../outline.js';
 import { baggageOf, extractedAt } from '../properties.js';
 import { viewOf } from '../reading.js';
@@ -119,7 +119,7 @@ function writeEntry(entry: Entry, layers: LayersByVisit): WireEntry {
     type: typeAt(subject),
     message,
     frames: subject.repeated ? undefined : cleanFramesAt(subject) || undefined,
-    fields: fieldsOf(value),
+    fields: fieldsAt(subject),
     value:
       kind === 'panic' || kind === 'value'
         ? bounded([['value', thrownValueOf(value)]])?.value

@@ -69,16 +69,16 @@ export function describe(
 
 /** The same for one wrapper around an error with no cause or member, whose layers share a Context. */
 export function describeLone(
-  top: Visit,
   subject: Visit,
+  wrapper: { message: string; hasWords: boolean },
   layers: readonly Contribution[],
   context: Context,
 ): Description {
-  const error = shownError(top, subject, '', true);
+  const error = shownError(subject, wrapper.message, '', true);
   const errors = {
     errorType: codeAt(subject) ?? error.type,
     sections: [{ depth: 0, label: '', error }],
-    root: top.state?.text ? subject : undefined,
+    root: wrapper.hasWords ? subject : undefined,
     fingerprint: fingerprintAt(subject),
   };
   return withLayers(errors, layers, mergedProperties(layers), context);

@@ -27,7 +27,7 @@ interface Traits {
 
 const MAX_SITES = 256;
 // In an outage the same fault comes again and again, so each site keeps its latest fingerprint.
-const latestAt = /* @__PURE__ */ new Map<string, [Traits, string]>();
+const latestAt = /* @__PURE__ */ new Map<string, Traits & { fingerprint: string }>();
 
 /** The errors of a tree that say what the fault is: not wrappers, and a bounded number. */
 export function sampleOf(tree: Tree): Visit[] {
@@ -53,11 +53,11 @@ export function fingerprintOf(tree: Tree): string {
 /** The fingerprint of one error with nothing beneath it. */
 export function fingerprintAt(visit: Visit): string {
   const traits = traitsOf(visit);
-  const [before, known] = latestAt.get(traits.site) ?? [];
-  if (before && known && isSameFault(before, traits)) return known;
+  const latest = latestAt.get(traits.site);
+  if (latest && isSameFault(latest, traits)) return latest.fingerprint;
   const fingerprint = hash(signatureOf(traits));
   if (latestAt.size >= MAX_SITES) latestAt.clear();
-  latestAt.set(traits.site, [{ ...traits, words: detach(traits.words) }, fingerprint]);
+  latestAt.set(traits.site, { ...traits, words: detach(traits.words), fingerprint });
   return fingerprint;
 }
 
@@ -86,19 +86,21 @@ function signatureOf({ type, code, status, words, site }: Traits): string {
 /** Whether two errors of one site differ only in the numbers of their messages. */
 function isSameFault(a: Traits, b: Traits): boolean {
   if (a.type !== b.type || a.code !== b.code || a.status !== b.status) return false;
-  let atA = 0;
-  let atB = 0;
-  while (atA < a.words.length && atB < b.words.length) {
-    const endA = endOfDigits(a.words, atA);
-    const endB = endOfDigits(b.words, atB);
-    if (endA > atA && endB > atB) [atA, atB] = [endA, endB];
-    else if (a.words.charCodeAt(atA++) !== b.words.charCodeAt(atB++)) return false;
+  const first = a.words;
+  const second = b.words;
+  let at = 0;
+  let other = 0;
+  while (at < first.length && other < second.length) {
+    const char = first.charCodeAt(at++);
+    const otherChar = second.charCodeAt(other++);
+    if (isDigit(char) && isDigit(otherChar)) {
+      while (at < first.length && isDigit(first.charCodeAt(at))) at++;
+      while (other < second.length && isDigit(second.charCodeAt(other))) other++;
+    } else if (char !== otherChar) return false;
   }
-  return atA === a.words.length && atB === b.words.length;
+  return at === first.length && other === second.length;
 }
 
-function endOfDigits(text: string, start: number): number {
-  let end = start;
-  while (end < text.length && (text.charCodeAt(end) ^ 0x30) < 10) end++;
-  return end;
+function isDigit(char: number): boolean {
+  return char >= 48 && char <= 57;
 }

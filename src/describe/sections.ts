@@ -61,14 +61,13 @@ export function cleanFramesAt(visit: Visit): string {
   return frames.shown.text;
 }
 
-/** One error as clean text. `top` is the outermost wrapper around it, or else itself. */
+/** One error as clean text. `message` and `moreFrames` come from the wrappers around it. */
 export function shownError(
-  top: Visit,
   subject: Visit,
+  message: string,
   moreFrames: string,
   isRootCause: boolean,
 ): ShownError {
-  const message = messageAt(top);
   const own = subject.repeated ? '    (shown above)' : cleanFramesAt(subject);
   return {
     type: typeAt(subject),
@@ -82,7 +81,12 @@ export function shownError(
 function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {
   // Wrappers capture a stack only while none has, so one is the most there is to show.
   const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
-  return shownError(top, subject, capturing ? cleanFramesAt(capturing) : '', subject === root);
+  return shownError(
+    subject,
+    messageAt(top),
+    capturing ? cleanFramesAt(capturing) : '',
+    subject === root,
+  );
 }
 
 /** The fields that add to a message. Node's own messages already spell most of theirs out. */

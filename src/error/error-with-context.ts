@@ -12,6 +12,9 @@ import { walk } from './walk.js';
 
 /** Everything an `ErrorWithContext` is made of, for makers that work it out themselves. */
 export class Parts {
+  /** The error's `stack`, where recording has formatted its frames already. */
+  stack: string | undefined;
+
   constructor(
     readonly message: string,
     readonly cause: unknown,
@@ -53,8 +56,9 @@ export class ErrorWithContext extends Error {
     } finally {
       if (skipping) engine.stackTraceLimit = limit;
     }
-    // The engine's own property would hide the lazy one of the prototype.
-    delete this.stack;
+    // The engine's own property would hide the lazy one, but deleting it doubles a wrapper's cost.
+    if (parts.stack) this.stack = parts.stack;
+    else delete this.stack;
     this.#state = parts.state;
     parts.state.self = this;
   }
@@ -122,16 +126,21 @@ export class ErrorWithContext extends Error {
     defineHidden(prototype.is, BUILT_IN, true);
     for (const key of DELEGATED) defineLazy(prototype, key, (error) => answer(error, key));
     defineLazy(prototype, 'stack', (error) => {
-      const stack = joinMessages(`${error.name}: ${error.message}`, '\n', stackFramesOf(error));
+      const stack = stackText(error.name, error.message, stackFramesOf(error));
       defineHidden(error, 'stack', stack);
       return stack;
     });
   }
 }
 
-/** Makes an error from its parts. */
+/** The error of these parts, made on the first call. */
 export function assemble(parts: Parts): ErrorWithContext {
-  return new ErrorWithContext(parts as never);
+  return (parts.state.self as ErrorWithContext | undefined) ?? new ErrorWithContext(parts as never);
+}
+
+/** What an error's `stack` reads. */
+export function stackText(name: string, message: string, frames: string): string {
+  return joinMessages(`${name}: ${message}`, '\n', frames);
 }
 
 /** The parts of an error that reads `text: wrapped: cause`, leaving out what is absent. */

@@ -1,4 +1,4 @@
-import { type Context, trace } from '@opentelemetry/api';
+import { type Context, type SpanContext, trace } from '@opentelemetry/api';
 import { idsOf } from '../base/contexts.js';
 import { hash } from '../base/hash.js';
 import { shared } from '../base/shared.js';
@@ -12,8 +12,12 @@ import { type ErrorState, type Layer, stateOf, thrownValueOf } from './state.js'
 export interface Summary {
   readonly errorType: string;
   readonly originId: string | undefined;
+  /** The parent of the span that was written to, where the SDK tells. */
+  readonly parent?: SpanContext | undefined;
   /** The message as it was written, if nothing in it needed a second look. */
   readonly plainMessage?: string | undefined;
+  /** What the `stack` of a further wrapper is made of, where that has been read. */
+  readonly stack?: { readonly name: string; readonly frames: string } | undefined;
 }
 
 /** One time that an error was recorded. It is kept beside the error, which stays untouched. */
@@ -78,6 +82,8 @@ export function sightingAt(
   const history = historyOf(error, state);
   if (!history) return undefined;
   const ids = idsOf(place);
+  // Most often it was last seen on a child of this very span.
+  if (ids && history.last?.summary?.parent === ids) return history.last;
   // Nothing but `recordAndWrap` or a group hands out a recorded wrapper, so it came from there.
   const travelled = state?.wrapped !== undefined;
   if (!place || !ids) {
@@ -121,17 +127,10 @@ export function remember(error: unknown, seen: Seen, previous: Sighting | undefi
   keepBySpans(history, sighting);
 }
 
-/** `remember` for an error that has no history and no panic in it, in the trace that it was made in. */
-export function rememberFirst(
-  error: Error,
-  state: ErrorState | undefined,
-  seen: Seen,
-  traceId: string,
-): void {
-  // Only an error that is not a wrapper is ever asked when it was seen.
-  const history = newHistory(traceId, sightingOf(seen, undefined, state?.wrapped ? 0 : Date.now()));
-  if (state) state.history = history;
-  else histories().objects.add(error, history);
+/** `remember` for a wrapper that is being made in the trace `traceId`. */
+export function rememberOnWrapper(state: ErrorState, seen: Seen, traceId: string): void {
+  // A wrapper is never asked when it was seen.
+  state.history = newHistory(traceId, sightingOf(seen, undefined, 0));
 }
 
 function sightingOf(seen: Seen, previous: Sighting | undefined, at: number): Sighting {

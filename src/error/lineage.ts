@@ -1,6 +1,18 @@
-import { type Context, type Span, type SpanContext, trace } from '@opentelemetry/api';
+import {
+  type Attributes,
+  type Context,
+  type Span,
+  type SpanContext,
+  trace,
+} from '@opentelemetry/api';
 import { idsOf } from '../base/contexts.js';
-import { read } from '../base/values.js';
+
+/** What the SDK's span tells beyond the API. Any other span tells none of it. */
+export interface SdkSpan {
+  readonly parentSpanContext?: SpanContext;
+  readonly startTime?: unknown;
+  readonly attributes?: Attributes;
+}
 
 /**
  * One span that this library started. The API cannot say which span lies beneath which, so these
@@ -70,13 +82,13 @@ export function knownSpans(place: Context): Span[] {
 
 /** The ids of a span's parent in this process, where the SDK tells. */
 export function parentOf(span: Span): SpanContext | undefined {
-  const parent = read(span, 'parentSpanContext') as SpanContext | undefined;
+  const parent = (span as SdkSpan).parentSpanContext;
   return parent?.isRemote ? undefined : parent;
 }
 
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
 export function startOf(span: Span): number {
-  const start = read(span, 'startTime');
+  const start = (span as SdkSpan).startTime;
   return Array.isArray(start) ? start[0] * 1e3 + start[1] / 1e6 : Number.NaN;
 }
 
@@ -92,7 +104,6 @@ export function isBeneath(inner: Context, outer: Context, travelled: boolean): b
   const own = idsOf(inner);
   if (!wanted || own?.traceId !== wanted.traceId) return false;
   if (own.spanId === wanted.spanId) return true;
-  if (parentOf(trace.getSpan(inner) as Span)?.spanId === wanted.spanId) return true;
   const spans = knownSpans(inner);
   if (spans.some((span) => [idOf(span), parentOf(span)?.spanId].includes(wanted.spanId)))
     return true;

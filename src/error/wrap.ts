@@ -1,7 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { isContext } from '../base/contexts.js';
 import { isError } from '../base/values.js';
-import { assemble, type ErrorWithContext, partsFrom } from './error-with-context.js';
+import { assemble, type ErrorWithContext, type Parts, partsFrom } from './error-with-context.js';
 import { textOf } from './message.js';
 import { causeFrom, copyOptions, copyProperties, type WrapOptions } from './options.js';
 import { toError } from './panic-error.js';
@@ -95,14 +95,24 @@ export function withTimestamp<E>(
   return wrapWith(error, options, timed, withTimestamp);
 }
 
-/** Wraps any thrown value, even a nullish one. `options` must be safe to read. */
+/** The parts of a wrapper for any thrown value, even a nullish one. `options` must be safe to read. */
+export function wrapperParts(
+  thrown: unknown,
+  text: string | undefined,
+  options: WrapOptions,
+  boundary: Boundary,
+): Parts {
+  return partsFrom({ boundary, text, wrapped: toError(thrown, boundary) }, options);
+}
+
+/** That wrapper itself. */
 export function wrapAny(
   thrown: unknown,
   text: string | undefined,
   options: WrapOptions,
   boundary: Boundary,
 ): ErrorWithContext {
-  return assemble(partsFrom({ boundary, text, wrapped: toError(thrown, boundary) }, options));
+  return assemble(wrapperParts(thrown, text, options, boundary));
 }
 
 /** The message of a call that takes `(error, message?, options?)` or `(error, options)`. */

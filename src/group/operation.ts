@@ -1,11 +1,11 @@
 import type { Attributes, Context, Span } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
 import { isError, isPromise } from '../base/values.js';
-import type { ErrorWithContext } from '../error/error-with-context.js';
+import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { enterSpan } from '../error/lineage.js';
-import { wrapAny } from '../error/wrap.js';
+import { wrapperParts } from '../error/wrap.js';
 import { DeferredSpan } from '../trace/deferred-span.js';
-import { recordWrapper } from '../trace/recorder.js';
+import { recordParts } from '../trace/recorder.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
 import { writeOutcome } from '../trace/write.js';
@@ -82,10 +82,10 @@ export class Operation {
     }
     const properties = { 'operation.name': this.#name, ...this.#properties };
     const boundary = Operation.prototype.end;
-    const error = wrapAny(value, this.#name, { context: this.#context, properties }, boundary);
-    recordWrapper(error, { boundary, bare: false, event: true });
+    const parts = wrapperParts(value, this.#name, { context: this.#context, properties }, boundary);
+    recordParts(parts, { boundary, bare: false, event: true });
     endSpan(this.span);
-    return { kind: 'failed', error };
+    return { kind: 'failed', error: assemble(parts) };
   }
 
   /** Ends the span of an operation that its group stopped, or never let run. */

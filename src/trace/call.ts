@@ -1,5 +1,6 @@
 import type { Context, Span } from '@opentelemetry/api';
 import type { Outcome } from '../base/settings.js';
+import type { Parts } from '../error/error-with-context.js';
 import type { Seen, Summary } from '../error/history.js';
 import type { Boundary } from '../error/stack.js';
 import type { ErrorState } from '../error/state.js';
@@ -16,7 +17,8 @@ export interface Recording {
 
 /** One call to record, and where it is made. */
 export interface Call extends Recording {
-  readonly wrapper: Error;
+  /** What its wrapper is made of. */
+  readonly parts: Parts;
   readonly state: ErrorState;
   readonly here: Context;
   /** The span of `here`, if it takes writes. */

@@ -1,10 +1,10 @@
 import { guarded } from '../base/diagnostics.js';
 import type { Outcome } from '../base/settings.js';
-import type { ErrorWithContext } from '../error/error-with-context.js';
+import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
 import type { Boundary } from '../error/stack.js';
-import { messageIn, optionsIn, wrapAny } from '../error/wrap.js';
-import { recordWrapper } from './recorder.js';
+import { messageIn, optionsIn, wrapperParts } from '../error/wrap.js';
+import { recordParts } from './recorder.js';
 
 /** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */
 export interface RecordOptions extends WrapOptions {
@@ -29,9 +29,9 @@ export function recordAndWrap(
   third?: RecordOptions,
 ): ErrorWithContext {
   const options = optionsIn(second, third);
-  const wrapper = wrapAny(error, messageIn(second), options, recordAndWrap);
-  recordWrapper(wrapper, { boundary: recordAndWrap, bare: false, event: options.event !== false });
-  return wrapper;
+  const parts = wrapperParts(error, messageIn(second), options, recordAndWrap);
+  recordParts(parts, { boundary: recordAndWrap, bare: false, event: options.event !== false });
+  return assemble(parts);
 }
 
 /** Records any thrown value on the active span, and returns that same value, untouched. */
@@ -49,7 +49,7 @@ export function recordBare(
 ): void {
   // Even wrapping can throw, when the error at hand is a stack overflow.
   guarded('recording an error', () => {
-    const wrapper = wrapAny(error, undefined, options, boundary);
-    recordWrapper(wrapper, { boundary, bare: true, event: options.event !== false, presumed });
+    const parts = wrapperParts(error, undefined, options, boundary);
+    recordParts(parts, { boundary, bare: true, event: options.event !== false, presumed });
   });
 }

@@ -3,10 +3,10 @@ import { activeContext, idsOf } from '../base/contexts.js';
 import { warnThrown } from '../base/diagnostics.js';
 import { describe } from '../describe/description.js';
 import { errorTypeOf, messageAt } from '../describe/identity.js';
+import { assemble, type Parts } from '../error/error-with-context.js';
 import { hasFailedBefore, remember, type Summary, sightingAt } from '../error/history.js';
 import { contextOf, layersOf, originOf, type SeenLayer } from '../error/layers.js';
 import { areUseful, captureStack, framesOf } from '../error/stack.js';
-import { type ErrorState, stateOf } from '../error/state.js';
 import { framesAt, subjectAt, type Tree, type Visit, walk } from '../error/walk.js';
 import { type Call, type Recording, START_FOR_REAL, seenAtRoot, seenBy } from './call.js';
 import { classify } from './classify.js';
@@ -16,28 +16,29 @@ import { takeShortcut } from './shortcuts.js';
 import { endSpan, isRecording, startSpan } from './spans.js';
 import { writeKnownFailure, writeNewFailure, writeOutcome } from './write.js';
 
-/** Records a fresh wrapper. This never throws. */
-export function recordWrapper(wrapper: Error, recording: Recording): void {
+/** Records a wrapper that is yet to be made, and makes it only if it must be read. This never throws. */
+export function recordParts(parts: Parts, recording: Recording): void {
   try {
-    recordUnguarded(wrapper, stateOf(wrapper) as ErrorState, recording);
+    recordUnguarded(parts, recording);
   } catch (thrown) {
     warnThrown('recording an error', thrown);
   }
 }
 
-function recordUnguarded(wrapper: Error, state: ErrorState, recording: Recording): void {
+function recordUnguarded(parts: Parts, recording: Recording): void {
+  const { state } = parts;
   const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
   const active = trace.getSpan(here);
   const open = isRecording(active) ? active : undefined;
   const { boundary, bare, event, presumed } = recording;
-  const call: Call = { boundary, bare, event, presumed, wrapper, state, here, open };
+  const call: Call = { boundary, bare, event, presumed, parts, state, here, open };
   const ids = idsOf(here);
   if (open && ids && takeShortcut(call, open, ids)) return;
 
   const unsampled = !open && !!ids && !(ids.traceFlags & TraceFlags.SAMPLED);
   const logs = recording.event ? logSignal() : undefined;
   if (!unsampled || logs) {
-    const tree = walk(wrapper);
+    const tree = walk(assemble(parts));
     const { outcome, failures } = classify(tree[0], recording.presumed);
     if (outcome === 'failure') {
       recordFailure(call, tree, failures, { logs, unsampled });
@@ -103,7 +104,7 @@ function recordFailure(
 
 /** Remembers the record on the error that goes on up. */
 function note(call: Call, context: Context, summary: Summary | undefined): void {
-  const error = call.bare ? call.state.wrapped : call.wrapper;
+  const error = call.bare ? call.state.wrapped : assemble(call.parts);
   remember(error, seenBy(call, context, summary), sightingAt(error, call.here));
 }
 

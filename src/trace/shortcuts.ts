@@ -4,15 +4,18 @@ import { type Span, type SpanContext, trace } from '@opentelemetry/api';
 import { isPlain } from '../base/redact.js';
 import { settings } from '../base/settings.js';
 import { clean } from '../base/text.js';
-import { read } from '../base/values.js';
+import { readText } from '../base/values.js';
 import { describeLone } from '../describe/description.js';
+import { stackText } from '../error/error-with-context.js';
 import {
   hasFailedBefore,
   remember,
-  rememberFirst,
+  rememberOnWrapper,
   type Sighting,
+  type Summary,
   sightingAt,
 } from '../error/history.js';
+import { parentOf } from '../error/lineage.js';
 import { hasNoLinks } from '../error/links.js';
 import { ownCodeOf } from '../error/match.js';
 import { areUseful } from '../error/stack.js';
@@ -24,80 +27,84 @@ import { writeKnownFailure, writeNewFailure } from './write.js';
 
 /** Records a call on the open span with `ids` if a shortcut applies, and says whether one did. */
 export function takeShortcut(call: Call, span: Span, ids: SpanContext): boolean {
-  const { wrapper, state, here } = call;
-  const { classify } = settings();
-  if (wrapper.cause !== state.wrapped || here !== state.context || call.presumed || classify)
-    return false;
-  if (START_FOR_REAL in span) return false;
-  const inner = stateOf(state.wrapped);
-  const below = sightingAt(state.wrapped, here, inner);
-  return below ? passThrough(call, span, ids, inner, below) : recordLone(call, span, ids, inner);
+  const { parts, state, here } = call;
+  const { wrapped } = state;
+  const isUsual = parts.cause === wrapped && here === state.context && !state.captured;
+  if (!isUsual || call.presumed || settings().classify || START_FOR_REAL in span) return false;
+  const inner = stateOf(wrapped);
+  const below = sightingAt(wrapped, here, inner);
+  const summary = below ? passThrough(call, span, inner, below) : recordLone(call, span, inner);
+  if (!summary) return false;
+
+  const seen = seenBy(call, here, summary);
+  if (call.bare) remember(wrapped, seen, below);
+  else {
+    if (!below) remember(wrapped, seenAtRoot(call, here), undefined);
+    rememberOnWrapper(state, seen, ids.traceId);
+    const { stack } = summary;
+    parts.stack = stack && stackText(stack.name, parts.message, stack.frames);
+  }
+  return true;
 }
 
 /** A failure that was recorded just beneath. This takes the same time however large the error is. */
 function passThrough(
   call: Call,
   span: Span,
-  ids: SpanContext,
   inner: ErrorState | undefined,
-  below: Sighting,
-): boolean {
-  const { wrapper, state, here } = call;
-  if (!below.summary || trace.getSpan(below.layer.context) === span) return false;
-  const { errorType, originId } = below.summary;
-  // The code may have been set since.
+  { summary: known, layer }: Sighting,
+): Summary | undefined {
+  const { parts, state } = call;
+  if (!known || trace.getSpan(layer.context) === span) return undefined;
+  // The code or the name may have been set since.
   const code = ownCodeOf(state.wrapped, inner);
-  if (typeof code === 'string' && code !== errorType) return false;
+  if (typeof code === 'string' && code !== known.errorType) return undefined;
+  const keepsName = inner?.wrapped && !Object.hasOwn(state.wrapped as Error, 'name');
 
-  const plainMessage = plainMessageOf(call, below.summary.plainMessage);
-  const summary = { errorType, originId, plainMessage };
-  const message = plainMessage ?? clean(wrapper.message, settings().limits.message);
+  const summary: Summary = {
+    errorType: known.errorType,
+    originId: known.originId,
+    parent: parentOf(span),
+    plainMessage: plainMessageOf(call, known.plainMessage),
+    stack: keepsName ? known.stack : undefined,
+  };
+  const message = summary.plainMessage ?? clean(parts.message, settings().limits.message);
   writeKnownFailure(span, message, summary, [{ layer: state, withheld: false }]);
-  const seen = seenBy(call, here, summary);
-  if (call.bare) remember(state.wrapped, seen, below);
-  else rememberFirst(wrapper, state, seen, ids.traceId);
-  return true;
+  return summary;
 }
 
 /** The first failure of an error with no cause or member, whose own frames show where it began. */
-function recordLone(
-  call: Call,
-  span: Span,
-  ids: SpanContext,
-  inner: ErrorState | undefined,
-): boolean {
-  const { wrapper, state, here, event } = call;
-  const error = state.wrapped as Error;
-  if (state.captured || settings().extract || (inner && (inner.wrapped || inner.context !== here)))
-    return false;
-  if (!hasNoLinks(error) || hasFailedBefore(error) || read(error, 'name') === 'AbortError')
-    return false;
+function recordLone(call: Call, span: Span, inner: ErrorState | undefined): Summary | undefined {
+  const { parts, state, here, event } = call;
+  const error = state.wrapped;
+  if (settings().extract || (inner && (inner.wrapped || inner.context !== here))) return undefined;
+  if (!hasNoLinks(error) || hasFailedBefore(error)) return undefined;
+  const name = readText(error, 'name');
   const subject = visitOf(error, undefined, undefined, inner);
-  if (!areUseful(framesAt(subject))) return false;
+  if (!name || name === 'AbortError' || !areUseful(framesAt(subject))) return undefined;
 
-  const top = visitOf(wrapper, undefined, undefined, state);
   const plainMessage = plainMessageOf(call, undefined);
   subject.message = state.innerMessage;
   subject.shownMessage = plainMessage && state.innerMessage;
-  top.shownMessage = plainMessage;
+  const message = plainMessage ?? clean(parts.message, settings().limits.message);
   const layers = [{ layer: state, withheld: false }];
   if (inner) layers.unshift({ layer: inner, withheld: false });
-  const description = describeLone(top, subject, layers, here);
+  const description = describeLone(subject, { message, hasWords: !!state.text }, layers, here);
   const logs = event ? logSignal() : undefined;
   const created = (inner ?? state).time;
   writeNewFailure(description, { place: here, span, origin: undefined, created, event, logs });
-
-  const summary = { errorType: description.errorType, originId: ids.spanId, plainMessage };
-  const seen = seenBy(call, here, summary);
-  if (!call.bare) rememberFirst(wrapper, state, seen, ids.traceId);
-  rememberFirst(error, inner, call.bare ? seen : seenAtRoot(call, here), ids.traceId);
-  return true;
+  return {
+    errorType: description.errorType,
+    originId: span.spanContext().spanId,
+    parent: parentOf(span),
+    plainMessage,
+    stack: { name, frames: framesAt(subject).text },
+  };
 }
 
 /** The wrapper's message, if it goes out as it is. The part that is `known` to is not scanned again. */
-function plainMessageOf({ wrapper, state }: Call, known: string | undefined): string | undefined {
-  const { message } = wrapper;
+function plainMessageOf({ parts, state }: Call, known: string | undefined): string | undefined {
   const { text = '', innerMessage = '' } = state;
-  if (message.length > settings().limits.message || !isPlain(text)) return undefined;
-  return innerMessage === known || isPlain(innerMessage) ? message : undefined;
+  if (parts.message.length > settings().limits.message || !isPlain(text)) return undefined;
+  return innerMessage === known || isPlain(innerMessage) ? parts.message : undefined;
 }

@@ -10,7 +10,7 @@ import { attributesOf, type Description } from '../describe/description.js';
 import { flatten, hintText } from '../describe/properties.js';
 import type { Summary } from '../error/history.js';
 import { type Contribution, mergedHints, mergedProperties } from '../error/layers.js';
-import { startOf } from '../error/lineage.js';
+import { type SdkSpan, startOf } from '../error/lineage.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 
 /** Where a new failure is written, and where and when it began. */
@@ -97,7 +97,7 @@ function markFailed(span: Span, mark: Mark, originId: string | undefined): void 
     if (fingerprint) span.setAttribute('failure.fingerprint', fingerprint);
     if (hint) span.setAttribute('failure.hint', hint);
     if (originId) span.setAttribute('failure.origin.span_id', originId);
-    const written = (span as { attributes?: Attributes }).attributes;
+    const written = (span as SdkSpan).attributes;
     // An earlier error on this span may have been a mere cancellation.
     if (written?.[OUTCOME]) span.setAttribute(OUTCOME, 'failure');
     const keys = Object.keys(properties.values);

@@ -77,7 +77,7 @@ function travel({ kind, message, fields, steps }) {
     };
     return step.ownSpan ? plainSpan('step', run) : run();
   };
-  const read = (error) => [logFields(error), propertiesOf(error), hintsOf(error)];
+  const read = (error) => [logFields(error), propertiesOf(error), hintsOf(error), error.stack];
   const views = withBaggage({ user: 'ann' }, () => plainSpan('top', () => read(climb(steps))));
   const written = spans().map(({ status, attributes, links, events }) => ({
     status,

@@ -23,9 +23,7 @@ for (const [name, { limit, goal, rivals }] of Object.entries(scenarios)) {
     name,
     baseline.micros.toFixed(1),
     times(ours.ratio),
-    `${limit}×`,
-    `${goal}×`,
-    met,
+    ...(limit ? [`${limit}×`, `${goal}×`, met] : ['', '', '']),
     others.map((other) => `${other.name} ${times(other.ratio)}`).join(', '),
   );
 }

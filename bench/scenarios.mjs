@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { context, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
 import { batch, recordAndWrap, withSpan, wrap } from 'otel-errors';
 import VError from 'verror';
@@ -8,6 +9,13 @@ const cause = new Error('connection refused');
 const propertiesFor = (id) => ({ 'order.id': id, 'order.region': 'eu' });
 const fail = (id) => {
   throw new Error(`order ${id} was declined`);
+};
+
+// Parsed, as the ids of a request are.
+const uuids = JSON.parse(JSON.stringify(Array.from({ length: 3000 }, () => randomUUID())));
+const failWithUuid = (id) => fail(uuids[id % uuids.length]);
+const failWithCause = (id) => {
+  throw new Error(`order ${id} was declined`, { cause: new Error('connection refused') });
 };
 
 /** A span whose failure `handle` records and rethrows. */
@@ -59,8 +67,8 @@ function floor(error, span, id) {
 const nativeWrap = (error) => new Error(`charge card: ${error.message}`, { cause: error });
 
 /** One failure that `handle` meets in each of `depth` nested spans. */
-function failingThrough(depth, handle) {
-  let work = fail;
+function failingThrough(depth, handle, failure = fail) {
+  let work = failure;
   for (let level = 0; level < depth; level++) {
     const inner = work;
     work = (id) => inSpan(inner, handle, id);
@@ -109,6 +117,17 @@ export const scenarios = {
         Sentry: failingThrough(1, capture),
       };
     },
+  },
+  // These two have no target. They show what a record costs where less can be reused or skipped.
+  'one span, UUIDs': {
+    calls: 3000,
+    baseline: failingThrough(1, byHand, failWithUuid),
+    ours: failingThrough(1, ours, failWithUuid),
+  },
+  'one span, a cause': {
+    calls: 2000,
+    baseline: failingThrough(1, byHand, failWithCause),
+    ours: failingThrough(1, ours, failWithCause),
   },
   'five spans': {
     limit: 0.6,

@@ -1,3 +1,4 @@
+import { recent } from '../base/recent.js';
 import { quietly, read, readText } from '../base/values.js';
 import { type CapturedStack, stateOf } from './state.js';
 
@@ -34,12 +35,13 @@ const MODULE_LOADER = /ModuleJob|Module\._compile|_execModule|ModuleEvaluator|__
 const MAX_FRAME_LENGTH = 1024;
 const MAX_FRAMES_PARSED = 32;
 const MAX_CACHED_STACK = 8192;
-const MAX_CACHED_LENGTHS = 128;
-const MAX_CACHED_OF_A_LENGTH = 4;
 
-// The same few stacks recur, and parsing and redacting them is most of the cost of a record. They
-// are found by length, since comparing a stack is far cheaper than hashing it.
-const known = /* @__PURE__ */ new Map<number, Frames[]>();
+// Parsing and redacting a stack would be most of the cost of a record. Stacks are looked up by
+// length, since comparing one is far cheaper than hashing it.
+const knownFrames = /* @__PURE__ */ recent(
+  (frames: Frames, text: string) => frames.text === text,
+  inspect,
+);
 
 /** Captures the stack above `boundary`, without formatting it. */
 export function captureStack(boundary: Boundary, target: object = {}): CapturedStack {
@@ -53,21 +55,11 @@ export function captureStack(boundary: Boundary, target: object = {}): CapturedS
 export function framesOf(error: unknown): Frames {
   const state = stateOf(error);
   const source = (state ? state.captured : error) as Error | undefined;
-  let stack: unknown;
-  try {
-    stack = source?.stack;
-  } catch {}
+  const stack = stackOf(source);
   if (typeof stack !== 'string') return NO_FRAMES;
   const text = withoutHeader(stack, source);
   if (!text) return NO_FRAMES;
-  if (stack.length > MAX_CACHED_STACK) return inspect(text);
-
-  const alike = known.get(text.length) ?? [];
-  for (const frames of alike) if (frames.text === text) return frames;
-  const frames = inspect(text);
-  if (known.size >= MAX_CACHED_LENGTHS) known.clear();
-  known.set(text.length, [frames, ...alike].slice(0, MAX_CACHED_OF_A_LENGTH));
-  return frames;
+  return stack.length > MAX_CACHED_STACK ? inspect(text) : knownFrames(text.length, text);
 }
 
 /** Whether frames show where in the application this particular failure happened. */
@@ -92,6 +84,15 @@ export function stackFramesOf(error: Error): string {
 /** Puts the frames that a wrapper captured after those of the error it wraps. */
 export function joinFrames(inner: string, outer: string): string {
   return inner && outer ? `${inner}\n  Wrapped:\n${outer}` : inner || outer;
+}
+
+/** Through `read`, which sees every key, the engine takes a slow way to this property. */
+function stackOf(source: CapturedStack | undefined): unknown {
+  try {
+    return source?.stack;
+  } catch {
+    return undefined;
+  }
 }
 
 function withoutHeader(stack: string, error: unknown): string {

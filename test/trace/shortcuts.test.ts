@@ -111,15 +111,19 @@ test('a record is the same with a classify hook that says nothing, which rules o
 });
 
 test('a fingerprint does not depend on what failed before at the same place', () => {
-  const at = (message) => located(new Error(message), 'load (/srv/app/orders.js:10:5)');
-  const message = fc.string({ unit: fc.constantFrom(...'09a: /.@-'), maxLength: 4 });
+  const at = (message, code) =>
+    located(Object.assign(new Error(message), { code }), 'load (/srv/app/orders.js:10:5)');
+  const after = (earlier, message) => {
+    // More faults than are remembered of one place.
+    for (let code = 0; code < 8; code++) fingerprint(at('another', `E${code}`));
+    for (const text of earlier) fingerprint(at(text));
+    return fingerprint(at(message));
+  };
+  const part = fc.string({ unit: fc.constantFrom(...'09aZ_: /.@-['), maxLength: 3 });
   fc.assert(
-    fc.property(message, message, message, (start, before, now) => {
-      fingerprint(at('something else altogether'));
-      const alone = fingerprint(at(start + now));
-      fingerprint(at('something else altogether'));
-      fingerprint(at(start + before));
-      expect(fingerprint(at(start + now))).toBe(alone);
+    fc.property(part, part, part, part, (start, before, now, end) => {
+      const message = start + now + end;
+      expect(after([start + before + end], message)).toBe(after([], message));
     }),
     { seed: SEED, numRuns: 3000 },
   );

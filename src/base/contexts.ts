@@ -3,6 +3,7 @@ import {
   context,
   INVALID_TRACEID,
   ROOT_CONTEXT,
+  type Span,
   type SpanContext,
   trace,
 } from '@opentelemetry/api';
@@ -27,7 +28,16 @@ export function isContext(value: unknown): value is Context {
 /** The ids of a Context's span, if it has a real one. */
 export function idsOf(source: Context | undefined): SpanContext | undefined {
   try {
-    const ids = source && trace.getSpanContext(source);
+    return idsOfSpan(source && trace.getSpan(source));
+  } catch {
+    return undefined;
+  }
+}
+
+/** The ids of a span, if it is a real one. */
+export function idsOfSpan(span: Span | undefined): SpanContext | undefined {
+  try {
+    const ids = span?.spanContext();
     return ids?.traceId && ids.traceId !== INVALID_TRACEID ? ids : undefined;
   } catch {
     return undefined;

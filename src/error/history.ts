@@ -73,17 +73,17 @@ export function hasCrossedTraces(error: unknown): boolean {
   return historyOf(error)?.crossedTraces === true;
 }
 
+/** The latest sighting of an error that has failed once, wherever that was. `state` is the error's. */
+export function lastSighting(error: unknown, state: ErrorState | undefined): Sighting | undefined {
+  return historyOf(error, state)?.last;
+}
+
 /** The sighting of the failure that is now at `place`: one on its span or beneath it. */
-export function sightingAt(
-  error: unknown,
-  place: Context | undefined,
-  state: ErrorState | undefined = stateOf(error),
-): Sighting | undefined {
+export function sightingAt(error: unknown, place: Context | undefined): Sighting | undefined {
+  const state = stateOf(error);
   const history = historyOf(error, state);
   if (!history) return undefined;
   const ids = idsOf(place);
-  // Most often it was last seen on a child of this very span.
-  if (ids && history.last?.summary?.parent === ids) return history.last;
   // Nothing but `recordAndWrap` or a group hands out a recorded wrapper, so it came from there.
   const travelled = state?.wrapped !== undefined;
   if (!place || !ids) {

@@ -1,11 +1,18 @@
 import { type Context, TraceFlags, trace } from '@opentelemetry/api';
-import { activeContext, idsOf } from '../base/contexts.js';
+import { activeContext, idsOf, idsOfSpan } from '../base/contexts.js';
 import { warnThrown } from '../base/diagnostics.js';
 import { describe } from '../describe/description.js';
 import { errorTypeOf, messageAt } from '../describe/identity.js';
 import { assemble, type Parts } from '../error/error-with-context.js';
 import { hasFailedBefore, remember, type Summary, sightingAt } from '../error/history.js';
-import { contextOf, layersOf, originOf, type SeenLayer } from '../error/layers.js';
+import {
+  contextOf,
+  layersOf,
+  mergedHints,
+  mergedProperties,
+  originOf,
+  type SeenLayer,
+} from '../error/layers.js';
 import { areUseful, captureStack, framesOf } from '../error/stack.js';
 import { framesAt, subjectAt, type Tree, type Visit, walk } from '../error/walk.js';
 import { type Call, type Recording, START_FOR_REAL, seenAtRoot, seenBy } from './call.js';
@@ -32,7 +39,7 @@ function recordUnguarded(parts: Parts, recording: Recording): void {
   const open = isRecording(active) ? active : undefined;
   const { boundary, bare, event, presumed } = recording;
   const call: Call = { boundary, bare, event, presumed, parts, state, here, open };
-  const ids = idsOf(here);
+  const ids = idsOfSpan(active);
   if (open && ids && takeShortcut(call, open, ids)) return;
 
   const unsampled = !open && !!ids && !(ids.traceFlags & TraceFlags.SAMPLED);
@@ -88,7 +95,13 @@ function recordFailure(
         logs,
       });
     } else if (summary && span) {
-      writeKnownFailure(span, messageAt(tree[0]), summary, added);
+      writeKnownFailure(
+        span,
+        messageAt(tree[0]),
+        summary,
+        mergedHints(added),
+        mergedProperties(added),
+      );
     }
   } finally {
     if (short) endSpan(short);

@@ -9,6 +9,7 @@ import { describeLone } from '../describe/description.js';
 import { stackText } from '../error/error-with-context.js';
 import {
   hasFailedBefore,
+  lastSighting,
   remember,
   rememberOnWrapper,
   type Sighting,
@@ -32,7 +33,9 @@ export function takeShortcut(call: Call, span: Span, ids: SpanContext): boolean 
   const isUsual = parts.cause === wrapped && here === state.context && !state.captured;
   if (!isUsual || call.presumed || settings().classify || START_FOR_REAL in span) return false;
   const inner = stateOf(wrapped);
-  const below = sightingAt(wrapped, here, inner);
+  const last = lastSighting(wrapped, inner);
+  // Most often it was last seen on a child of this very span.
+  const below = last?.summary?.parent === ids ? last : sightingAt(wrapped, here);
   const summary = below ? passThrough(call, span, inner, below) : recordLone(call, span, inner);
   if (!summary) return false;
 
@@ -69,7 +72,7 @@ function passThrough(
     stack: keepsName ? known.stack : undefined,
   };
   const message = summary.plainMessage ?? clean(parts.message, settings().limits.message);
-  writeKnownFailure(span, message, summary, [{ layer: state, withheld: false }]);
+  writeKnownFailure(span, message, summary, state.hint ? [state.hint] : [], state.properties);
   return summary;
 }
 

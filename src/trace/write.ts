@@ -1,15 +1,9 @@
-import {
-  type Attributes,
-  type Context,
-  type Span,
-  type SpanContext,
-  SpanStatusCode,
-} from '@opentelemetry/api';
+import { type Context, type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
 import { guarded, warnThrown } from '../base/diagnostics.js';
+import type { Properties } from '../base/settings.js';
 import { attributesOf, type Description } from '../describe/description.js';
 import { flatten, hintText } from '../describe/properties.js';
 import type { Summary } from '../error/history.js';
-import { type Contribution, mergedHints, mergedProperties } from '../error/layers.js';
 import { type SdkSpan, startOf } from '../error/lineage.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 
@@ -68,14 +62,15 @@ export function writeKnownFailure(
   span: Span,
   message: string,
   { errorType, originId }: Summary,
-  added: readonly Contribution[],
+  hints: readonly string[],
+  properties: Properties | undefined,
 ): void {
   const mark: Mark = {
     errorType,
     message,
     fingerprint: undefined,
-    hint: hintText(mergedHints(added)),
-    properties: flatten(mergedProperties(added)),
+    hint: hintText(hints),
+    properties: flatten(properties),
   };
   markFailed(span, mark, originId === span.spanContext().spanId ? undefined : originId);
 }
@@ -97,11 +92,11 @@ function markFailed(span: Span, mark: Mark, originId: string | undefined): void 
     if (fingerprint) span.setAttribute('failure.fingerprint', fingerprint);
     if (hint) span.setAttribute('failure.hint', hint);
     if (originId) span.setAttribute('failure.origin.span_id', originId);
-    const written = (span as SdkSpan).attributes;
+    const written = Object.keys((span as SdkSpan).attributes ?? {});
     // An earlier error on this span may have been a mere cancellation.
-    if (written?.[OUTCOME]) span.setAttribute(OUTCOME, 'failure');
+    if (written.includes(OUTCOME)) span.setAttribute(OUTCOME, 'failure');
     const keys = Object.keys(properties.values);
-    const room = keys.length > 0 ? roomBeside(written) : 0;
+    const room = roomBeside(written.length);
     const dropped = properties.dropped + Math.max(0, keys.length - room);
     if (dropped) span.setAttribute('failure.dropped_properties', dropped);
     if (keys.length > room) keys.length = room;
@@ -112,8 +107,7 @@ function markFailed(span: Span, mark: Mark, originId: string | undefined): void 
 }
 
 /** How many more properties fit on a span. One that is past the SDK's default has a higher limit. */
-function roomBeside(written: Attributes = {}): number {
-  const used = Object.keys(written).length;
+function roomBeside(used: number): number {
   const raised = used > SDK_ATTRIBUTE_LIMIT;
   return raised ? Number.POSITIVE_INFINITY : Math.max(0, SDK_ATTRIBUTE_LIMIT - KEPT_FREE - used);
 }

@@ -6,6 +6,7 @@ import {
   wholeNumber,
   withMethod,
 } from './arguments.js';
+import { hooksFor } from './hooks.js';
 import { DEFAULT_LIMITS, type Limits, type Settings, settings, swapSettings } from './settings.js';
 import { tagOf } from './values.js';
 
@@ -44,10 +45,12 @@ const settingChecks: Record<keyof Settings, Check> = {
  */
 export function configure(changes: Settings): () => void {
   requireOptions(changes, 'settings', settingChecks);
-  const next = { ...settings(), ...changes };
-  const limits = { ...(next.limits ? settings().limits : DEFAULT_LIMITS) };
+  const resetsLimits = Object.hasOwn(changes, 'limits') && !changes.limits;
+  const limits = { ...(resetsLimits ? DEFAULT_LIMITS : settings().limits) };
   for (const [key, value] of Object.entries(changes.limits ?? {})) {
     limits[key as keyof Limits] = value ?? DEFAULT_LIMITS[key as keyof Limits];
   }
-  return swapSettings({ ...next, limits, redactKeys: next.redactKeys?.slice() });
+  const usable = Object.entries({ ...hooksFor(changes), logger: changes.logger });
+  const changed = Object.fromEntries(usable.filter(([key]) => Object.hasOwn(changes, key)));
+  return swapSettings({ ...settings(), ...changed, limits });
 }

@@ -25,16 +25,3 @@ export function guarded<T>(what: string, run: () => T): T | undefined {
     return undefined;
   }
 }
-
-const runningHooks = /* @__PURE__ */ new Set<string>();
-
-/** Calls a hook from the settings. A hook that calls back into the library is not re-entered. */
-export function callHook<A, T>(name: string, hook: (input: A) => T, input: A): T | undefined {
-  if (runningHooks.has(name)) return undefined;
-  runningHooks.add(name);
-  try {
-    return guarded(`the ${name} hook`, () => hook(input));
-  } finally {
-    runningHooks.delete(name);
-  }
-}

@@ -40,16 +40,9 @@ function looksSecret(key: string): boolean {
     !/(^|\.)session\.id$/.test(key) &&
     !spellings.some((words) => FACT_ABOUT.test(words)) &&
     spellings.some((words) => LONG_NAME.test(words) || SHORT_NAME.test(words));
-  return builtIn || (settings().redactKeys ?? []).some((rule) => matches(rule, key));
+  return builtIn || !!settings().redactKeys?.(key);
 }
 
 function wordsOf(key: string): string {
   return (key.toLowerCase().match(/[a-z]+/g) ?? []).join('_');
-}
-
-function matches(rule: string | RegExp, key: string): boolean {
-  if (typeof rule !== 'string') return key.search(rule) >= 0;
-  const words = key.replace(/([a-z])([A-Z])/g, '$1 $2').split(/[^\p{L}\p{N}]+/u);
-  const wanted = rule.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-  return words.some((_, start) => words.slice(start).join('').toLowerCase() === wanted);
 }

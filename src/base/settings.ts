@@ -59,8 +59,18 @@ export interface Settings {
   logger?: ExceptionLogger | undefined;
 }
 
+/** The settings that are the user's own rules, made safe to call. */
+export interface Hooks {
+  classify?: ((error: unknown) => Outcome | undefined) | undefined;
+  baggage?: ((key: string) => unknown) | undefined;
+  redactKeys?: ((key: string) => boolean) | undefined;
+  /** Takes a text and how many characters follow it unscanned, and gives the same pair. */
+  scrub?: ((text: string, unscanned: number) => [string, number]) | undefined;
+  extract?: ((error: Error) => unknown) | undefined;
+}
+
 /** Settings with every limit filled in. Replaced whole, so its identity can key a cache. */
-export type ActiveSettings = Readonly<Omit<Settings, 'limits'> & { limits: Limits }>;
+export type ActiveSettings = Readonly<Hooks & Pick<Settings, 'logger'> & { limits: Limits }>;
 
 /** The limits in force until `configure` changes them. */
 export const DEFAULT_LIMITS: Limits = {

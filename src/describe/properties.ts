@@ -1,5 +1,4 @@
 import { type Context, propagation } from '@opentelemetry/api';
-import { callHook } from '../base/diagnostics.js';
 import { isPlain } from '../base/redact.js';
 import { cachedVerdict, isSecretKey } from '../base/secret-keys.js';
 import { type Properties, settings } from '../base/settings.js';
@@ -58,7 +57,7 @@ export function baggageOf(context: Context | undefined, budget: Budget): JsonObj
   if (!entries) return {};
   const wanted = settings().baggage;
   const copied = entries
-    .filter(([key]) => !wanted || callHook('baggage', wanted, key) === true)
+    .filter(([key]) => !wanted || wanted(key) === true)
     .map(([key, entry]) => [key, String(entry.value)] as const);
   return snapshotEntries(copied, budget);
 }
@@ -67,7 +66,7 @@ export function baggageOf(context: Context | undefined, budget: Budget): JsonObj
 export function extractedAt({ value, state }: Visit): [string, unknown][] {
   const { extract } = settings();
   if (!extract || state || !isError(value)) return [];
-  return Object.entries(copyProperties(callHook('extract', extract, value)) ?? {});
+  return Object.entries(copyProperties(extract(value)) ?? {});
 }
 
 /** Hints as they are shown: one a line, within the limit of one value. */

@@ -1,4 +1,3 @@
-import { callHook, warn } from '../base/diagnostics.js';
 import { type Outcome, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
 import { thrownValueOf } from '../error/state.js';
@@ -40,12 +39,8 @@ export function classify(top: Visit, presumed?: Outcome): Verdict {
 function askUser(visit: Visit, subject: Visit): Outcome | undefined {
   const hook = settings().classify;
   if (!hook) return undefined;
-  for (const error of new Set([visit.value, subject.value])) {
-    const answer = callHook('classify', hook, thrownValueOf(error));
-    if (answer === 'failure' || answer === 'expected' || answer === 'cancelled') return answer;
-    if (answer) warn('the classify hook must answer "failure", "expected", "cancelled" or nothing');
-  }
-  return undefined;
+  const answer = hook(thrownValueOf(visit.value));
+  return answer ?? (subject === visit ? undefined : hook(thrownValueOf(subject.value)));
 }
 
 function hasFurtherCause(top: Visit): boolean {

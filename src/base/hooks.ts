@@ -1,0 +1,68 @@
+// The user's settings in the form in which the library calls them. Only `configure` imports this, so
+// a bundle that has no settings does not carry it.
+import { guarded, warn } from './diagnostics.js';
+import { REDACTED } from './redact.js';
+import type { Hooks, Settings } from './settings.js';
+import { quietly } from './values.js';
+
+/** How much is dropped at the end of a part of a text, where a rule may have seen half a secret. */
+const UNSAFE_TAIL = 1024;
+
+/** The hooks for these settings. None of them throws. */
+export function hooksFor({ classify, baggage, redactKeys, scrub, extract }: Settings): Hooks {
+  return {
+    classify: classify && classifier(hook('classify', classify)),
+    baggage: baggage && hook('baggage', baggage),
+    redactKeys: redactKeys && keyMatcher([...redactKeys]),
+    scrub: scrub && scrubber(scrub),
+    extract: extract && hook('extract', extract),
+  };
+}
+
+/** A hook that calls back into the library is not re-entered. */
+function hook<A, T>(name: string, run: (input: A) => T): (input: A) => T | undefined {
+  let running = false;
+  return (input) => {
+    if (running) return undefined;
+    running = true;
+    try {
+      return guarded(`the ${name} hook`, () => run(input));
+    } finally {
+      running = false;
+    }
+  };
+}
+
+function classifier(ask: (error: unknown) => unknown): Hooks['classify'] {
+  return (error) => {
+    const answer = ask(error);
+    if (answer === 'failure' || answer === 'expected' || answer === 'cancelled') return answer;
+    if (answer) warn('the classify hook must answer "failure", "expected", "cancelled" or nothing');
+    return undefined;
+  };
+}
+
+/** A rule that fails withholds the text. What it threw may quote that text, so is not reported. */
+function scrubber(scrub: (text: string) => string): Hooks['scrub'] {
+  const ask = hook('scrub', (text: string) => quietly(() => scrub(text)));
+  return (text, unscanned) => {
+    const safe = ask(text);
+    if (typeof safe !== 'string') {
+      warn('the scrub hook threw or returned no string, so a text was withheld');
+      return [REDACTED, unscanned];
+    }
+    if (!unscanned || safe === REDACTED) return [safe, unscanned];
+    return [safe.slice(0, -UNSAFE_TAIL), unscanned + Math.min(safe.length, UNSAFE_TAIL)];
+  };
+}
+
+function keyMatcher(rules: readonly (string | RegExp)[]): Hooks['redactKeys'] {
+  return (key) => rules.some((rule) => matches(rule, key));
+}
+
+function matches(rule: string | RegExp, key: string): boolean {
+  if (typeof rule !== 'string') return key.search(rule) >= 0;
+  const words = key.replace(/([a-z])([A-Z])/g, '$1 $2').split(/[^\p{L}\p{N}]+/u);
+  const wanted = rule.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return words.some((_, start) => words.slice(start).join('').toLowerCase() === wanted);
+}

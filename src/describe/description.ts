@@ -14,16 +14,8 @@ import { type Caller, callerOf } from '../error/stack.js';
 import { rootCauseAt, subjectAt, type Tree, type Visit } from '../error/walk.js';
 import { fingerprintAt, fingerprintOf, sampleOf } from './fingerprint.js';
 import { codeAt, errorTypeOf, messageAt, typeAt } from './identity.js';
-import {
-  baggageOf,
-  extractedAt,
-  type FieldValue,
-  type Flat,
-  flatten,
-  hintText,
-} from './properties.js';
+import { baggageOf, extractedAt, type Flat, flatten, hintText } from './properties.js';
 import { type Section, sectionsOf, shownError } from './sections.js';
-import { stackTraceOf } from './stack-trace.js';
 
 /** All that is said of a failure, redacted and within limits. Every output renders this. */
 export interface Description {
@@ -113,52 +105,6 @@ function withLayers(
 function asRootCause(root: Visit): Description['rootCause'] {
   const type = typeAt(root);
   return { type: (type === 'Error' && codeAt(root)) || type, message: messageAt(root) };
-}
-
-/**
- * The attributes of an event or log entry. The SDK drops the newest past its limit, so the order
- * is ours, then `more`, then properties, then baggage.
- */
-export function attributesOf(
-  description: Description,
-  more: Record<string, FieldValue | undefined> | undefined,
-): Record<string, FieldValue> {
-  const { hint, rootCause, caller, properties, baggage, droppedBaggage } = description;
-  const attributes: Record<string, FieldValue> = {
-    'exception.type': description.type,
-    'exception.message': description.message,
-    'exception.stacktrace': stackTraceOf(description.sections),
-    'error.type': description.errorType,
-    'failure.fingerprint': description.fingerprint,
-  };
-  if (hint) attributes['failure.hint'] = hint;
-  if (rootCause) {
-    attributes['failure.root_cause.type'] = rootCause.type;
-    attributes['failure.root_cause.message'] = rootCause.message;
-  }
-  if (caller) {
-    if (caller.function) attributes['code.function.name'] = caller.function;
-    attributes['code.file.path'] = caller.file;
-    attributes['code.line.number'] = caller.line;
-  }
-  if (properties.dropped) attributes['failure.dropped_properties'] = properties.dropped;
-  if (droppedBaggage) attributes['failure.dropped_baggage'] = droppedBaggage;
-  copyInto(attributes, more, '');
-  copyInto(attributes, properties.values, '');
-  copyInto(attributes, baggage, 'baggage.');
-  return attributes;
-}
-
-function copyInto(
-  attributes: Record<string, FieldValue>,
-  values: object | undefined,
-  prefix: string,
-): void {
-  for (const key in values) {
-    const value = (values as Record<string, FieldValue | undefined>)[key];
-    if (value !== undefined && Object.hasOwn(values, key))
-      attributes[prefix ? prefix + key : key] = value;
-  }
 }
 
 function cleanCaller(caller: Caller | undefined): Caller | undefined {

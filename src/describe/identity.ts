@@ -9,7 +9,7 @@ import { subjectAt, type Tree, type Visit } from '../error/walk.js';
 
 /** The fields read of any error. Others may hold a whole request, credentials included. */
 function pickFields(error: Record<string, unknown>): Record<string, unknown> {
-  // Spelled out, these reads cost a twentieth of a loop over their names.
+  // Spelled out, these reads are far cheaper than a loop over their names.
   const { code, errno, syscall, status, statusCode, hostname, address, port } = error;
   const { exitCode, signal, constraint, digest } = error;
   return {

@@ -1,5 +1,6 @@
 import { idsOf } from '../base/contexts.js';
-import { attributesOf, type Description } from './description.js';
+import { attributesOf } from './attributes.js';
+import type { Description } from './description.js';
 import { fingerprintOf } from './fingerprint.js';
 import type { FieldValue } from './properties.js';
 import { describeHere, viewOf } from './reading.js';

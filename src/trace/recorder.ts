@@ -23,7 +23,7 @@ import { takeShortcut } from './shortcuts.js';
 import { endSpan, isRecording, startSpan } from './spans.js';
 import { writeKnownFailure, writeNewFailure, writeOutcome } from './write.js';
 
-/** Records a wrapper that is yet to be made, and makes it only if it must be read. This never throws. */
+/** Records a wrapper from its parts, and makes it only if it must be read. This never throws. */
 export function recordParts(parts: Parts, recording: Recording): void {
   try {
     recordUnguarded(parts, recording);

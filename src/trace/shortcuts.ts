@@ -1,5 +1,5 @@
-// Nearly every record is one of two kinds, and neither needs the walk. Each shortcut writes just what
-// the long way would, or declines before it has written anything.
+// Two common kinds of record need no walk. Each shortcut writes just what the long way would, or
+// declines before it has written anything.
 import { type Span, type SpanContext, trace } from '@opentelemetry/api';
 import { isPlain } from '../base/redact.js';
 import { settings } from '../base/settings.js';

@@ -1,7 +1,8 @@
 import { type Context, type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
 import { guarded, warnThrown } from '../base/diagnostics.js';
 import type { Properties } from '../base/settings.js';
-import { attributesOf, type Description } from '../describe/description.js';
+import { attributesOf } from '../describe/attributes.js';
+import type { Description } from '../describe/description.js';
 import { flatten, hintText } from '../describe/properties.js';
 import type { Summary } from '../error/history.js';
 import { type SdkSpan, startOf } from '../error/lineage.js';

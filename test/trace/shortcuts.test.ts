@@ -1,4 +1,4 @@
-// The commonest records take shortcuts, and repeated faults reuse earlier work. None of it may show.
+// Common records take shortcuts, and repeated faults reuse earlier work. None of it may show.
 import fc from 'fast-check';
 import {
   configure,
@@ -31,7 +31,14 @@ const properties = fc.dictionary(
   { maxKeys: 3 },
 );
 const options = fc.record(
-  { hint: text, properties, event: fc.boolean(), caller: fc.boolean(), stackTrace: fc.boolean() },
+  {
+    cause: fc.constant(0).map(() => ({ also: true })),
+    hint: text,
+    properties,
+    event: fc.boolean(),
+    caller: fc.boolean(),
+    stackTrace: fc.boolean(),
+  },
   { requiredKeys: [] },
 );
 const fields = fc.record(
@@ -45,17 +52,26 @@ const fields = fc.record(
 const makers = {
   native: (message) => new TypeError(message),
   frameless: (message) => Object.assign(new Error(message), { stack: undefined }),
+  elsewhere: (message) => plainSpan('maker', () => newError(message)),
   caused: (message) => new Error(message, { cause: new Error('root') }),
   ours: (message) => newError(message, { hint: 'inner', properties: { id: 0 } }),
   defined: (why) => new Refused({ why }),
   wrapped: (message) => wrap(new Error(message), 'inner'),
   panic: (message) => ({ message }),
 };
+const step = fc.record({
+  bare: fc.boolean(),
+  ownSpan: fc.boolean(),
+  words: text,
+  options: fc.oneof(fc.constant({}), options),
+  /** What the code that caught one of our wrappers changes in it. */
+  edit: fc.constantFrom({}, {}, { message: 'token=abc' }, { code: 'LATE' }, { name: 'Late' }),
+});
 const journey = fc.record({
   kind: fc.constantFrom('native', 'native', ...Object.keys(makers)),
   message: text,
   fields: fc.oneof(fc.constant({}), fields),
-  steps: fc.array(fc.record({ bare: fc.boolean(), ownSpan: fc.boolean(), words: text, options }), {
+  steps: fc.array(step, {
     minLength: 1,
     maxLength: 4,
   }),
@@ -64,6 +80,7 @@ const journey = fc.record({
 /** All that can be seen of one error that climbs through `steps`, the last of which is innermost. */
 function travel({ kind, message, fields, steps }) {
   forgetSpans();
+  const stacks = [];
   const climb = ([step, ...inner]) => {
     if (!step) {
       const error = makers[kind](message);
@@ -71,13 +88,15 @@ function travel({ kind, message, fields, steps }) {
     }
     const run = () => {
       const error = climb(inner);
-      return step.bare
-        ? record(error, step.options)
-        : recordAndWrap(error, step.words, step.options);
+      if (inner[0]?.bare === false) Object.assign(error, step.edit);
+      if (step.bare) return record(error, step.options);
+      const wrapper = recordAndWrap(error, step.words, step.options);
+      stacks.push(wrapper.stack);
+      return wrapper;
     };
     return step.ownSpan ? plainSpan('step', run) : run();
   };
-  const read = (error) => [logFields(error), propertiesOf(error), hintsOf(error), error.stack];
+  const read = (error) => [logFields(error), propertiesOf(error), hintsOf(error)];
   const views = withBaggage({ user: 'ann' }, () => plainSpan('top', () => read(climb(steps))));
   const written = spans().map(({ status, attributes, links, events }) => ({
     status,
@@ -87,27 +106,53 @@ function travel({ kind, message, fields, steps }) {
   }));
   const ids = spans().map(idOf);
   return JSON.parse(
-    JSON.stringify({ written, views })
+    JSON.stringify({ written, views, stacks })
       .replaceAll(spans()[0].spanContext().traceId, 'trace')
+      .replace(/\d{4}-[\d-]+T[\d:.]+Z/g, 'time')
       .replace(/\b[0-9a-f]{16}\b/g, (id) => (ids.includes(id) ? `span ${ids.indexOf(id)}` : id)),
   );
 }
 
-test('a record is the same with a classify hook that says nothing, which rules out shortcuts', () => {
+function under(settings, run) {
+  const restore = configure(settings);
+  try {
+    return run();
+  } finally {
+    restore();
+  }
+}
+
+/** These change nothing, but with any of them in force something is done the long way. */
+const IDLE_HOOKS = { classify: () => undefined, scrub: (text) => text, redactKeys: ['unused'] };
+
+test('a record is the same by a shortcut as by the long way', () => {
   fc.assert(
     fc.property(journey, (plan) => {
-      const [short, long] = [undefined, () => undefined].map((classify) => {
-        const restore = configure({ classify });
-        try {
-          return travel(plan);
-        } finally {
-          restore();
-        }
-      });
+      const [short, long] = [{}, IDLE_HOOKS].map((hooks) => under(hooks, () => travel(plan)));
       expect(short).toEqual(long);
     }),
     { seed: SEED, numRuns: 1000 },
   );
+});
+
+test('no secret gets past the quick look that lets most texts go unscanned', () => {
+  const keys = [
+    ...['pass word', 'pwd', 'secret', 'token', 'api key', 'authorization', 'cookie', 'credentials'],
+    ...['card number', 'credit card', 'session id', 'jwt', 'bearer', 'otp', 'cvv', 'cvc', 'ssn'],
+    ...['csrf', 'xsrf', 'pin', 'auth'],
+  ].flatMap((words) => ['', '_', '--', '.1.'].map((gap) => words.replace(' ', gap)));
+  const texts = [
+    ...keys.flatMap((key) => [`${key}=S3`, `{"${key}":"S3"}`, `--${key} S3`, `<${key}>S3</x>`]),
+    ...['key', 'code', 'sig', 'X-Signature'].map((key) => `/a?${key}=S3`),
+    ...['db://u:S3@h', 'Bearer S3', 'Basic dXNlcjpwYXNz', '-----BEGIN PRIVATE KEY-----'],
+    ...['eyJ', 'sk_live_', 'ghp_', 'github_pat_', 'xoxb-', 'sk-', 'AKIA'].map((start) =>
+      start.padEnd(30, '7'),
+    ),
+  ].flatMap((text) => [text, text.toUpperCase()]);
+  const shown = () => texts.map((text) => logFields(new Error(text))['exception.message']);
+  const scanned = under(IDLE_HOOKS, shown);
+  expect(shown()).toEqual(scanned);
+  expect(scanned.filter((text) => text.includes('[REDACTED]')).length).toBeGreaterThan(600);
 });
 
 test('a fingerprint does not depend on what failed before at the same place', () => {

@@ -76,10 +76,10 @@ function recordFailure(
   const place = short ? trace.setSpan(parent, short) : parent;
   const span = open ?? (isRecording(short) ? short : undefined);
   const origin = originOf(layers);
-  const summary: Summary | undefined =
-    span || logs || !isNew
-      ? { errorType: errorTypeOf(tree), originId: idsOf(origin?.context ?? place)?.spanId }
-      : undefined;
+  // A failure keeps the origin that its event named.
+  const named = isNew ? undefined : sightingAt(state.wrapped, here)?.summary?.originId;
+  const originId = named ?? idsOf(origin?.context ?? place)?.spanId;
+  const summary = span || logs || !isNew ? { errorType: errorTypeOf(tree), originId } : undefined;
   try {
     if (summary && isNew) {
       const captured = lacksFrames(tree) ? captureStack(call.boundary) : undefined;

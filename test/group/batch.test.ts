@@ -1,7 +1,7 @@
 import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
 import { SpanStatusCode } from '@opentelemetry/api';
 import { BatchSpanProcessor, InMemorySpanExporter } from '@opentelemetry/sdk-trace-base';
-import { batch, fingerprint, is, recordAndWrap, withSpan } from 'otel-errors';
+import { batch, fingerprint, is, record, recordAndWrap, withSpan } from 'otel-errors';
 import { describe, expect, test, vi } from 'vitest';
 import { raise, runProgram } from '../support/helpers.js';
 import {
@@ -248,6 +248,7 @@ describe("spans: 'failures'", () => {
 
   test.each([
     ['recorded in the item', () => raise(recordAndWrap(ErrDuplicate))],
+    ['recorded bare in the item', () => raise(record(ErrDuplicate))],
     ['recorded beneath it', () => withSpan('query', async () => raise(ErrDuplicate))],
   ])(
     'a shared error %s is one event an item, none on the parent, and no orphan',
@@ -262,6 +263,15 @@ describe("spans: 'failures'", () => {
       ).toEqual([]);
     },
   );
+
+  test('an error recorded in an item has that item as its origin', async () => {
+    const work = () => raise(recordAndWrap(new Error('x')));
+    const { failures } = await batch('import', [1], work, { spans: 'failures' });
+    const item = spanNamed('import item');
+    expect([item.attributes['failure.origin.span_id'], events().length]).toEqual([undefined, 1]);
+    expect(spanNamed('import').attributes['failure.origin.span_id']).toBe(idOf(item));
+    expect(failures).toHaveLength(1);
+  });
 
   test('an error written to the span by hand gives it one too', async () => {
     await batch(

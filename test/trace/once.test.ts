@@ -83,6 +83,11 @@ test('twice in one span is one event, with both hints on the span', () => {
   expect([events().length, spanNamed('s').attributes['failure.hint']]).toEqual([1, 'one\ntwo']);
 });
 
+test('an error that goes on up without the wrapper that recorded it has one event', () => {
+  plainSpan('top', () => record(plainSpan('deep', () => recordAndWrap(new Error('x'))).cause));
+  expect(namesWithEvents()).toEqual(['deep']);
+});
+
 test('spans in between that record nothing change nothing', () => {
   const between = (fn) => plainSpan('x', () => plainSpan('y', () => plainSpan('z', fn)));
   caught(() => withSpan('ours on top', () => between(() => raise(record(new Error('1'))))));

@@ -1,4 +1,5 @@
 // Common records take shortcuts, and repeated faults reuse earlier work. None of it may show.
+import { context, ROOT_CONTEXT } from '@opentelemetry/api';
 import fc from 'fast-check';
 import {
   configure,
@@ -15,7 +16,14 @@ import {
 import { expect, test } from 'vitest';
 import { eventFor } from '../support/helpers.js';
 import { located } from '../support/sample-error.js';
-import { forgetSpans, idOf, plainSpan, spans, withBaggage } from '../support/tracing.js';
+import {
+  forgetSpans,
+  idOf,
+  plainSpan,
+  spans,
+  useSettings,
+  withBaggage,
+} from '../support/tracing.js';
 
 const SEED = 20261220;
 const Refused = defineError('REFUSED', { message: ({ why }) => why, hint: 'ask again' });
@@ -57,7 +65,18 @@ const makers = {
   ours: (message) => newError(message, { hint: 'inner', properties: { id: 0 } }),
   defined: (why) => new Refused({ why }),
   wrapped: (message) => wrap(new Error(message), 'inner'),
+  uncaused: (message) => {
+    const wrapper = wrap(new Error(message), 'inner', { stackTrace: true });
+    delete wrapper.cause;
+    return wrapper;
+  },
   panic: (message) => ({ message }),
+};
+/** Where the error may have failed before it starts out. */
+const pasts = {
+  none: (error) => error,
+  beneath: (error) => plainSpan('earlier', () => record(error, { hint: 'old' })),
+  otherTrace: (error) => context.with(ROOT_CONTEXT, () => plainSpan('other', () => record(error))),
 };
 const step = fc.record({
   bare: fc.boolean(),
@@ -69,6 +88,7 @@ const step = fc.record({
 });
 const journey = fc.record({
   kind: fc.constantFrom('native', 'native', ...Object.keys(makers)),
+  past: fc.constantFrom('none', 'none', ...Object.keys(pasts)),
   message: text,
   fields: fc.oneof(fc.constant({}), fields),
   steps: fc.array(step, {
@@ -78,13 +98,13 @@ const journey = fc.record({
 });
 
 /** All that can be seen of one error that climbs through `steps`, the last of which is innermost. */
-function travel({ kind, message, fields, steps }) {
+function travel({ kind, past, message, fields, steps }) {
   forgetSpans();
   const stacks = [];
   const climb = ([step, ...inner]) => {
     if (!step) {
       const error = makers[kind](message);
-      return kind === 'panic' ? error : Object.assign(error, fields);
+      return pasts[past](Object.assign(error, fields));
     }
     const run = () => {
       const error = climb(inner);
@@ -105,9 +125,10 @@ function travel({ kind, message, fields, steps }) {
     events: events.map((event) => event.attributes),
   }));
   const ids = spans().map(idOf);
+  const traceIds = spans().map((span) => span.spanContext().traceId);
   return JSON.parse(
     JSON.stringify({ written, views, stacks })
-      .replaceAll(spans()[0].spanContext().traceId, 'trace')
+      .replace(/\b[0-9a-f]{32}\b/g, (id) => `trace ${traceIds.indexOf(id)}`)
       .replace(/\d{4}-[\d-]+T[\d:.]+Z/g, 'time')
       .replace(/\b[0-9a-f]{16}\b/g, (id) => (ids.includes(id) ? `span ${ids.indexOf(id)}` : id)),
   );
@@ -133,6 +154,11 @@ test('a record is the same by a shortcut as by the long way', () => {
     }),
     { seed: SEED, numRuns: 1000 },
   );
+});
+
+test('extract is asked about an error with no cause too', () => {
+  useSettings({ extract: ({ table }) => ({ table }) });
+  expect(eventFor(Object.assign(new Error('x'), { table: 'users' })).table).toBe('users');
 });
 
 test('no secret gets past the quick look that lets most texts go unscanned', () => {

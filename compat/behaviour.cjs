@@ -117,6 +117,28 @@ function behaviours(library, api, exporter) {
       same(/^OutOfStock: reserve: A1 is sold out\n {4}at /.test(error.stack), true);
     },
 
+    async 'a recorded wrapper has the frames of its cause, and no new keys'() {
+      const cause = new TypeError('x');
+      const error = await thrownBy(() => withSpan('s', () => raise(recordAndWrap(cause, 'load'))));
+      same(
+        [error.stack, Object.keys(error)],
+        [cause.stack.replace('TypeError: x', 'TypeError: load: x'), []],
+      );
+    },
+
+    async 'an error has one event and is left as it was, frozen or not'() {
+      for (const error of [new Error('x'), Object.freeze(new Error('x'))]) {
+        const keys = Reflect.ownKeys(error);
+        exporter?.reset();
+        await thrownBy(() => withSpan('a', () => withSpan('b', () => raise(error))));
+        same(Reflect.ownKeys(error), keys);
+        expectSpans([
+          ['a', 2, 0, ''],
+          ['b', 2, 1, ''],
+        ]);
+      }
+    },
+
     async 'any thrown value is recorded and comes out the same'() {
       const values = [undefined, 42, Symbol('s'), Object.create(null)];
       for (const value of values)

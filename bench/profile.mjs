@@ -4,11 +4,11 @@ import { scenarios } from './scenarios.mjs';
 import './sdk.mjs';
 
 const PARTS = [
-  ['formatting the stack', /PrepareStackTrace|^get stack/],
-  ['fingerprint', /^fingerprintOf /],
+  ['formatting the stack', /PrepareStackTrace|^get stack|^stackOf /],
+  ['fingerprint', /describe\/fingerprint\.js/],
   ['properties', /^flatten /],
   ['once and isolation', /history\.js|layers\.js|once\.js|lineage\.js/],
-  ['making the wrapper', /^wrapAny /],
+  ['making the wrapper', /^(wrapperParts|assemble|ErrorWithContext) /],
   ['the SDK and API', /sdk-trace|@opentelemetry\/core/],
   ['redaction, limits and stack trace text', /dist\/esm\/(describe|base\/(text|redact))/],
   ['the rest of the library', /dist\/esm/],

@@ -40,6 +40,13 @@ inTemporaryFolder((folder) => {
     ['SDK 2, API 1.9', sdk2, node, 'main.mjs'],
     ['SDK 3, API 1.10', sdk3, runtime('node24/bin/node'), 'main.mjs'],
     ['SDK 3, API 1.10', sdk3, runtime('node26/bin/node'), 'main.mjs'],
+    [
+      'frozen objects that take no private field',
+      sdk3,
+      runtime('node26/bin/node'),
+      '--js-nonextensible-applies-to-private',
+      'main.mjs',
+    ],
     ['no SDK, by require', sdk2, node, 'no-sdk.cjs'],
     ['Jest, CommonJS', sdk2, node, 'node_modules/jest/bin/jest.js', '--no-watchman'],
     ['Chromium, bundled and minified', sdk2, node, 'browser.mjs', chromium],

@@ -30,7 +30,7 @@ export function sideTable<T>(): SideTable<T> {
       try {
         new Table(key).#value = value;
       } catch {
-        // Newer engines give a frozen object no private field.
+        // An engine may refuse a frozen object a private field, as V8 does under a flag.
         refused ??= new WeakMap();
         refused.set(key, value);
       }

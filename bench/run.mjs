@@ -36,6 +36,7 @@ for (const [name, size, heap] of [
   ['withStackTrace', 1e4, 256],
   ['message', 5e6, 128],
   ['redaction', 2e5, 128],
+  ['prefilter', 2e5, 128],
   ['batch', 1e5, 96],
   ['WaitGroup', 1e4, 96],
 ]) {

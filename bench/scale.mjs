@@ -45,6 +45,14 @@ const jobs = {
     return () => everything(error);
   },
   // With the limit lifted, so that the whole text is scanned. It is made of near misses.
+  // The quick look for a piece of a secret ends at the first, so this text has only beginnings.
+  prefilter(size) {
+    configure({ limits: { message: size, stack: 1 } });
+    const pieces = ['sig', 'card1', 'card-', 'gh', ':/'];
+    const runs = pieces.map((piece) => piece.repeat(size / pieces.length / piece.length));
+    const error = new Error(runs.join('x'));
+    return () => logFields(error);
+  },
   redaction(size) {
     configure({ limits: { message: size, stack: 1 } });
     const pieces = [

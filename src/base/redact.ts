@@ -25,9 +25,9 @@ const OPENING_QUOTE = /\\{0,3}["'`]/y;
 const END_OF_WORD = /\s|["'](?!\w)|[&;,](?=[\w.%-]{1,64}=|\s|$)/g;
 const END_OF_LINE = /[\r\n]|\\[rn]|["'](?=[,)}\]]|\s*$)/g;
 
-/** A piece of each pattern above and of each built-in secret key, or a surrogate. Most texts have none. */
+/** A piece of each pattern above and of each built-in secret key, or a surrogate. Few texts have one. */
 const SUSPECT =
-  /:\/\/|bearer|basic|eyJ|k_|gh._|github_|xox|sk-|AKIA|pass|pwd|secret|token|key|auth|cookie|cred|card[\d_.:-]*n|sess|jwt|otp|cv[vc]|ssn|srf|pin|sig\w*=|code=|[\uD800-\uDFFF]/i;
+  /:\/\/|bearer|basic|eyJ|k_|gh._|github_|xox|sk-|AKIA|pass|pwd|secret|token|key|auth|cookie|cred|card[\d_.:-]*n|sess|jwt|otp|cv[vc]|ssn|srf|pin|sig(?:nature)?\b|code=|[\uD800-\uDFFF]/i;
 
 /** Whether a text is sure to go out as it is. Two such texts joined by `: ` are one too. */
 export function isPlain(text: string): boolean {

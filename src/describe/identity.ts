@@ -100,6 +100,7 @@ function readFields(error: unknown): Fields | false {
   for (const key in picked) {
     const value = picked[key];
     if (!(typeof value === 'string' || Number.isFinite(value))) continue;
+    if (!Object.hasOwn(picked, key)) continue;
     if (key === 'statusCode' && value === fields?.status) continue;
     fields ??= {};
     fields[key] = typeof value === 'number' ? value : preview(value);

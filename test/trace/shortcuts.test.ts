@@ -161,6 +161,15 @@ test('extract is asked about an error with no cause too', () => {
   expect(eventFor(Object.assign(new Error('x'), { table: 'users' })).table).toBe('users');
 });
 
+test('what was added to Object.prototype is neither a field nor a property', () => {
+  const error = new Error('x');
+  Object.assign(Object.prototype, { polluted: 'yes' });
+  const fields = JSON.stringify(logFields(wrap(error, { properties: { id: 1 } })));
+  Reflect.deleteProperty(Object.prototype, 'polluted');
+  expect(fields).toContain('"id":1');
+  expect(fields).not.toContain('polluted');
+});
+
 test('no secret gets past the quick look that lets most texts go unscanned', () => {
   const keys = [
     ...['pass word', 'pwd', 'secret', 'token', 'api key', 'authorization', 'cookie', 'credentials'],

@@ -66,7 +66,8 @@ export function copyOptions<T extends WrapOptions>(options: T | undefined): T {
   try {
     const copy = { ...options } as T;
     for (const key in copy) {
-      if (key !== 'properties' && key !== 'hint' && !OPTION_KEY.test(key)) {
+      const isKnown = key === 'properties' || key === 'hint' || OPTION_KEY.test(key);
+      if (!isKnown && Object.hasOwn(copy, key)) {
         warn(`unknown option ${preview(key)}: values that describe a failure go in "properties"`);
       }
     }
@@ -94,7 +95,7 @@ export function copyProperties(properties: unknown): Properties | undefined {
     copy = Object.fromEntries(entriesOf(properties));
   }
   if ('' in copy) delete copy[''];
-  for (const _ in copy) return copy;
+  for (const key in copy) if (Object.hasOwn(copy, key)) return copy;
   return undefined;
 }
 

@@ -165,7 +165,9 @@ test('what was added to Object.prototype is neither a field nor a property', () 
   const error = new Error('x');
   Object.assign(Object.prototype, { polluted: 'yes' });
   const fields = JSON.stringify(logFields(wrap(error, { properties: { id: 1 } })));
+  const { hasProperties } = wrap(error, { properties: {} });
   Reflect.deleteProperty(Object.prototype, 'polluted');
+  expect(hasProperties).toBe(false);
   expect(fields).toContain('"id":1');
   expect(fields).not.toContain('polluted');
 });

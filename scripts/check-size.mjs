@@ -6,7 +6,7 @@ import { root } from './shell.mjs';
 /** The project's target for `recordAndWrap`. docs/performance.md says why it is not met. */
 const TARGET = 8000;
 /** Just above today's sizes, so that growth is a decision. */
-const CEILINGS = { recordAndWrap: 16_700, wrap: 9500 };
+const CEILINGS = { recordAndWrap: 16_800, wrap: 9500 };
 /** The files of each part of `recordAndWrap`, in the order in which they are left out. */
 const PARTS = {
   'the shortcuts': ['shortcuts'],

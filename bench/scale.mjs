@@ -44,7 +44,6 @@ const jobs = {
     const error = new Error(Buffer.alloc(size, 'token=a b ').toString('latin1'));
     return () => everything(error);
   },
-  // With the limit lifted, so that the whole text is scanned. It is made of near misses.
   // The quick look for a piece of a secret ends at the first, so this text has only beginnings.
   prefilter(size) {
     configure({ limits: { message: size, stack: 1 } });
@@ -53,6 +52,7 @@ const jobs = {
     const error = new Error(runs.join('x'));
     return () => logFields(error);
   },
+  // With the limit lifted, so that the whole text is scanned. It is made of near misses.
   redaction(size) {
     configure({ limits: { message: size, stack: 1 } });
     const pieces = [

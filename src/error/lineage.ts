@@ -1,18 +1,6 @@
-import {
-  type Attributes,
-  type Context,
-  type Span,
-  type SpanContext,
-  trace,
-} from '@opentelemetry/api';
+import { type Context, type Span, type SpanContext, trace } from '@opentelemetry/api';
 import { idsOf } from '../base/contexts.js';
-
-/** What the SDK's span tells beyond the API. Any other span tells none of it. */
-export interface SdkSpan {
-  readonly parentSpanContext?: SpanContext;
-  readonly startTime?: unknown;
-  readonly attributes?: Attributes;
-}
+import { read } from '../base/values.js';
 
 /**
  * One span that this library started. The API cannot say which span lies beneath which, so these
@@ -82,13 +70,13 @@ export function knownSpans(place: Context): Span[] {
 
 /** The ids of a span's parent in this process, where the SDK tells. */
 export function parentOf(span: Span): SpanContext | undefined {
-  const parent = (span as SdkSpan).parentSpanContext;
+  const parent = read(span, 'parentSpanContext') as SpanContext | undefined;
   return parent?.isRemote ? undefined : parent;
 }
 
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
 export function startOf(span: Span): number {
-  const start = (span as SdkSpan).startTime;
+  const start = read(span, 'startTime');
   return Array.isArray(start) ? start[0] * 1e3 + start[1] / 1e6 : Number.NaN;
 }
 

@@ -1,11 +1,12 @@
 import { type Context, type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
 import { guarded, warnThrown } from '../base/diagnostics.js';
 import type { Properties } from '../base/settings.js';
+import { read } from '../base/values.js';
 import { attributesOf } from '../describe/attributes.js';
 import type { Description } from '../describe/description.js';
 import { flatten, hintText } from '../describe/properties.js';
 import type { Summary } from '../error/history.js';
-import { type SdkSpan, startOf } from '../error/lineage.js';
+import { startOf } from '../error/lineage.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 
 /** Where a new failure is written, and where and when it began. */
@@ -93,7 +94,7 @@ function markFailed(span: Span, mark: Mark, originId: string | undefined): void 
     if (fingerprint) span.setAttribute('failure.fingerprint', fingerprint);
     if (hint) span.setAttribute('failure.hint', hint);
     if (originId) span.setAttribute('failure.origin.span_id', originId);
-    const written = Object.keys((span as SdkSpan).attributes ?? {});
+    const written = Object.keys(read(span, 'attributes') ?? {});
     // An earlier error on this span may have been a mere cancellation.
     if (written.includes(OUTCOME)) span.setAttribute(OUTCOME, 'failure');
     const keys = Object.keys(properties.values);

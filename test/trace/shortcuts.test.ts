@@ -1,5 +1,5 @@
 // Common records take shortcuts, and repeated faults reuse earlier work. None of it may show.
-import { context, ROOT_CONTEXT } from '@opentelemetry/api';
+import { context, ROOT_CONTEXT, trace } from '@opentelemetry/api';
 import fc from 'fast-check';
 import {
   configure,
@@ -14,7 +14,7 @@ import {
   wrap,
 } from 'otel-errors';
 import { expect, test } from 'vitest';
-import { eventFor } from '../support/helpers.js';
+import { eventFor, raise } from '../support/helpers.js';
 import { located } from '../support/sample-error.js';
 import {
   forgetSpans,
@@ -171,6 +171,21 @@ test('what was added to Object.prototype is neither a field nor a property', () 
   expect(fields).toContain('"id":1');
   expect(fields).not.toContain('polluted');
 });
+
+test.each(['parentSpanContext', 'startTime', 'attributes'])(
+  'a span whose %s cannot be read still gets its record, once',
+  (key) => {
+    plainSpan('s', (span) => {
+      const get = (_, name) => (name === key ? raise(new Error('no')) : span[name]?.bind?.(span));
+      context.with(trace.setSpan(context.active(), new Proxy({}, { get })), () =>
+        record(record(new Error('x'), { properties: { id: 1 } })),
+      );
+    });
+    expect(spans().map(({ events, attributes }) => [events.length, attributes.id])).toEqual([
+      [1, 1],
+    ]);
+  },
+);
 
 test('no secret gets past the quick look that lets most texts go unscanned', () => {
   const keys = [

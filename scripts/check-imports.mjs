@@ -4,24 +4,43 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { root } from './shell.mjs';
 
-const LAYERS = ['index.ts', 'integrations', 'group', 'trace', 'describe', 'error', 'base'];
-const layerOf = (path) => LAYERS.indexOf(path.split('/')[0]);
+/** Folders of one row do not import each other. */
+const LAYERS = [
+  ['index.ts', 'cli', 'sdk', 'integrations'],
+  ['group'],
+  ['trace'],
+  ['wire'],
+  ['describe'],
+  ['error'],
+  ['failure'],
+  ['tree'],
+  ['guard'],
+  ['redact'],
+  ['base'],
+];
+const folderOf = (path) => path.split('/')[0];
+const layerOf = (path) => LAYERS.findIndex((row) => row.includes(folderOf(path)));
+
+function mayImport(file, target, typeOnly) {
+  if (target.startsWith('.')) {
+    const path = posix.join(posix.dirname(file), target);
+    return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
+  }
+  if (target.startsWith('node:')) return folderOf(file) === 'cli' || file === 'integrations/node.ts';
+  return target === '@opentelemetry/api' || (typeOnly && folderOf(file) === 'integrations');
+}
 
 const faults = [];
 const files = readdirSync(join(root, 'src'), { recursive: true }).filter((file) =>
   file.endsWith('.ts'),
 );
 for (const file of files.map((path) => path.replaceAll('\\', '/'))) {
+  if (layerOf(file) < 0) faults.push(`src/${file} is in no layer`);
   const source = readFileSync(join(root, 'src', file), 'utf8');
   for (const [, typeOnly, target] of source.matchAll(
     /^(?:import|export) (type )?(?:[^;']* from )?'([^']+)'/gm,
   )) {
-    const inIntegrations = file.startsWith('integrations/');
-    const path = posix.join(posix.dirname(file), target);
-    const allowed = target.startsWith('.')
-      ? layerOf(path) >= layerOf(file) && (inIntegrations || !path.startsWith('integrations/'))
-      : target === '@opentelemetry/api' || (typeOnly && inIntegrations);
-    if (!allowed) faults.push(`src/${file} must not import ${target}`);
+    if (!mayImport(file, target, typeOnly)) faults.push(`src/${file} must not import ${target}`);
   }
 }
 if (faults.length > 0) throw new Error(faults.join('\n'));

@@ -1,12 +1,8 @@
-export { configure } from './base/configure.js';
 export type { ExceptionLogger, Limits, Outcome, Properties, Settings } from './base/settings.js';
 export { fingerprint, logFields } from './describe/log-fields.js';
 export { type Problem, toProblem } from './describe/problem.js';
 export type { FieldValue } from './describe/properties.js';
 export { type ReportOptions, report } from './describe/report.js';
-export { deserialize } from './describe/wire/deserialize.js';
-export type { SerializedError } from './describe/wire/format.js';
-export { serialize } from './describe/wire/serialize.js';
 export { setClock } from './error/clock.js';
 export { ErrUnsupported, errorf, newError } from './error/create.js';
 export {
@@ -21,7 +17,6 @@ export { join } from './error/join.js';
 export { as, type ErrorClass, is, unwrap } from './error/match.js';
 export type { WrapOptions } from './error/options.js';
 export { newPanicError, PanicError } from './error/panic-error.js';
-export type { Caller } from './error/stack.js';
 export {
   type Wrapped,
   withCaller,
@@ -47,5 +42,10 @@ export type { ResultOf } from './group/operation.js';
 export type { GroupOptions } from './group/runner.js';
 export type { ItemContext, TaskContext } from './group/task.js';
 export { WaitGroup } from './group/wait-group.js';
+export { configure } from './guard/configure.js';
 export { type RecordOptions, record, recordAndWrap } from './trace/record.js';
 export { withSpan } from './trace/with-span.js';
+export type { Caller } from './tree/frames.js';
+export { deserialize } from './wire/deserialize.js';
+export type { SerializedError } from './wire/format.js';
+export { serialize } from './wire/serialize.js';

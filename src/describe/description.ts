@@ -1,7 +1,5 @@
 import type { Context } from '@opentelemetry/api';
 import { type Properties, settings } from '../base/settings.js';
-import { type JsonObject, MAX_KEY } from '../base/snapshot.js';
-import { clean } from '../base/text.js';
 import {
   type Contribution,
   contextOf,
@@ -9,9 +7,11 @@ import {
   mergedHints,
   mergedProperties,
   type SeenLayer,
-} from '../error/layers.js';
-import { type Caller, callerOf } from '../error/stack.js';
-import { rootCauseAt, subjectAt, type Tree, type Visit } from '../error/walk.js';
+} from '../failure/layers.js';
+import { type JsonObject, MAX_KEY } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
+import { type Caller, callerOf } from '../tree/frames.js';
+import { rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { fingerprintAt, fingerprintOf, sampleOf } from './fingerprint.js';
 import { codeAt, errorTypeOf, messageAt, typeAt } from './identity.js';
 import { baggageOf, extractedAt, type Flat, flatten, hintText } from './properties.js';

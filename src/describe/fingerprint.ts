@@ -1,8 +1,8 @@
 import { hash } from '../base/hash.js';
 import { recent } from '../base/recent.js';
-import { clean, detach } from '../base/text.js';
-import { isPanic } from '../error/state.js';
-import { framesAt, rootCauseAt, type Tree, type Visit } from '../error/walk.js';
+import { clean, detach } from '../redact/text.js';
+import { isPanic } from '../tree/state.js';
+import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 import { codeAt, fieldsAt, typeAt, wholeMessageAt } from './identity.js';
 import { differOnlyInIds, templateOf } from './template.js';
 

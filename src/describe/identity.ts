@@ -1,11 +1,11 @@
 import { settings } from '../base/settings.js';
-import { MAX_KEY, preview } from '../base/snapshot.js';
-import { clean } from '../base/text.js';
 import { isError, read, typeNameOf } from '../base/values.js';
 import { ownCodeOf } from '../error/match.js';
-import { messageOf } from '../error/message.js';
-import { thrownValueOf } from '../error/state.js';
-import { subjectAt, type Tree, type Visit } from '../error/walk.js';
+import { MAX_KEY, preview } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
+import { messageOf } from '../tree/message.js';
+import { thrownValueOf } from '../tree/state.js';
+import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
 
 /** The fields read of any error. Others may hold a whole request, credentials included. */
 function pickFields(error: Record<string, unknown>): Record<string, unknown> {

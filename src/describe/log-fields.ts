@@ -1,4 +1,4 @@
-import { idsOf } from '../base/contexts.js';
+import { idsOf } from '../guard/contexts.js';
 import { attributesOf } from './attributes.js';
 import type { Description } from './description.js';
 import { fingerprintOf } from './fingerprint.js';

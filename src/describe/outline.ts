@@ -1,5 +1,5 @@
 import { settings } from '../base/settings.js';
-import { rootCauseAt, type Tree, type Visit } from '../error/walk.js';
+import { rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 
 /** One error as it is shown, with any wrappers of ours folded into it. */
 export interface Entry {

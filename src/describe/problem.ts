@@ -1,10 +1,10 @@
-import { idsOf } from '../base/contexts.js';
 import { settings } from '../base/settings.js';
-import { clean } from '../base/text.js';
 import { read, readText } from '../base/values.js';
-import { contextOf } from '../error/layers.js';
-import { thrownValueOf } from '../error/state.js';
-import { subjectAt, type Visit } from '../error/walk.js';
+import { contextOf } from '../failure/layers.js';
+import { idsOf } from '../guard/contexts.js';
+import { clean } from '../redact/text.js';
+import { thrownValueOf } from '../tree/state.js';
+import { subjectAt, type Visit } from '../tree/walk.js';
 import { codeAt } from './identity.js';
 import { viewOf } from './reading.js';
 

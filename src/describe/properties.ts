@@ -1,7 +1,9 @@
 import { type Context, propagation } from '@opentelemetry/api';
-import { isPlain } from '../base/redact.js';
-import { cachedVerdict, isSecretKey } from '../base/secret-keys.js';
 import { type Properties, settings } from '../base/settings.js';
+import { isError } from '../base/values.js';
+import { copyProperties } from '../error/options.js';
+import { isPlain } from '../redact/redact.js';
+import { cachedVerdict, isSecretKey } from '../redact/secret-keys.js';
 import {
   type Budget,
   itemText,
@@ -9,11 +11,9 @@ import {
   type JsonObject,
   MAX_KEY,
   snapshotEntries,
-} from '../base/snapshot.js';
-import { clean, cut } from '../base/text.js';
-import { isError } from '../base/values.js';
-import { copyProperties } from '../error/options.js';
-import type { Visit } from '../error/walk.js';
+} from '../redact/snapshot.js';
+import { clean, cut } from '../redact/text.js';
+import type { Visit } from '../tree/walk.js';
 
 /** A value that both OTLP and any logger accept. */
 export type FieldValue = string | number | boolean | string[] | number[] | boolean[];

@@ -1,9 +1,9 @@
 import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
-import { activeContext } from '../base/contexts.js';
-import { guarded } from '../base/diagnostics.js';
-import { layersOf, type SeenLayer } from '../error/layers.js';
 import { toError } from '../error/panic-error.js';
-import { type Tree, walk } from '../error/walk.js';
+import { layersOf, type SeenLayer } from '../failure/layers.js';
+import { activeContext } from '../guard/contexts.js';
+import { guarded } from '../guard/diagnostics.js';
+import { type Tree, walk } from '../tree/walk.js';
 import { type Description, describe } from './description.js';
 
 /** A view of a failure as it is seen from `place`. */

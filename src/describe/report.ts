@@ -1,7 +1,7 @@
-import { idsOf } from '../base/contexts.js';
 import { settings } from '../base/settings.js';
-import { moreMark } from '../base/snapshot.js';
 import { read } from '../base/values.js';
+import { idsOf } from '../guard/contexts.js';
+import { moreMark } from '../redact/snapshot.js';
 import type { Description } from './description.js';
 import { describeHere } from './reading.js';
 import type { Section } from './sections.js';

@@ -1,7 +1,7 @@
 import { settings } from '../base/settings.js';
-import { clean } from '../base/text.js';
-import { joinFrames } from '../error/stack.js';
-import { framesAt, rootCauseAt, type Tree, type Visit } from '../error/walk.js';
+import { clean } from '../redact/text.js';
+import { joinFrames } from '../tree/frames.js';
+import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 import { type Fields, fieldsAt, messageAt, typeAt } from './identity.js';
 import { type Chain, type Entry, outlineOf } from './outline.js';
 

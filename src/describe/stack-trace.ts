@@ -1,5 +1,5 @@
 import { settings } from '../base/settings.js';
-import { cut } from '../base/text.js';
+import { cut } from '../redact/text.js';
 import type { Fields } from './identity.js';
 import type { Section } from './sections.js';
 

@@ -1,7 +1,7 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { joinMessages, messageOf, textOf } from '../tree/message.js';
 import { assemble, type ErrorWithContext, Parts, partsFrom } from './error-with-context.js';
 import { oneOrJoined } from './join.js';
-import { joinMessages, messageOf, textOf } from './message.js';
 import { copyOptions, stateFrom, type WrapOptions } from './options.js';
 import { toError } from './panic-error.js';
 

@@ -1,12 +1,12 @@
-import { requireOptions, requireString, requireType, wholeNumber } from '../base/arguments.js';
-import { guarded } from '../base/diagnostics.js';
 import type { Properties } from '../base/settings.js';
 import { shared } from '../base/shared.js';
 import { defineHidden, read } from '../base/values.js';
+import { requireOptions, requireString, requireType, wholeNumber } from '../guard/arguments.js';
+import { guarded } from '../guard/diagnostics.js';
+import { textOf } from '../tree/message.js';
+import { type Definition, type ErrorState, stateOf } from '../tree/state.js';
 import { ErrorWithContext, Parts, partsFrom } from './error-with-context.js';
-import { textOf } from './message.js';
 import { copyOptions, copyProperties, type WrapOptions } from './options.js';
-import { type Definition, type ErrorState, stateOf } from './state.js';
 
 /** What all errors of one `defineError` class have in common. */
 export interface ErrorDefinition<P> {

@@ -2,13 +2,13 @@ import { type Baggage, type Context, propagation, type Span, trace } from '@open
 import type { Properties } from '../base/settings.js';
 import { STATE } from '../base/shared.js';
 import { classNameOf, defineHidden, read } from '../base/values.js';
-import { contextOf, layersOf } from './layers.js';
+import { contextOf, layersOf } from '../failure/layers.js';
+import { type Caller, callerOf, stackFramesOf } from '../tree/frames.js';
+import { joinMessages, messageOf, textOf } from '../tree/message.js';
+import { type ErrorState, stateOf, thrownValueOf } from '../tree/state.js';
+import { walk } from '../tree/walk.js';
 import { BUILT_IN, is } from './match.js';
-import { joinMessages, messageOf, textOf } from './message.js';
 import { causeFrom, copyOptions, type Making, stateFrom, type WrapOptions } from './options.js';
-import { type Caller, callerOf, stackFramesOf } from './stack.js';
-import { type ErrorState, stateOf, thrownValueOf } from './state.js';
-import { walk } from './walk.js';
 
 /** Everything an `ErrorWithContext` is made of, for makers that work it out themselves. */
 export class Parts {

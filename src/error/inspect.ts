@@ -1,10 +1,16 @@
 import type { Context } from '@opentelemetry/api';
-import { activeContext } from '../base/contexts.js';
-import { guarded } from '../base/diagnostics.js';
 import type { Properties } from '../base/settings.js';
+import {
+  contextOf,
+  layersOf,
+  mergedHints,
+  mergedProperties,
+  type SeenLayer,
+} from '../failure/layers.js';
+import { activeContext } from '../guard/contexts.js';
+import { guarded } from '../guard/diagnostics.js';
+import { walk } from '../tree/walk.js';
 import type { ErrorWithContext } from './error-with-context.js';
-import { contextOf, layersOf, mergedHints, mergedProperties, type SeenLayer } from './layers.js';
-import { walk } from './walk.js';
 
 /**
  * The innermost Context of a failure, else `fallback`. The root Context is passed over, and so is

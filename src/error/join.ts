@@ -1,6 +1,6 @@
-import { joinMessages, messageOf } from './message.js';
+import { type Boundary, captureStack } from '../tree/frames.js';
+import { joinMessages, messageOf } from '../tree/message.js';
 import { toError } from './panic-error.js';
-import { type Boundary, captureStack } from './stack.js';
 
 /** Joins errors into an `AggregateError` with one message a line. Nullish values are dropped. */
 export function join(first: Error, ...others: unknown[]): AggregateError;

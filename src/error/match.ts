@@ -1,8 +1,8 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import { isError, quietly, read } from '../base/values.js';
-import { causeOf } from './links.js';
-import { type ErrorState, isPanic, stateOf, thrownValueOf } from './state.js';
-import { type Visit, walk } from './walk.js';
+import { causeOf } from '../tree/links.js';
+import { type ErrorState, isPanic, stateOf, thrownValueOf } from '../tree/state.js';
+import { type Visit, walk } from '../tree/walk.js';
 
 /** Marks the `is` method of `ErrorWithContext`, to tell it from a subclass's own. */
 export const BUILT_IN: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.built-in');

@@ -1,13 +1,13 @@
 import type { Context } from '@opentelemetry/api';
-import { activeContext, isContext } from '../base/contexts.js';
-import { warn, warnThrown } from '../base/diagnostics.js';
 import type { Properties } from '../base/settings.js';
-import { entriesOf, preview } from '../base/snapshot.js';
 import { isObject, quietly, read } from '../base/values.js';
+import { activeContext, isContext } from '../guard/contexts.js';
+import { warn, warnThrown } from '../guard/diagnostics.js';
+import { entriesOf, preview } from '../redact/snapshot.js';
+import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
+import { type Definition, type ErrorState, isPanic, stateOf } from '../tree/state.js';
 import { isTime, timeIn } from './clock.js';
 import { oneOrJoined, presentErrors } from './join.js';
-import { areUseful, type Boundary, captureStack, framesOf } from './stack.js';
-import { type Definition, type ErrorState, isPanic, stateOf } from './state.js';
 
 /** What can be attached to an error when it is made or wrapped. */
 export interface WrapOptions {

@@ -1,10 +1,10 @@
-import { activeContext } from '../base/contexts.js';
 import { defineHidden, isError } from '../base/values.js';
+import { activeContext } from '../guard/contexts.js';
+import { type Boundary, captureStack } from '../tree/frames.js';
+import { messageOf } from '../tree/message.js';
+import { isPanic, PANIC } from '../tree/state.js';
 import { timeIn } from './clock.js';
 import { matchesPanic } from './match.js';
-import { messageOf } from './message.js';
-import { type Boundary, captureStack } from './stack.js';
-import { isPanic, PANIC } from './state.js';
 
 /** A thrown value that is not an Error. It reads `panic: <value>`. */
 export class PanicError extends Error {

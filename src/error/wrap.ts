@@ -1,11 +1,11 @@
 import type { Context } from '@opentelemetry/api';
-import { isContext } from '../base/contexts.js';
 import { isError } from '../base/values.js';
+import { isContext } from '../guard/contexts.js';
+import type { Boundary } from '../tree/frames.js';
+import { textOf } from '../tree/message.js';
 import { assemble, type ErrorWithContext, type Parts, partsFrom } from './error-with-context.js';
-import { textOf } from './message.js';
 import { causeFrom, copyOptions, copyProperties, type WrapOptions } from './options.js';
 import { toError } from './panic-error.js';
-import type { Boundary } from './stack.js';
 
 /** `R`, and also `undefined` if an error of type `E` may be nullish. */
 export type Wrapped<E, R = ErrorWithContext> = E extends null | undefined

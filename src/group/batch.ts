@@ -1,4 +1,8 @@
 import type { Attributes, Context } from '@opentelemetry/api';
+import { flatten } from '../describe/properties.js';
+import { copyProperties } from '../error/options.js';
+import { wrapAny } from '../error/wrap.js';
+import { enterSpan } from '../failure/lineage.js';
 import {
   type Check,
   ofType,
@@ -7,15 +11,11 @@ import {
   requireString,
   requireType,
   wholeNumber,
-} from '../base/arguments.js';
-import { activeContext } from '../base/contexts.js';
-import { guarded } from '../base/diagnostics.js';
-import { MAX_KEY } from '../base/snapshot.js';
-import { clean } from '../base/text.js';
-import { flatten } from '../describe/properties.js';
-import { enterSpan } from '../error/lineage.js';
-import { copyProperties } from '../error/options.js';
-import { wrapAny } from '../error/wrap.js';
+} from '../guard/arguments.js';
+import { activeContext } from '../guard/contexts.js';
+import { guarded } from '../guard/diagnostics.js';
+import { MAX_KEY } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
 import { recordBare } from '../trace/record.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';

@@ -1,9 +1,9 @@
 import type { Context } from '@opentelemetry/api';
-import { requireFunction, requireString, requireType } from '../base/arguments.js';
-import { activeContext } from '../base/contexts.js';
 import { isObject, isPromise, tagOf } from '../base/values.js';
 import { newError } from '../error/create.js';
 import { joinAll } from '../error/join.js';
+import { requireFunction, requireString, requireType } from '../guard/arguments.js';
+import { activeContext } from '../guard/contexts.js';
 import { Operation, type ResultOf } from './operation.js';
 
 /** What `try` gives for a function that returns `T`: the value or `undefined`, promised if `T` is. */

@@ -1,5 +1,5 @@
-import { warn, warnThrown } from '../base/diagnostics.js';
 import { read } from '../base/values.js';
+import { warn, warnThrown } from '../guard/diagnostics.js';
 
 /** A quarter of the SDK's default queue, which leaves room for three more spans an item. */
 const ITEMS_BETWEEN_PAUSES = 500;

@@ -1,6 +1,6 @@
-import { type Check, ofType, wholeNumber, withMethod } from '../base/arguments.js';
 import { defineHidden, isError, isPromise } from '../base/values.js';
-import { textOf } from '../error/message.js';
+import { type Check, ofType, wholeNumber, withMethod } from '../guard/arguments.js';
+import { textOf } from '../tree/message.js';
 import type { Ending, Operation } from './operation.js';
 import { isAnswerTo, Task } from './task.js';
 

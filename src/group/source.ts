@@ -1,5 +1,5 @@
-import { requireType } from '../base/arguments.js';
 import { read } from '../base/values.js';
+import { requireType } from '../guard/arguments.js';
 
 /** Throws a `TypeError` unless `items` can be iterated. */
 export function requireIterable(items: unknown): void {

@@ -1,14 +1,14 @@
 import type { Attributes } from '@opentelemetry/api';
-import { guarded } from '../base/diagnostics.js';
 import { settings } from '../base/settings.js';
-import { clean } from '../base/text.js';
 import { fingerprintOf } from '../describe/fingerprint.js';
 import { errorTypeOf } from '../describe/identity.js';
 import type { ErrorWithContext } from '../error/error-with-context.js';
-import { messageOf } from '../error/message.js';
-import { stateOf } from '../error/state.js';
-import { walk } from '../error/walk.js';
+import { guarded } from '../guard/diagnostics.js';
+import { clean } from '../redact/text.js';
 import { classify } from '../trace/classify.js';
+import { messageOf } from '../tree/message.js';
+import { stateOf } from '../tree/state.js';
+import { walk } from '../tree/walk.js';
 import type { BatchFailure, BatchProgress, BatchResult, FailureGroup } from './batch-types.js';
 import type { Ending } from './operation.js';
 

@@ -1,7 +1,7 @@
 import type { Span } from '@opentelemetry/api';
 import { read } from '../base/values.js';
-import { thrownValueOf } from '../error/state.js';
-import { type Visit, walk } from '../error/walk.js';
+import { thrownValueOf } from '../tree/state.js';
+import { type Visit, walk } from '../tree/walk.js';
 
 /** What a task of a `WaitGroup` is given. */
 export interface TaskContext {

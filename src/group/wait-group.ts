@@ -1,8 +1,8 @@
 import type { Context } from '@opentelemetry/api';
-import { requireFunction, requireOptions, requireString } from '../base/arguments.js';
-import { activeContext } from '../base/contexts.js';
 import { oneOrJoined } from '../error/join.js';
 import { is } from '../error/match.js';
+import { requireFunction, requireOptions, requireString } from '../guard/arguments.js';
+import { activeContext } from '../guard/contexts.js';
 import { Operation } from './operation.js';
 import { type GroupOptions, groupChecks, Runner } from './runner.js';
 import type { TaskContext } from './task.js';

@@ -1,7 +1,7 @@
-import { requireFunction, requireOptions } from '../base/arguments.js';
 import { read } from '../base/values.js';
 import { type Disclosure, httpStatusOf } from '../describe/problem.js';
 import { report } from '../describe/report.js';
+import { requireFunction, requireOptions } from '../guard/arguments.js';
 import { handleFailure, type RawResponse, STALE_HEADERS } from './http-failure.js';
 
 export type { RawResponse };

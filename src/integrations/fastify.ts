@@ -1,8 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { requireFunction, requireOptions } from '../base/arguments.js';
-import { within } from '../base/contexts.js';
 import { read, readText } from '../base/values.js';
 import { type Disclosure, httpStatusOf } from '../describe/problem.js';
+import { requireFunction, requireOptions } from '../guard/arguments.js';
+import { within } from '../guard/contexts.js';
 import { handleFailure, STALE_HEADERS } from './http-failure.js';
 import { entryFor } from './log-entry.js';
 

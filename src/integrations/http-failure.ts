@@ -1,7 +1,7 @@
-import { guarded } from '../base/diagnostics.js';
-import { entriesOf } from '../base/snapshot.js';
 import { isObject, read } from '../base/values.js';
 import { type Disclosure, type Problem, problemFor } from '../describe/problem.js';
+import { guarded } from '../guard/diagnostics.js';
+import { entriesOf } from '../redact/snapshot.js';
 import { recordBare } from '../trace/record.js';
 
 /** The part of Node's `ServerResponse` that an error handler uses. */

@@ -1,12 +1,12 @@
 import type { Context } from '@opentelemetry/api';
 import { settings } from '../base/settings.js';
-import { entriesOf } from '../base/snapshot.js';
-import { clean } from '../base/text.js';
 import { isError, isObject, quietly } from '../base/values.js';
 import { logFieldsOf } from '../describe/log-fields.js';
 import { movedAside } from '../describe/properties.js';
 import { describeHere } from '../describe/reading.js';
 import { printable } from '../describe/report.js';
+import { entriesOf } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
 
 /** What a logger writes for an error. */
 export interface LogEntry {

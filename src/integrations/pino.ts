@@ -1,6 +1,6 @@
 import type { LoggerOptions } from 'pino';
-import { within } from '../base/contexts.js';
 import { isError } from '../base/values.js';
+import { within } from '../guard/contexts.js';
 import { cleanMessage, entryFor, entryIn } from './log-entry.js';
 
 type LogMethodHook = NonNullable<NonNullable<LoggerOptions['hooks']>['logMethod']>;

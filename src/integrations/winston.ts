@@ -1,7 +1,7 @@
 import type { Logger } from 'winston';
-import { withMethod } from '../base/arguments.js';
-import { within } from '../base/contexts.js';
 import { defineHidden, isError, isObject, read } from '../base/values.js';
+import { withMethod } from '../guard/arguments.js';
+import { within } from '../guard/contexts.js';
 import { cleanMessage, entryFor, entryIn, type LogEntry } from './log-entry.js';
 
 type LogMethod = (this: Logger, ...args: unknown[]) => Logger;

@@ -1,9 +1,9 @@
 import type { Context, Span } from '@opentelemetry/api';
 import type { Outcome } from '../base/settings.js';
 import type { Parts } from '../error/error-with-context.js';
-import type { Seen, Summary } from '../error/history.js';
-import type { Boundary } from '../error/stack.js';
-import type { ErrorState } from '../error/state.js';
+import type { Seen, Summary } from '../failure/history.js';
+import type { Boundary } from '../tree/frames.js';
+import type { ErrorState } from '../tree/state.js';
 
 /** How one call records. */
 export interface Recording {

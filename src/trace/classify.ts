@@ -1,7 +1,7 @@
 import { type Outcome, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
-import { thrownValueOf } from '../error/state.js';
-import { subjectAt, type Visit, walk } from '../error/walk.js';
+import { thrownValueOf } from '../tree/state.js';
+import { subjectAt, type Visit, walk } from '../tree/walk.js';
 
 /** What an error means, and which parts of it are failures. */
 export interface Verdict {

@@ -12,9 +12,9 @@ import {
   type TimeInput,
   trace,
 } from '@opentelemetry/api';
-import { idsOf } from '../base/contexts.js';
-import { guarded } from '../base/diagnostics.js';
 import { read } from '../base/values.js';
+import { idsOf } from '../guard/contexts.js';
+import { guarded } from '../guard/diagnostics.js';
 import { START_FOR_REAL } from './call.js';
 import { isRecording, startSpan } from './spans.js';
 

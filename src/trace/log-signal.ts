@@ -1,9 +1,9 @@
 import type { Context } from '@opentelemetry/api';
-import { guarded, warn } from '../base/diagnostics.js';
 import { type ExceptionLogger, settings } from '../base/settings.js';
 import { shared } from '../base/shared.js';
 import { read } from '../base/values.js';
 import type { FieldValue } from '../describe/properties.js';
+import { guarded, warn } from '../guard/diagnostics.js';
 import { SCOPE_NAME } from './spans.js';
 
 /** Where a new failure is written, beside or instead of the span event. */

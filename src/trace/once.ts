@@ -1,8 +1,8 @@
 import type { Context } from '@opentelemetry/api';
 import { isError } from '../base/values.js';
-import { sightingAt } from '../error/history.js';
-import { thrownValueOf } from '../error/state.js';
-import type { Visit } from '../error/walk.js';
+import { sightingAt } from '../failure/history.js';
+import { thrownValueOf } from '../tree/state.js';
+import type { Visit } from '../tree/walk.js';
 
 /** The root causes that have no event yet on the span at `place` or beneath it. */
 export function unreportedRoots(failures: readonly Visit[], place: Context): Visit[] {

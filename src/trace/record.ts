@@ -1,9 +1,9 @@
-import { guarded } from '../base/diagnostics.js';
 import type { Outcome } from '../base/settings.js';
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
-import type { Boundary } from '../error/stack.js';
 import { messageIn, optionsIn, wrapperParts } from '../error/wrap.js';
+import { guarded } from '../guard/diagnostics.js';
+import type { Boundary } from '../tree/frames.js';
 import { recordParts } from './recorder.js';
 
 /** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */

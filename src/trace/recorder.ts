@@ -1,10 +1,8 @@
 import { type Context, TraceFlags, trace } from '@opentelemetry/api';
-import { activeContext, idsOf, idsOfSpan } from '../base/contexts.js';
-import { warnThrown } from '../base/diagnostics.js';
 import { describe } from '../describe/description.js';
 import { errorTypeOf, messageAt } from '../describe/identity.js';
 import { assemble, type Parts } from '../error/error-with-context.js';
-import { hasFailedBefore, remember, type Summary, sightingAt } from '../error/history.js';
+import { hasFailedBefore, remember, type Summary, sightingAt } from '../failure/history.js';
 import {
   contextOf,
   layersOf,
@@ -12,9 +10,11 @@ import {
   mergedProperties,
   originOf,
   type SeenLayer,
-} from '../error/layers.js';
-import { areUseful, captureStack, framesOf } from '../error/stack.js';
-import { framesAt, subjectAt, type Tree, type Visit, walk } from '../error/walk.js';
+} from '../failure/layers.js';
+import { activeContext, idsOf, idsOfSpan } from '../guard/contexts.js';
+import { warnThrown } from '../guard/diagnostics.js';
+import { areUseful, captureStack, framesOf } from '../tree/frames.js';
+import { framesAt, subjectAt, type Tree, type Visit, walk } from '../tree/walk.js';
 import { type Call, type Recording, START_FOR_REAL, seenAtRoot, seenBy } from './call.js';
 import { classify } from './classify.js';
 import { type LogSignal, logSignal } from './log-signal.js';

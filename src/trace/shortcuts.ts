@@ -1,12 +1,12 @@
 // Two common kinds of record need no walk. Each shortcut writes just what the long way would, or
 // declines before it has written anything.
+
 import { type Span, type SpanContext, trace } from '@opentelemetry/api';
-import { isPlain } from '../base/redact.js';
 import { settings } from '../base/settings.js';
-import { clean } from '../base/text.js';
 import { readText } from '../base/values.js';
 import { describeLone } from '../describe/description.js';
 import { stackText } from '../error/error-with-context.js';
+import { ownCodeOf } from '../error/match.js';
 import {
   hasFailedBefore,
   lastSighting,
@@ -15,13 +15,14 @@ import {
   type Sighting,
   type Summary,
   sightingAt,
-} from '../error/history.js';
-import { parentOf } from '../error/lineage.js';
-import { hasNoLinks } from '../error/links.js';
-import { ownCodeOf } from '../error/match.js';
-import { areUseful } from '../error/stack.js';
-import { type ErrorState, stateOf } from '../error/state.js';
-import { framesAt, visitOf } from '../error/walk.js';
+} from '../failure/history.js';
+import { parentOf } from '../failure/lineage.js';
+import { isPlain } from '../redact/redact.js';
+import { clean } from '../redact/text.js';
+import { areUseful } from '../tree/frames.js';
+import { hasNoLinks } from '../tree/links.js';
+import { type ErrorState, stateOf } from '../tree/state.js';
+import { framesAt, visitOf } from '../tree/walk.js';
 import { type Call, START_FOR_REAL, seenAtRoot, seenBy } from './call.js';
 import { logSignal } from './log-signal.js';
 import { writeKnownFailure, writeNewFailure } from './write.js';

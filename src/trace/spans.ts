@@ -7,8 +7,8 @@ import {
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
-import { idsOf } from '../base/contexts.js';
-import { warnThrown } from '../base/diagnostics.js';
+import { idsOf } from '../guard/contexts.js';
+import { warnThrown } from '../guard/diagnostics.js';
 
 /** The name of the instrumentation scope. */
 export const SCOPE_NAME = 'otel-errors';

@@ -1,8 +1,8 @@
 import type { Context, Span, SpanOptions } from '@opentelemetry/api';
-import { requireFunction, requireString } from '../base/arguments.js';
-import { activeContext, within } from '../base/contexts.js';
 import { isPromise, isThenable } from '../base/values.js';
-import { enterSpan } from '../error/lineage.js';
+import { enterSpan } from '../failure/lineage.js';
+import { requireFunction, requireString } from '../guard/arguments.js';
+import { activeContext, within } from '../guard/contexts.js';
 import { recordBare } from './record.js';
 import { endSpan, startSpan } from './spans.js';
 

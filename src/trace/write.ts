@@ -1,12 +1,12 @@
 import { type Context, type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
-import { guarded, warnThrown } from '../base/diagnostics.js';
 import type { Properties } from '../base/settings.js';
 import { read } from '../base/values.js';
 import { attributesOf } from '../describe/attributes.js';
 import type { Description } from '../describe/description.js';
 import { flatten, hintText } from '../describe/properties.js';
-import type { Summary } from '../error/history.js';
-import { startOf } from '../error/lineage.js';
+import type { Summary } from '../failure/history.js';
+import { startOf } from '../failure/lineage.js';
+import { guarded, warnThrown } from '../guard/diagnostics.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 
 /** Where a new failure is written, and where and when it began. */

@@ -1,16 +1,16 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
+import { type Frames, framesOf } from './frames.js';
 import { causeOf, hasNoLinks, membersOf, suppressedPairOf } from './links.js';
-import { type Frames, framesOf } from './stack.js';
 import { type ErrorState, isPanic, stateOf, thrownValueOf } from './state.js';
 
 /** How an error hangs from the one above it. */
-export type Link = 'wrapped' | 'cause' | 'member' | 'suppressed';
+export type Relation = 'wrapped' | 'cause' | 'member' | 'suppressed';
 
 /** One error of a tree. */
 export interface Visit {
   readonly value: unknown;
   readonly state: ErrorState | undefined;
-  readonly link: Link | undefined;
+  readonly link: Relation | undefined;
   readonly parent: Visit | undefined;
   readonly children: Visit[];
   /** Whether the value was met before, through a cycle or a shared cause. It has no children. */
@@ -95,7 +95,7 @@ export function rootCauseAt(visit: Visit): Visit {
 /** An error on its own, with nothing of it read yet. */
 export function visitOf(
   value: unknown,
-  link: Link | undefined,
+  link: Relation | undefined,
   parent: Visit | undefined,
   state: ErrorState | undefined = stateOf(value),
 ): Visit {

@@ -1,6 +1,6 @@
 import { isValidSpanId, isValidTraceId } from '@opentelemetry/api';
-import { type Json, preview } from '../../base/snapshot.js';
-import { isTime } from '../../error/clock.js';
+import { isTime } from '../error/clock.js';
+import { type Json, preview } from '../redact/snapshot.js';
 import type { WireChain } from './format.js';
 
 type Shape = (value: Json | undefined, path: string) => void;

@@ -1,9 +1,9 @@
 // The user's settings in the form in which the library calls them. Only `configure` imports this, so
 // a bundle that has no settings does not carry it.
+import type { Hooks, Settings } from '../base/settings.js';
+import { quietly } from '../base/values.js';
+import { REDACTED } from '../redact/redact.js';
 import { guarded, warn } from './diagnostics.js';
-import { REDACTED } from './redact.js';
-import type { Hooks, Settings } from './settings.js';
-import { quietly } from './values.js';
 
 /** How much is dropped at the end of a part of a text, where a rule may have seen half a secret. */
 const UNSAFE_TAIL = 1024;

@@ -1,4 +1,4 @@
-import { type ActiveSettings, settings } from './settings.js';
+import { type ActiveSettings, settings } from '../base/settings.js';
 
 // These match a key's words joined by `_`. Long names may end a word (`dbpassword`); short ones
 // must be a whole word, which spares `author`, `bypass` and `spinner`.

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../base/snapshot.js';
+import type { Json, JsonObject } from '../redact/snapshot.js';
 
 /** The output of `serialize`: plain JSON. Treat all but `version` as opaque. */
 export interface SerializedError {

@@ -1,9 +1,9 @@
 import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
-import { idsOf } from '../base/contexts.js';
 import type { Properties } from '../base/settings.js';
+import { idsOf } from '../guard/contexts.js';
+import type { Layer } from '../tree/state.js';
+import type { Tree, Visit } from '../tree/walk.js';
 import { hasCrossedTraces, latestSighting, sightingAt } from './history.js';
-import type { Layer } from './state.js';
-import type { Tree, Visit } from './walk.js';
 
 /** A layer that adds to a failure's hints and properties. */
 export interface Contribution {

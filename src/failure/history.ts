@@ -1,12 +1,12 @@
 import { type Context, type SpanContext, trace } from '@opentelemetry/api';
-import { idsOf } from '../base/contexts.js';
 import { hash } from '../base/hash.js';
 import { shared } from '../base/shared.js';
 import { sideTable } from '../base/side-table.js';
 import { isObject } from '../base/values.js';
+import { idsOf } from '../guard/contexts.js';
+import { framesOf } from '../tree/frames.js';
+import { type ErrorState, type Layer, stateOf, thrownValueOf } from '../tree/state.js';
 import { isBeneath, knownSpans, parentOf } from './lineage.js';
-import { framesOf } from './stack.js';
-import { type ErrorState, type Layer, stateOf, thrownValueOf } from './state.js';
 
 /** The little that is written on each span that a recorded failure climbs through. */
 export interface Summary {

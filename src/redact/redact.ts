@@ -1,5 +1,5 @@
+import { settings } from '../base/settings.js';
 import { isSecretKey } from './secret-keys.js';
-import { settings } from './settings.js';
 
 /** What stands in for a secret. */
 export const REDACTED = '[REDACTED]';

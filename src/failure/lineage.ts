@@ -1,6 +1,6 @@
 import { type Context, type Span, type SpanContext, trace } from '@opentelemetry/api';
-import { idsOf } from '../base/contexts.js';
 import { read } from '../base/values.js';
+import { idsOf } from '../guard/contexts.js';
 
 /**
  * One span that this library started. The API cannot say which span lies beneath which, so these

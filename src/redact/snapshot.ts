@@ -1,8 +1,16 @@
+import { settings } from '../base/settings.js';
+import {
+  classNameOf,
+  isError,
+  quietly,
+  read,
+  readText,
+  tagOf,
+  typeNameOf,
+} from '../base/values.js';
 import { REDACTED } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import { settings } from './settings.js';
 import { clean, cut } from './text.js';
-import { classNameOf, isError, quietly, read, readText, tagOf, typeNameOf } from './values.js';
 
 /** Plain JSON data. */
 export type Json = string | number | boolean | null | Json[] | JsonObject;

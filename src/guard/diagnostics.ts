@@ -1,6 +1,6 @@
 import { diag } from '@opentelemetry/api';
-import { redact } from './redact.js';
-import { isPromise, quietly, readText, typeNameOf } from './values.js';
+import { isPromise, quietly, readText, typeNameOf } from '../base/values.js';
+import { redact } from '../redact/redact.js';
 
 /** Tells the application's `diag` logger about trouble. That logger may itself throw. */
 export function warn(message: string): void {

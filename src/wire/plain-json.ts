@@ -1,5 +1,5 @@
-import type { Json } from '../../base/snapshot.js';
-import { tagOf } from '../../base/values.js';
+import { tagOf } from '../base/values.js';
+import type { Json } from '../redact/snapshot.js';
 import { MAX_WIRE_DEPTH, MAX_WIRE_SIZE } from './format.js';
 
 const COST_OF_VALUE = 8;

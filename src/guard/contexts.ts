@@ -7,8 +7,8 @@ import {
   type SpanContext,
   trace,
 } from '@opentelemetry/api';
+import { read } from '../base/values.js';
 import { warnThrown } from './diagnostics.js';
-import { read } from './values.js';
 
 /** The active Context, or the root one if the context manager throws. */
 export function activeContext(): Context {

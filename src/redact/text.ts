@@ -1,5 +1,5 @@
+import { settings } from '../base/settings.js';
 import { isPlain, redact } from './redact.js';
-import { settings } from './settings.js';
 
 /** How far past a cut the text is still scanned, so that a secret across the cut is seen whole. */
 const LOOKAHEAD = 8192;

@@ -1,4 +1,12 @@
 import {
+  DEFAULT_LIMITS,
+  type Limits,
+  type Settings,
+  settings,
+  swapSettings,
+} from '../base/settings.js';
+import { tagOf } from '../base/values.js';
+import {
   type Check,
   requireFunction,
   requireOptions,
@@ -7,8 +15,6 @@ import {
   withMethod,
 } from './arguments.js';
 import { hooksFor } from './hooks.js';
-import { DEFAULT_LIMITS, type Limits, type Settings, settings, swapSettings } from './settings.js';
-import { tagOf } from './values.js';
 
 const limitChecks: Record<keyof Limits, Check> = {
   properties: wholeNumber(0),

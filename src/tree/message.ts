@@ -1,6 +1,6 @@
-import { moreMark, preview } from '../base/snapshot.js';
-import { clean } from '../base/text.js';
 import { isError, read, readText, typeNameOf } from '../base/values.js';
+import { moreMark, preview } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
 import { membersOf, suppressedPairOf } from './links.js';
 import { stateOf } from './state.js';
 

@@ -1,5 +1,5 @@
-import { preview } from './snapshot.js';
-import { read } from './values.js';
+import { read } from '../base/values.js';
+import { preview } from '../redact/snapshot.js';
 
 /** Checks one value, and throws a `TypeError` or `RangeError` that names it. */
 export type Check = (value: unknown, name: string) => void;

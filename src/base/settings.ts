@@ -101,3 +101,17 @@ export function swapSettings(next: ActiveSettings): () => void {
     slot().current = earlier;
   };
 }
+
+/** Runs `run` with limits that are no higher than these. */
+export function withinLimits<T>(most: Partial<Limits>, run: () => T): T {
+  const limits = { ...settings().limits };
+  for (const key of Object.keys(most) as (keyof Limits)[]) {
+    limits[key] = Math.min(limits[key], most[key] as number);
+  }
+  const restore = swapSettings({ ...settings(), limits });
+  try {
+    return run();
+  } finally {
+    restore();
+  }
+}

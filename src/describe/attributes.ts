@@ -2,13 +2,18 @@ import type { Description } from './description.js';
 import type { FieldValue } from './properties.js';
 import { stackTraceOf } from './stack-trace.js';
 
+/** The two attributes that count what was dropped. */
+const COUNTS = 2;
+
 /**
- * The attributes of an event or log entry. The SDK drops the newest past its limit, so the order
- * is ours, then `more`, then properties, then baggage.
+ * The attributes of an event or log entry: ours, then `more`, then properties, then baggage.
+ *
+ * @param limit - How many the SDK takes. Baggage gives way first, then properties, and is counted.
  */
 export function attributesOf(
   description: Description,
   more: Record<string, FieldValue | undefined>,
+  limit: number = Number.POSITIVE_INFINITY,
 ): Record<string, FieldValue> {
   const { hint, rootCause, caller, properties, baggage, droppedBaggage } = description;
   const attributes: Record<string, FieldValue> = {
@@ -28,17 +33,15 @@ export function attributesOf(
     attributes['code.file.path'] = caller.file;
     attributes['code.line.number'] = caller.line;
   }
-  if (properties.dropped) attributes['failure.dropped_properties'] = properties.dropped;
-  if (droppedBaggage) attributes['failure.dropped_baggage'] = droppedBaggage;
-  copyInto(attributes, more, '');
-  copyInto(attributes, properties.values, '');
-  copyInto(attributes, baggage, 'baggage.');
-  return attributes;
-}
+  for (const key of Object.keys(more)) if (more[key] !== undefined) attributes[key] = more[key];
 
-function copyInto(attributes: Record<string, FieldValue>, values: object, prefix: string): void {
-  for (const key in values) {
-    const value = (values as Record<string, FieldValue | undefined>)[key];
-    if (value !== undefined && Object.hasOwn(values, key)) attributes[prefix + key] = value;
-  }
+  const [propertyKeys, baggageKeys] = [Object.keys(properties.values), Object.keys(baggage)];
+  const room = Math.max(0, limit - Object.keys(attributes).length - COUNTS);
+  const lostProperties = properties.dropped + propertyKeys.splice(room).length;
+  const lostBaggage = droppedBaggage + baggageKeys.splice(room - propertyKeys.length).length;
+  if (lostProperties) attributes['failure.dropped_properties'] = lostProperties;
+  if (lostBaggage) attributes['failure.dropped_baggage'] = lostBaggage;
+  for (const key of propertyKeys) attributes[key] = properties.values[key] as FieldValue;
+  for (const key of baggageKeys) attributes[`baggage.${key}`] = baggage[key] as string;
+  return attributes;
 }

@@ -3,7 +3,8 @@ import { recent } from '../base/recent.js';
 import { clean, detach } from '../redact/text.js';
 import { isPanic } from '../tree/state.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
-import { codeAt, fieldsAt, typeAt, wholeMessageAt } from './identity.js';
+import { codeAt, fieldsAt, typeAt } from './identity.js';
+import { wholeMessageAt } from './messages.js';
 import { differOnlyInIds, templateOf } from './template.js';
 
 // These are not settings, so that every process computes the same fingerprint.
@@ -49,8 +50,7 @@ export function fingerprintOf(tree: Tree): string {
   return hash([...new Set(signatures)].sort().join('\n'));
 }
 
-/** The fingerprint of one error with nothing beneath it. */
-export function fingerprintAt(visit: Visit): string {
+function fingerprintAt(visit: Visit): string {
   return faultAt(visit).fingerprint;
 }
 

@@ -1,9 +1,7 @@
-import { settings } from '../base/settings.js';
 import { isError, read, typeNameOf } from '../base/values.js';
 import { ownCodeOf } from '../error/match.js';
 import { MAX_KEY, preview } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
-import { messageOf } from '../tree/message.js';
 import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
 
@@ -40,18 +38,6 @@ export function typeAt(visit: Visit): string {
   if (!isError(subject.value)) return visit.link === 'cause' ? typeof subject.value : 'PanicError';
   subject.type ??= clean(typeNameOf(subject.value), MAX_KEY);
   return subject.type;
-}
-
-/** An error's message as it is shown. */
-export function messageAt(visit: Visit): string {
-  visit.shownMessage ??= clean(wholeMessageAt(visit), settings().limits.message);
-  return visit.shownMessage;
-}
-
-/** An error's message, neither redacted nor cut. */
-export function wholeMessageAt(visit: Visit): string {
-  visit.message ??= messageOf(visit.value);
-  return visit.message;
 }
 
 /** An error's own `code`, if it is a string. */

@@ -1,13 +1,13 @@
 import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
 import { toError } from '../error/panic-error.js';
-import { layersOf, type SeenLayer } from '../failure/layers.js';
+import { type FailureLayer, layersOf } from '../failure/layers.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
 import { type Tree, walk } from '../tree/walk.js';
 import { type Description, describe } from './description.js';
 
 /** A view of a failure as it is seen from `place`. */
-export type View<T> = (tree: Tree, layers: readonly SeenLayer[], place: Context) => T;
+export type View<T> = (tree: Tree, layers: readonly FailureLayer[], place: Context) => T;
 
 /** Never on the stack, so a panic made only to be read gets no frames. */
 function nowhere(): void {}

@@ -2,7 +2,8 @@ import { settings } from '../base/settings.js';
 import { clean } from '../redact/text.js';
 import { joinFrames } from '../tree/frames.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
-import { type Fields, fieldsAt, messageAt, typeAt } from './identity.js';
+import { type Fields, fieldsAt, typeAt } from './identity.js';
+import { messageAt } from './messages.js';
 import { type Chain, type Entry, outlineOf } from './outline.js';
 
 /** One error of a tree as clean text, or a mark for errors that were cut out. */
@@ -61,32 +62,18 @@ export function cleanFramesAt(visit: Visit): string {
   return frames.shown.text;
 }
 
-/** One error as clean text. `message` and `moreFrames` come from the wrappers around it. */
-export function shownError(
-  subject: Visit,
-  message: string,
-  moreFrames: string,
-  isRootCause: boolean,
-): ShownError {
+function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {
+  const message = messageAt(top);
   const own = subject.repeated ? '    (shown above)' : cleanFramesAt(subject);
+  // Wrappers capture a stack only while none has, so one is the most there is to show.
+  const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
   return {
     type: typeAt(subject),
     message,
     fields: unsaid(fieldsAt(subject), message),
-    frames: joinFrames(own, moreFrames),
-    isRootCause,
+    frames: joinFrames(own, capturing ? cleanFramesAt(capturing) : ''),
+    isRootCause: subject === root,
   };
-}
-
-function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {
-  // Wrappers capture a stack only while none has, so one is the most there is to show.
-  const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
-  return shownError(
-    subject,
-    messageAt(top),
-    capturing ? cleanFramesAt(capturing) : '',
-    subject === root,
-  );
 }
 
 /** The fields that add to a message. Node's own messages already spell most of theirs out. */

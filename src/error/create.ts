@@ -1,13 +1,13 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import { joinMessages, messageOf, textOf } from '../tree/message.js';
-import { assemble, type ErrorWithContext, Parts, partsFrom } from './error-with-context.js';
+import { assemble, ErrorInit, type ErrorWithContext, initFrom } from './error-with-context.js';
 import { oneOrJoined } from './join.js';
 import { copyOptions, stateFrom, type WrapOptions } from './options.js';
 import { toError } from './panic-error.js';
 
 /** Makes a new, unique error that captures the active Context, the time and the stack. */
 export function newError(message: string, options?: WrapOptions): ErrorWithContext {
-  return assemble(partsFrom({ boundary: newError, text: textOf(message) }, copyOptions(options)));
+  return assemble(initFrom({ boundary: newError, text: textOf(message) }, copyOptions(options)));
 }
 
 /**
@@ -37,7 +37,7 @@ export function errorf(format: string, ...args: unknown[]): ErrorWithContext {
   }
   const cause = oneOrJoined(wrapped, errorf);
   return assemble(
-    new Parts(text, cause, stateFrom({ boundary: errorf, text, wrapped: cause }, {})),
+    new ErrorInit(text, cause, stateFrom({ boundary: errorf, text, wrapped: cause }, {})),
   );
 }
 
@@ -45,5 +45,7 @@ export function errorf(format: string, ...args: unknown[]): ErrorWithContext {
 export const ErrUnsupported: Error = /* @__PURE__ */ (() => {
   const text = 'unsupported operation';
   // It has no stack: where this module was loaded says nothing about any failure.
-  return assemble(new Parts(text, undefined, { text, context: ROOT_CONTEXT, time: Date.now() }));
+  return assemble(
+    new ErrorInit(text, undefined, { text, context: ROOT_CONTEXT, time: Date.now() }),
+  );
 })();

@@ -5,7 +5,7 @@ import { requireOptions, requireString, requireType, wholeNumber } from '../guar
 import { guarded } from '../guard/diagnostics.js';
 import { textOf } from '../tree/message.js';
 import { type Definition, type ErrorState, stateOf } from '../tree/state.js';
-import { ErrorWithContext, Parts, partsFrom } from './error-with-context.js';
+import { ErrorInit, ErrorWithContext, initFrom } from './error-with-context.js';
 import { copyOptions, copyProperties, type WrapOptions } from './options.js';
 
 /** What all errors of one `defineError` class have in common. */
@@ -74,8 +74,8 @@ export function defineError<P extends object = Properties, const Code extends st
           : guarded(`the message of ${code}`, () => message(properties ?? ({} as P)));
       own.hint ||= hint;
       own.properties = { ...copyProperties(own.properties), ...copyProperties(properties) };
-      const making = { boundary: new.target, text: textOf(made ?? code), definition: identity };
-      super(partsFrom(making, own) as never);
+      const spec = { boundary: new.target, text: textOf(made ?? code), definition: identity };
+      super(initFrom(spec, own) as never);
     }
 
     override get properties(): Properties {
@@ -99,7 +99,7 @@ export function defineError<P extends object = Properties, const Code extends st
   defineHidden(Defined, 'name', classNameFor(code));
   definedClasses().set(code, {
     definition: identity,
-    revive: (...parts) => Reflect.construct(ErrorWithContext, [new Parts(...parts)], Defined),
+    revive: (...init) => Reflect.construct(ErrorWithContext, [new ErrorInit(...init)], Defined),
   });
   return Defined as unknown as DefinedErrorClass<P, Code>;
 }

@@ -8,13 +8,10 @@ import { joinMessages, messageOf, textOf } from '../tree/message.js';
 import { type ErrorState, stateOf, thrownValueOf } from '../tree/state.js';
 import { walk } from '../tree/walk.js';
 import { BUILT_IN, is } from './match.js';
-import { causeFrom, copyOptions, type Making, stateFrom, type WrapOptions } from './options.js';
+import { causeFrom, copyOptions, type ErrorSpec, stateFrom, type WrapOptions } from './options.js';
 
 /** Everything an `ErrorWithContext` is made of, for makers that work it out themselves. */
-export class Parts {
-  /** The error's `stack`, where recording has formatted its frames already. */
-  stack: string | undefined;
-
+export class ErrorInit {
   constructor(
     readonly message: string,
     readonly cause: unknown,
@@ -45,22 +42,21 @@ export class ErrorWithContext extends Error {
 
   /** The same as `newError`. With no message, it is a target for `is` that matches any instance. */
   constructor(message?: string, options?: WrapOptions) {
-    const parts =
-      (message as unknown) instanceof Parts
-        ? (message as unknown as Parts)
-        : newParts(message, copyOptions(options), new.target);
+    const init =
+      (message as unknown) instanceof ErrorInit
+        ? (message as unknown as ErrorInit)
+        : newInit(message, copyOptions(options), new.target);
     const limit = engine.stackTraceLimit;
     const skipping = canSkipStack && typeof limit === 'number' && lowerStackLimit();
     try {
-      super(parts.message, parts.cause === undefined ? undefined : { cause: parts.cause });
+      super(init.message, init.cause === undefined ? undefined : { cause: init.cause });
     } finally {
       if (skipping) engine.stackTraceLimit = limit;
     }
     // The engine's own property would hide the lazy one, but deleting it doubles a wrapper's cost.
-    if (parts.stack) this.stack = parts.stack;
-    else delete this.stack;
-    this.#state = parts.state;
-    parts.state.self = this;
+    delete this.stack;
+    this.#state = init.state;
+    init.state.self = this;
   }
 
   /** The innermost Context that belongs to this failure, else the one this error captured. */
@@ -133,9 +129,9 @@ export class ErrorWithContext extends Error {
   }
 }
 
-/** The error of these parts, made on the first call. */
-export function assemble(parts: Parts): ErrorWithContext {
-  return (parts.state.self as ErrorWithContext | undefined) ?? new ErrorWithContext(parts as never);
+/** The error of this init, made on the first call. */
+export function assemble(init: ErrorInit): ErrorWithContext {
+  return (init.state.self as ErrorWithContext | undefined) ?? new ErrorWithContext(init as never);
 }
 
 /** What an error's `stack` reads. */
@@ -143,17 +139,21 @@ export function stackText(name: string, message: string, frames: string): string
   return joinMessages(`${name}: ${message}`, '\n', frames);
 }
 
-/** The parts of an error that reads `text: wrapped: cause`, leaving out what is absent. */
-export function partsFrom(making: Making, options: WrapOptions): Parts {
-  const cause = causeFrom(options.cause, making.boundary);
-  const innerMessage = making.wrapped && messageOf(making.wrapped);
-  let message = joinMessages(making.text ?? '', ': ', innerMessage ?? '');
+/** The `ErrorInit` of an error that reads `text: wrapped: cause`, leaving out what is absent. */
+export function initFrom(spec: ErrorSpec, options: WrapOptions): ErrorInit {
+  const cause = causeFrom(options.cause, spec.boundary);
+  const innerMessage = spec.wrapped && messageOf(spec.wrapped);
+  let message = joinMessages(spec.text ?? '', ': ', innerMessage ?? '');
   if (cause) message = joinMessages(message, ': ', messageOf(cause));
-  return new Parts(message, cause ?? making.wrapped, stateFrom(making, options, innerMessage));
+  return new ErrorInit(message, cause ?? spec.wrapped, stateFrom(spec, options, innerMessage));
 }
 
-function newParts(message: unknown, options: WrapOptions, boundary: Making['boundary']): Parts {
-  return partsFrom({ boundary, text: message === undefined ? message : textOf(message) }, options);
+function newInit(
+  message: unknown,
+  options: WrapOptions,
+  boundary: ErrorSpec['boundary'],
+): ErrorInit {
+  return initFrom({ boundary, text: message === undefined ? message : textOf(message) }, options);
 }
 
 function lowerStackLimit(): boolean {

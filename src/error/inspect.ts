@@ -2,10 +2,10 @@ import type { Context } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
 import {
   contextOf,
+  type FailureLayer,
   layersOf,
   mergedHints,
   mergedProperties,
-  type SeenLayer,
 } from '../failure/layers.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
@@ -40,6 +40,6 @@ export function hintsOf(error: unknown): string[] {
   return mergedHints(layersHere(error));
 }
 
-function layersHere(error: unknown): SeenLayer[] {
+function layersHere(error: unknown): FailureLayer[] {
   return guarded('reading an error', () => layersOf(walk(error), activeContext())) ?? [];
 }

@@ -28,18 +28,22 @@ export interface WrapOptions {
 }
 
 /** What the maker of an error decides, as against its user. */
-export interface Making {
+export interface ErrorSpec {
   readonly boundary: Boundary;
   readonly text: string | undefined;
   readonly wrapped?: Error | undefined;
   readonly definition?: Definition | undefined;
 }
 
-const OPTION_KEY = /^(hint|properties|cause|context|caller|stackTrace|timestamp|event)$/;
+const OPTION_KEY = /^(hint|properties|cause|context|caller|stackTrace|timestamp|event|handled)$/;
 
 /** Turns options into an error's state. This runs in `catch` blocks, so bad options only warn. */
-export function stateFrom(making: Making, options: WrapOptions, innerMessage?: string): ErrorState {
-  const { boundary, wrapped } = making;
+export function stateFrom(
+  spec: ErrorSpec,
+  options: WrapOptions,
+  innerMessage?: string,
+): ErrorState {
+  const { boundary, wrapped } = spec;
   const contextGiven = isContext(options.context);
   const context = contextGiven ? (options.context as Context) : activeContext();
   const wantsStack = wrapped ? options.stackTrace && !hasOwnStack(wrapped) : true;
@@ -47,9 +51,9 @@ export function stateFrom(making: Making, options: WrapOptions, innerMessage?: s
     self: undefined,
     history: undefined,
     wrapped,
-    text: making.text,
+    text: spec.text,
     innerMessage,
-    definition: making.definition,
+    definition: spec.definition,
     context,
     contextGiven,
     time: options.timestamp === undefined ? timeIn(context) : timeFrom(options.timestamp, context),

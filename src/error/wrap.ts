@@ -3,7 +3,7 @@ import { isError } from '../base/values.js';
 import { isContext } from '../guard/contexts.js';
 import type { Boundary } from '../tree/frames.js';
 import { textOf } from '../tree/message.js';
-import { assemble, type ErrorWithContext, type Parts, partsFrom } from './error-with-context.js';
+import { assemble, type ErrorInit, type ErrorWithContext, initFrom } from './error-with-context.js';
 import { causeFrom, copyOptions, copyProperties, type WrapOptions } from './options.js';
 import { toError } from './panic-error.js';
 
@@ -95,14 +95,14 @@ export function withTimestamp<E>(
   return wrapWith(error, options, timed, withTimestamp);
 }
 
-/** The parts of a wrapper for any thrown value, even a nullish one. `options` must be safe to read. */
-export function wrapperParts(
+/** The `ErrorInit` of a wrapper for any thrown value, even a nullish one. `options` must be safe to read. */
+export function wrapperInit(
   thrown: unknown,
   text: string | undefined,
   options: WrapOptions,
   boundary: Boundary,
-): Parts {
-  return partsFrom({ boundary, text, wrapped: toError(thrown, boundary) }, options);
+): ErrorInit {
+  return initFrom({ boundary, text, wrapped: toError(thrown, boundary) }, options);
 }
 
 /** That wrapper itself. */
@@ -112,7 +112,7 @@ export function wrapAny(
   options: WrapOptions,
   boundary: Boundary,
 ): ErrorWithContext {
-  return assemble(wrapperParts(thrown, text, options, boundary));
+  return assemble(wrapperInit(thrown, text, options, boundary));
 }
 
 /** The message of a call that takes `(error, message?, options?)` or `(error, options)`. */

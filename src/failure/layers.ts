@@ -1,75 +1,77 @@
-import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
+import { type Context, ROOT_CONTEXT, type SpanContext } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
 import { idsOf } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import type { Tree, Visit } from '../tree/walk.js';
-import { hasCrossedTraces, latestSighting, sightingAt } from './history.js';
+import { hasCrossedTraces, latestRecord, type PastRecord, recordBeneath } from './history.js';
 
-/** A layer that adds to a failure's hints and properties. */
-export interface Contribution {
+/** A layer of an error, and what it may give to the request that reads it. */
+export interface FailureLayer {
   readonly layer: Layer;
+  readonly visit: Visit;
   /** Whether it belongs to another request, so that its properties are withheld. */
   readonly withheld: boolean;
-}
-
-/** A layer of an error, as seen from one place. */
-export interface SeenLayer extends Contribution {
-  readonly visit: Visit;
   /** Whether its Context says something about this failure. */
   readonly hasContext: boolean;
-  /** The span that has already been given this layer, if one has. */
+  /** The id of the span that has already been given this layer, if one has. */
   readonly shownOn: string | undefined;
 }
 
-/** What the layers above an error have established. */
-interface Surroundings {
-  /** The nearest Context with a span that belongs to this failure. */
-  anchor: Context | undefined;
-  /** Whether that Context came from the error, rather than from the place it is seen from. */
-  anchoredByError: boolean;
-  /** Outside any trace, nobody can tell whose failure an error of several traces is. */
-  unowned: boolean;
+/**
+ * Whose failure an error is, as far as the errors above it tell.
+ *
+ * - `unknown`: it is read outside any trace, and no layer has named a span yet.
+ * - `reader`: it is that of the span from which it is read.
+ * - `layer`: it is that of the span which a layer above has captured.
+ * - `nobody`: it is read outside any trace, and has failed in several, as a cached error does.
+ */
+interface Owner {
+  kind: 'unknown' | 'reader' | 'layer' | 'nobody';
+  context: Context | undefined;
+  ids: SpanContext | undefined;
   shownOn: string | undefined;
 }
+
+/** A record takes nothing from a sibling span, where the same error was another failure. A view may. */
+type Purpose = 'record' | 'view';
 
 /**
  * All that is known about a failure, innermost first and first member first. This is the one place
  * that decides what belongs to the request at `place`, and what to another.
- *
- * @param recording - Whether this may be a new failure, which takes nothing from its siblings.
  */
-export function layersOf(tree: Tree, place: Context | undefined, recording = false): SeenLayer[] {
-  const layers: SeenLayer[] = [];
-  const open: { visit: Visit; around: Surroundings; own: SeenLayer[] }[] = [];
-  const closeUpTo = (parent: Visit | undefined): void => {
-    for (let last = open.at(-1); last && last.visit !== parent; last = open.at(-1)) {
-      for (const layer of last.own.reverse()) layers.push(layer);
-      open.pop();
-    }
-  };
-  const anchor = idsOf(place) && place;
-  const outside = { anchor, anchoredByError: false, unowned: false, shownOn: undefined };
-  for (const visit of tree) {
-    closeUpTo(visit.parent);
-    const around = { ...(open.at(-1)?.around ?? outside) };
-    open.push({ visit, around, own: ownLayers(visit, around, recording) });
+export function layersOf(
+  tree: Tree,
+  place: Context | undefined,
+  purpose: Purpose = 'view',
+): FailureLayer[] {
+  const layers: FailureLayer[] = [];
+  const ids = idsOf(place);
+  const kind = ids ? 'reader' : 'unknown';
+  // Last member first, so that the reversed list has the first member first.
+  const pending: [Visit, Owner][] = [
+    [tree[0], { kind, context: ids && place, ids, shownOn: undefined }],
+  ];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [visit, owner] = next;
+    if (!visit.repeated) addLayers(layers, visit, owner, purpose);
+    const { children } = visit;
+    for (const child of children) pending.push([child, children[1] ? { ...owner } : owner]);
   }
-  closeUpTo(undefined);
-  return layers;
+  return layers.reverse();
 }
 
 /** The innermost Context that says something about the failure. */
-export function contextOf(layers: readonly SeenLayer[]): Context | undefined {
-  return layers.find((seen) => seen.hasContext)?.layer.context;
+export function contextOf(layers: readonly FailureLayer[]): Context | undefined {
+  return layers.find(({ hasContext }) => hasContext)?.layer.context;
 }
 
 /** The innermost layer with a span, which may be in another trace. */
-export function originOf(layers: readonly SeenLayer[]): Layer | undefined {
-  return layers.find((seen) => idsOf(seen.layer.context))?.layer;
+export function originOf(layers: readonly FailureLayer[]): Layer | undefined {
+  return layers.find(({ layer }) => idsOf(layer.context))?.layer;
 }
 
 /** The properties of all layers, not to be changed. The innermost wins. */
-export function mergedProperties(layers: readonly Contribution[]): Properties | undefined {
+export function mergedProperties(layers: readonly FailureLayer[]): Properties | undefined {
   const sources: Properties[] = [];
   for (const { layer, withheld } of layers) {
     if (layer.properties && !withheld) sources.push(layer.properties);
@@ -85,55 +87,52 @@ export function merge(entries: [string, unknown][]): Properties {
 }
 
 /** The hints of all layers, innermost first, without repeats. */
-export function mergedHints(layers: readonly Contribution[]): string[] {
+export function mergedHints(layers: readonly FailureLayer[]): string[] {
   const hints: string[] = [];
   for (const { layer } of layers) if (layer.hint) hints.push(layer.hint);
   return hints.length > 1 ? [...new Set(hints)] : hints;
 }
 
-/** The layers of one error, outermost first. Updates `around` for the errors beneath it. */
-function ownLayers(visit: Visit, around: Surroundings, recording: boolean): SeenLayer[] {
-  const own: SeenLayer[] = [];
-  if (visit.repeated) return own;
+/** Adds the layers of one error, outermost first, and updates `owner` for the errors beneath it. */
+function addLayers(layers: FailureLayer[], visit: Visit, owner: Owner, purpose: Purpose): void {
   const { value, state } = visit;
-  around.unowned ||= !around.anchor && hasCrossedTraces(value);
-
-  const lenient = !recording && !(around.anchor && around.anchoredByError);
-  const latest = around.unowned
-    ? undefined
-    : lenient && !around.anchor
-      ? latestSighting(value, undefined)
-      : (sightingAt(value, around.anchor) ??
-        (lenient ? latestSighting(value, around.anchor) : undefined));
-  for (let sighting = latest; sighting; sighting = sighting.previous) {
-    const spanId = idsOf(sighting.layer.context)?.spanId;
-    if (sighting.reported) around.shownOn = spanId;
-    // A mere place adds nothing to a wrapper from the same span, and outside any trace it is given
-    // out only for the wrapper that was made there.
-    const addsNothing =
-      sighting.placeOnly &&
-      (around.anchor
-        ? around.anchoredByError && spanId === idsOf(around.anchor)?.spanId
-        : !state?.wrapped);
-    if (!addsNothing) own.push(see(sighting.layer, visit, around));
+  if (owner.kind === 'unknown' && hasCrossedTraces(value)) owner.kind = 'nobody';
+  for (let past = pastRecordOf(value, owner, purpose); past; past = past.previous) {
+    const spanId = idsOf(past.layer.context)?.spanId;
+    if (past.reported) owner.shownOn = spanId;
+    // `recordAndWrap` notes its span on the root cause too. Its wrapper has said that already, and
+    // without the wrapper, outside any trace, the root cause may be a sentinel that failed anew.
+    const isRepeat = owner.kind === 'layer' && spanId === owner.ids?.spanId;
+    const isDoubtful = owner.kind === 'unknown' && !state?.wrapped;
+    if (!(past.placeOnly && (isRepeat || isDoubtful))) layers.push(claim(past.layer, visit, owner));
   }
-  if (state) own.push(see(state, visit, around));
-  return own;
+  if (state) layers.push(claim(state, visit, owner));
 }
 
-function see(layer: Layer, visit: Visit, around: Surroundings): SeenLayer {
-  const traceId = idsOf(layer.context)?.traceId;
-  const ownTrace = idsOf(around.anchor)?.traceId;
-  const foreign = !!traceId && (around.unowned || (!!ownTrace && traceId !== ownTrace));
-  const hasContext = traceId
-    ? !foreign
-    : layer.context !== ROOT_CONTEXT && !around.unowned && (!ownTrace || !!layer.contextGiven);
-  if (traceId && !foreign) {
-    around.anchor = layer.context;
-    around.anchoredByError = true;
+function pastRecordOf(error: unknown, owner: Owner, purpose: Purpose): PastRecord | undefined {
+  const { kind, context } = owner;
+  if (kind === 'nobody') return undefined;
+  if (purpose === 'record' || kind === 'layer') return recordBeneath(error, context);
+  return (context && recordBeneath(error, context)) ?? latestRecord(error, context);
+}
+
+/** Judges a layer. One with a span in the owner's trace becomes the owner of what lies beneath. */
+function claim(layer: Layer, visit: Visit, owner: Owner): FailureLayer {
+  const { shownOn } = owner;
+  const ids = idsOf(layer.context);
+  const ownTrace = owner.ids?.traceId;
+  if (!ids) {
+    const isTelling = layer.context !== ROOT_CONTEXT && (!ownTrace || !!layer.contextGiven);
+    const hasContext = isTelling && owner.kind !== 'nobody';
+    return { layer, visit, withheld: false, hasContext, shownOn };
   }
-  // A deserialized error was handed to the request that received it.
-  const handedOver =
-    !!layer.arrivedIn && (idsOf(layer.arrivedIn)?.traceId ?? ownTrace) === ownTrace;
-  return { layer, visit, hasContext, withheld: foreign && !handedOver, shownOn: around.shownOn };
+  if (owner.kind === 'unknown' || ids.traceId === ownTrace) {
+    owner.kind = 'layer';
+    owner.context = layer.context;
+    owner.ids = ids;
+    return { layer, visit, withheld: false, hasContext: true, shownOn };
+  }
+  // A deserialized error was made in another trace, but belongs to the request that received it.
+  const received = layer.arrivedIn && (idsOf(layer.arrivedIn)?.traceId ?? ownTrace) === ownTrace;
+  return { layer, visit, withheld: !received, hasContext: false, shownOn };
 }

@@ -1,6 +1,7 @@
-import { type Context, type Span, type SpanContext, trace } from '@opentelemetry/api';
-import { read } from '../base/values.js';
+import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
+import { read, readText } from '../base/values.js';
 import { idsOf } from '../guard/contexts.js';
+import { watchedOf } from './watched.js';
 
 /**
  * One span that this library started. The API cannot say which span lies beneath which, so these
@@ -14,6 +15,7 @@ interface Scope {
 }
 
 const SCOPE = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
+const RPC_METADATA = /* @__PURE__ */ Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
 /** A job that reschedules itself from inside its span must not keep every earlier span alive. */
 const MAX_DEPTH = 64;
 
@@ -69,40 +71,60 @@ export function knownSpans(place: Context): Span[] {
 }
 
 /** The ids of a span's parent in this process, where the SDK tells. */
-export function parentOf(span: Span): SpanContext | undefined {
+export function parentOf(span: Span): Pick<SpanContext, 'spanId'> | undefined {
   const parent = read(span, 'parentSpanContext') as SpanContext | undefined;
-  return parent?.isRemote ? undefined : parent;
+  if (parent) return parent.isRemote ? undefined : parent;
+  // SDK 1 gives the id alone. The parent of a server or consumer span is in another process.
+  const spanId = readText(span, 'parentSpanId');
+  const kind = spanId && read(span, 'kind');
+  return spanId && kind !== SpanKind.SERVER && kind !== SpanKind.CONSUMER ? { spanId } : undefined;
 }
 
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
-export function startOf(span: Span): number {
+export function startOf(span: object): number {
   const start = read(span, 'startTime');
   return Array.isArray(start) ? start[0] * 1e3 + start[1] / 1e6 : Number.NaN;
 }
 
+/** The span of the HTTP request that is being served, as the http instrumentation tells. */
+export function serverSpanOf(place: Context): Span | undefined {
+  return read(place.getValue(RPC_METADATA), 'span') as Span | undefined;
+}
+
+/** Whether a span is a layer of a web framework, which is handed the errors of the layers beside it. */
+export function isFrameworkLayer(span: Span): boolean {
+  return read(read(span, 'attributes'), 'http.route') !== undefined;
+}
+
 /**
- * Whether the span of `inner` is the span of `outer` or lies beneath it.
+ * Whether an error that was recorded in `inner` can have climbed to the span of `outer`.
  *
- * Spans that others started can leave a gap in which `outer` might be. That counts as beneath
- * only with more evidence: `outer` is this process's top span of the trace, or the error is known
- * to have `travelled` from there.
+ * Spans that others started can leave a gap in which `outer` might be. That counts as beneath only
+ * with more evidence: `outer` is this process's top span of the trace, or the error `isWrapper`,
+ * which nothing but the call that recorded it can have handed up.
  */
-export function isBeneath(inner: Context, outer: Context, travelled: boolean): boolean {
+export function isBeneath(inner: Context, outer: Context, isWrapper: boolean): boolean {
   const wanted = idsOf(outer);
   const own = idsOf(inner);
   if (!wanted || own?.traceId !== wanted.traceId) return false;
   if (own.spanId === wanted.spanId) return true;
   const spans = knownSpans(inner);
-  if (spans.some((span) => [idOf(span), parentOf(span)?.spanId].includes(wanted.spanId)))
-    return true;
+  const isOrHasAsParent = (span: Span, id: string | undefined): boolean =>
+    idOf(span) === id || parentOf(span)?.spanId === id;
+  if (spans.some((span) => isOrHasAsParent(span, wanted.spanId))) return true;
 
   const target = trace.getSpan(outer) as Span;
+  if (watchedOf(trace.getSpan(inner))?.isWithin(watchedOf(target))) return true;
+  // Express runs its error handler in a sibling of the route's span.
+  const server = serverSpanOf(outer);
+  if (server && server === serverSpanOf(inner) && isFrameworkLayer(target)) return true;
+
   const targetParent = parentOf(target)?.spanId;
   const startedByUs = (outer.getValue(SCOPE) as Scope | undefined)?.span === target;
-  if (startedByUs || (targetParent && !travelled)) return false;
+  if (startedByUs || (targetParent && !isWrapper)) return false;
   for (const [at, span] of spans.entries()) {
     const parent = parentOf(span)?.spanId;
-    if (!parent || parent === targetParent || idOf(span) === targetParent) return false;
+    if (!parent || isOrHasAsParent(span, targetParent)) return false;
     const next = spans[at + 1];
     if (!next || idOf(next) !== parent) return startOf(target) <= startOf(span);
   }

@@ -16,7 +16,7 @@ import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
 import { MAX_KEY } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
-import { recordBare } from '../trace/record.js';
+import { recordOriginal } from '../trace/record.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
 import type { BatchOptions, BatchResult } from './batch-types.js';
@@ -79,7 +79,7 @@ async function runBatch<T, R>(job: Job<T>): Promise<BatchResult<T, R>> {
     undefined,
   )) as BatchResult<T, R>;
   if (isRecording(span)) guarded('a span', () => span.setAttributes(summaryAttributes(result)));
-  if (result.error) recordBare(result.error, { context }, runBatch);
+  if (result.error) recordOriginal(result.error, { context }, runBatch);
   endSpan(span);
   await pacer.flush();
   return result;
@@ -120,7 +120,7 @@ async function runItems<T, R>(
     onError(thrown) {
       const error = wrapAny(thrown, 'read items', { context }, runItems);
       // After the result is out, only the trace can still be told.
-      if (finished) recordBare(error, { context }, runItems);
+      if (finished) recordOriginal(error, { context }, runItems);
       else stops.push(error);
     },
     onAnswer: () => wake(),

@@ -2,10 +2,10 @@ import type { Attributes, Context, Span } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
 import { isError, isPromise } from '../base/values.js';
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
-import { wrapperParts } from '../error/wrap.js';
+import { wrapperInit } from '../error/wrap.js';
 import { enterSpan } from '../failure/lineage.js';
 import { DeferredSpan } from '../trace/deferred-span.js';
-import { recordParts } from '../trace/recorder.js';
+import { recordError } from '../trace/recorder.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
 import { writeOutcome } from '../trace/write.js';
@@ -82,10 +82,10 @@ export class Operation {
     }
     const properties = { 'operation.name': this.#name, ...this.#properties };
     const boundary = Operation.prototype.end;
-    const parts = wrapperParts(value, this.#name, { context: this.#context, properties }, boundary);
-    recordParts(parts, { boundary, bare: false, event: true });
+    const init = wrapperInit(value, this.#name, { context: this.#context, properties }, boundary);
+    recordError(init, { boundary, goesUp: 'wrapper', event: true, handled: false });
     endSpan(this.span);
-    return { kind: 'failed', error: assemble(parts) };
+    return { kind: 'failed', error: assemble(init) };
   }
 
   /** Ends the span of an operation that its group stopped, or never let run. */

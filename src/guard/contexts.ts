@@ -5,6 +5,7 @@ import {
   ROOT_CONTEXT,
   type Span,
   type SpanContext,
+  TraceFlags,
   trace,
 } from '@opentelemetry/api';
 import { read } from '../base/values.js';
@@ -57,4 +58,9 @@ export function within<A, T>(scope: Context, run: (input: A) => T, input: A): T 
     warnThrown('the context manager', thrown);
     return run(input);
   }
+}
+
+/** Whether the span of a Context will be exported. */
+export function isSampled(source: Context): boolean {
+  return ((idsOf(source)?.traceFlags ?? 0) & TraceFlags.SAMPLED) !== 0;
 }

@@ -2,7 +2,7 @@ import { isObject, read } from '../base/values.js';
 import { type Disclosure, type Problem, problemFor } from '../describe/problem.js';
 import { guarded } from '../guard/diagnostics.js';
 import { entriesOf } from '../redact/snapshot.js';
-import { recordBare } from '../trace/record.js';
+import { recordOriginal } from '../trace/record.js';
 
 /** The part of Node's `ServerResponse` that an error handler uses. */
 export interface RawResponse {
@@ -53,7 +53,7 @@ export function handleFailure(
   const clientsFault = problem.status < 500 && !response.headersSent;
   // An abort is only a cancellation if the client has gone. Otherwise it is about to get a 500.
   const presumed = clientsFault ? 'expected' : response.destroyed ? undefined : 'failure';
-  recordBare(error, {}, handleFailure, presumed);
+  recordOriginal(error, {}, handleFailure, { presumed });
   if (!clientsFault) guarded('logging an error', log);
 
   if (response.headersSent) {

@@ -1,4 +1,4 @@
-import { type ActiveSettings, settings } from '../base/settings.js';
+import { type Hooks, settings } from '../base/settings.js';
 
 // These match a key's words joined by `_`. Long names may end a word (`dbpassword`); short ones
 // must be a whole word, which spares `author`, `bypass` and `spinner`.
@@ -12,13 +12,15 @@ const FACT_ABOUT =
 const MAX_KEY_LENGTH = 256;
 const MAX_VERDICTS = 2048;
 
-/** Remembers what `judge` says of each key, for as long as the settings stand. */
+/** Remembers what `judge` says of each key, for as long as the user's rules stand. */
 export function cachedVerdict(judge: (key: string) => boolean): (key: string) => boolean {
   const verdicts = new Map<string, boolean>();
-  let under: ActiveSettings | undefined;
+  let under: Hooks = {};
   return (key) => {
-    if (under !== settings() || verdicts.size > MAX_VERDICTS) verdicts.clear();
-    under = settings();
+    const now = settings();
+    const isStale = under.redactKeys !== now.redactKeys || under.scrub !== now.scrub;
+    if (isStale || verdicts.size > MAX_VERDICTS) verdicts.clear();
+    under = now;
     let verdict = verdicts.get(key);
     if (verdict === undefined) {
       verdict = judge(key);

@@ -1,5 +1,6 @@
 import { type Outcome, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
+import type { Presumption } from '../failure/watched.js';
 import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Visit, walk } from '../tree/walk.js';
 
@@ -13,10 +14,9 @@ export interface Verdict {
 /**
  * Asks the user's `classify`, then applies the default rule. An aggregate is a failure if any of
  * its members is.
- *
- * @param presumed - Replaces the default rule, where the caller knows better.
  */
-export function classify(top: Visit, presumed?: Outcome): Verdict {
+export function classify(top: Visit, presumed?: Presumption): Verdict {
+  if (presumed === 'crash') return { outcome: 'failure', failures: [top] };
   const failures: Visit[] = [];
   let otherwise: Outcome = 'expected';
   const pending = [top];

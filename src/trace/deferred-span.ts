@@ -13,10 +13,10 @@ import {
   trace,
 } from '@opentelemetry/api';
 import { read } from '../base/values.js';
+import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { idsOf } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
-import { START_FOR_REAL } from './call.js';
-import { isRecording, startSpan } from './spans.js';
+import { isRecording, START_FOR_REAL, startSpan } from './spans.js';
 
 /** As many as the SDK keeps of attributes, events and links together. */
 const MAX_HELD_WRITES = 384;
@@ -44,6 +44,14 @@ export class DeferredSpan implements Span {
   /** As the SDK's span has it. */
   get attributes(): unknown {
     return read(this.#real, 'attributes');
+  }
+
+  get _spanLimits(): unknown {
+    return read(this.#real, '_spanLimits');
+  }
+
+  get [WATCHED](): WatchedSpan | undefined {
+    return watchedOf(this.#real ?? trace.getSpan(this.#parent));
   }
 
   [START_FOR_REAL](): void {

@@ -2,6 +2,7 @@ import type { Context } from '@opentelemetry/api';
 import { type ExceptionLogger, settings } from '../base/settings.js';
 import { shared } from '../base/shared.js';
 import { read } from '../base/values.js';
+import { VERSION } from '../base/version.js';
 import type { FieldValue } from '../describe/properties.js';
 import { guarded, warn } from '../guard/diagnostics.js';
 import { SCOPE_NAME } from './spans.js';
@@ -13,7 +14,7 @@ export interface LogSignal {
 }
 
 interface LoggerProvider {
-  getLogger(name: string): ExceptionLogger;
+  getLogger(name: string, version: string): ExceptionLogger;
 }
 
 const API: unique symbol = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');
@@ -76,7 +77,7 @@ function loggerProvider(): LoggerProvider | undefined {
 
 function workingLogger(): ExceptionLogger | undefined {
   const logger: (ExceptionLogger & { enabled?(options: object): boolean }) | undefined =
-    settings().logger ?? loggerProvider()?.getLogger(SCOPE_NAME);
+    settings().logger ?? loggerProvider()?.getLogger(SCOPE_NAME, VERSION);
   const enabled = logger?.enabled?.({ severityNumber: SEVERITY_ERROR, eventName: 'exception' });
   return enabled === false ? undefined : logger;
 }

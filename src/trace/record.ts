@@ -1,15 +1,17 @@
-import type { Outcome } from '../base/settings.js';
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
-import { messageIn, optionsIn, wrapperParts } from '../error/wrap.js';
+import { messageIn, optionsIn, wrapperInit } from '../error/wrap.js';
+import type { Presumption } from '../failure/watched.js';
 import { guarded } from '../guard/diagnostics.js';
 import type { Boundary } from '../tree/frames.js';
-import { recordParts } from './recorder.js';
+import { type Recording, recordError } from './recorder.js';
 
 /** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */
 export interface RecordOptions extends WrapOptions {
   /** `false` writes the span's status and attributes but no event, where an instrumentation adds one. */
   event?: boolean | undefined;
+  /** `true` writes the event but leaves the span's status alone, for a retry or a fallback. */
+  handled?: boolean | undefined;
 }
 
 /**
@@ -29,27 +31,45 @@ export function recordAndWrap(
   third?: RecordOptions,
 ): ErrorWithContext {
   const options = optionsIn(second, third);
-  const parts = wrapperParts(error, messageIn(second), options, recordAndWrap);
-  recordParts(parts, { boundary: recordAndWrap, bare: false, event: options.event !== false });
-  return assemble(parts);
+  const init = wrapperInit(error, messageIn(second), options, recordAndWrap);
+  recordError(init, recordingOf(options, recordAndWrap, 'wrapper'));
+  return assemble(init);
 }
 
+/**
+ * Records any thrown value on the active span, and returns that same value, untouched. Its record,
+ * log entry and report read `message: error`.
+ */
+export function record<E>(error: E, message?: string, options?: RecordOptions): E;
 /** Records any thrown value on the active span, and returns that same value, untouched. */
-export function record<E>(error: E, options?: RecordOptions): E {
-  recordBare(error, copyOptions(options), record);
+export function record<E>(error: E, options?: RecordOptions): E;
+export function record<E>(error: E, second?: string | RecordOptions, third?: RecordOptions): E {
+  // `errors.map(record)` passes an index and the array.
+  if (typeof second === 'string')
+    recordOriginal(error, copyOptions(third), record, { words: second });
+  else recordOriginal(error, copyOptions(second ?? third), record);
   return error;
 }
 
 /** `record` for our own callers. `options` must be safe to read. */
-export function recordBare(
+export function recordOriginal(
   error: unknown,
   options: RecordOptions,
   boundary: Boundary,
-  presumed?: Outcome,
+  { words, presumed }: { words?: string; presumed?: Presumption | undefined } = {},
 ): void {
   // Even wrapping can throw, when the error at hand is a stack overflow.
   guarded('recording an error', () => {
-    const parts = wrapperParts(error, undefined, options, boundary);
-    recordParts(parts, { boundary, bare: true, event: options.event !== false, presumed });
+    const init = wrapperInit(error, words, options, boundary);
+    recordError(init, recordingOf(options, boundary, 'original', presumed));
   });
+}
+
+function recordingOf(
+  { event, handled }: RecordOptions,
+  boundary: Boundary,
+  goesUp: Recording['goesUp'],
+  presumed?: Presumption,
+): Recording {
+  return { boundary, goesUp, event: event !== false, handled: handled === true, presumed };
 }

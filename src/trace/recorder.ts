@@ -1,128 +1,143 @@
-import { type Context, TraceFlags, trace } from '@opentelemetry/api';
-import { describe } from '../describe/description.js';
-import { errorTypeOf, messageAt } from '../describe/identity.js';
-import { assemble, type Parts } from '../error/error-with-context.js';
-import { hasFailedBefore, remember, type Summary, sightingAt } from '../failure/history.js';
-import {
-  contextOf,
-  layersOf,
-  mergedHints,
-  mergedProperties,
-  originOf,
-  type SeenLayer,
-} from '../failure/layers.js';
-import { activeContext, idsOf, idsOfSpan } from '../guard/contexts.js';
-import { warnThrown } from '../guard/diagnostics.js';
-import { areUseful, captureStack, framesOf } from '../tree/frames.js';
-import { framesAt, subjectAt, type Tree, type Visit, walk } from '../tree/walk.js';
-import { type Call, type Recording, START_FOR_REAL, seenAtRoot, seenBy } from './call.js';
-import { classify } from './classify.js';
-import { type LogSignal, logSignal } from './log-signal.js';
-import { unreportedRoots } from './once.js';
-import { takeShortcut } from './shortcuts.js';
-import { endSpan, isRecording, startSpan } from './spans.js';
-import { writeKnownFailure, writeNewFailure, writeOutcome } from './write.js';
+// The one way of a record: read the error, decide, describe, write.
 
-/** Records a wrapper from its parts, and makes it only if it must be read. This never throws. */
-export function recordParts(parts: Parts, recording: Recording): void {
+import { type Context, type Span, trace } from '@opentelemetry/api';
+import { assemble, type ErrorInit } from '../error/error-with-context.js';
+import { hasFailedBefore, recordBeneath, remember, type Summary } from '../failure/history.js';
+import { contextOf, layersOf, originOf } from '../failure/layers.js';
+import { hasEvent, rootCausesOf } from '../failure/once.js';
+import { type Presumption, watchedOf } from '../failure/watched.js';
+import { activeContext, idsOf, isSampled } from '../guard/contexts.js';
+import { warnThrown } from '../guard/diagnostics.js';
+import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
+import type { ErrorState, Layer } from '../tree/state.js';
+import { framesAt, subjectAt, type Tree, walk } from '../tree/walk.js';
+import { classify } from './classify.js';
+import { decide, type SpanState, WRITES } from './decide.js';
+import { type LogSignal, logSignal } from './log-signal.js';
+import { endSpan, isRecording, START_FOR_REAL, SUPPRESSED, startSpan } from './spans.js';
+import { writeFailure, writeOutcome } from './write.js';
+
+/** How one call records. */
+export interface Recording {
+  readonly boundary: Boundary;
+  /** Which error the caller gets back, and so which one remembers the record. */
+  readonly goesUp: 'wrapper' | 'original';
+  readonly event: boolean;
+  readonly handled: boolean;
+  readonly presumed?: Presumption | undefined;
+}
+
+/** Records a wrapper, which is made only if it must be read. This never throws. */
+export function recordError(init: ErrorInit, how: Recording): void {
   try {
-    recordUnguarded(parts, recording);
+    const { state } = init;
+    const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
+    const span = spanStateOf(here);
+    const logs = how.event ? logSignal() : undefined;
+    const isSeen = !here.getValue(SUPPRESSED) && (span !== 'unsampled' || logs);
+    if (isSeen) recordSeen(init, how, here, span, logs);
+    else if (how.goesUp === 'original') rememberCall(init, how, here, here, undefined);
   } catch (thrown) {
     warnThrown('recording an error', thrown);
   }
 }
 
-function recordUnguarded(parts: Parts, recording: Recording): void {
-  const { state } = parts;
-  const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
-  const active = trace.getSpan(here);
-  const open = isRecording(active) ? active : undefined;
-  const { boundary, bare, event, presumed } = recording;
-  const call: Call = { boundary, bare, event, presumed, parts, state, here, open };
-  const ids = idsOfSpan(active);
-  if (open && ids && takeShortcut(call, open, ids)) return;
-
-  const unsampled = !open && !!ids && !(ids.traceFlags & TraceFlags.SAMPLED);
-  const logs = recording.event ? logSignal() : undefined;
-  if (!unsampled || logs) {
-    const tree = walk(assemble(parts));
-    const { outcome, failures } = classify(tree[0], recording.presumed);
-    if (outcome === 'failure') {
-      recordFailure(call, tree, failures, { logs, unsampled });
-      return;
-    }
-    if (open) writeOutcome(open, outcome);
-  }
-  if (recording.bare) note(call, here, undefined);
-}
-
-function recordFailure(
-  call: Call,
-  tree: Tree,
-  failures: readonly Visit[],
-  { logs, unsampled }: { logs: LogSignal | undefined; unsampled: boolean },
+function recordSeen(
+  init: ErrorInit,
+  how: Recording,
+  here: Context,
+  spanState: SpanState,
+  logs: LogSignal | undefined,
 ): void {
-  const { state, here, open } = call;
-  (open as { [START_FOR_REAL]?: () => void } | undefined)?.[START_FOR_REAL]?.();
-  const layers = layersOf(tree, here, true);
-  const newRoots = unreportedRoots(failures, here);
+  const { state } = init;
+  const active = spanState === 'open' ? trace.getSpan(here) : undefined;
+  const error = assemble(init);
+  const tree = walk(error);
+  const { outcome, failures } = classify(tree[0], how.presumed);
+  if (outcome === 'failure') (active as StandIn | undefined)?.[START_FOR_REAL]?.();
+  const layers = layersOf(tree, here, 'record');
+  const newRoots = rootCausesOf(failures, ({ value }) => hasEvent(value, here));
   const isNew = newRoots.length > 0;
-  const ownId = open && idsOf(here)?.spanId;
+  const hereId = idsOf(here)?.spanId;
+  const ownId = active && hereId;
   const added = isNew ? layers : layers.filter(({ shownOn }) => !shownOn || shownOn === ownId);
+  // An error that was made under `suppressTracing` may be recorded outside it.
+  const parent = hereId ? here : (contextOf(layers)?.deleteValue(SUPPRESSED) ?? here);
 
-  const parent = idsOf(here) ? here : (contextOf(layers) ?? here);
-  const needsSpan = !open && !unsampled && (isNew || added.some(hasNews));
-  const short = needsSpan ? startSpan('exception', undefined, parent) : undefined;
-  const place = short ? trace.setSpan(parent, short) : parent;
-  const span = open ?? (isRecording(short) ? short : undefined);
-  const origin = originOf(layers);
-  // A failure keeps the origin that its event named.
-  const named = isNew ? undefined : sightingAt(state.wrapped, here)?.summary?.originId;
-  const originId = named ?? idsOf(origin?.context ?? place)?.spanId;
-  const summary = span || logs || !isNew ? { errorType: errorTypeOf(tree), originId } : undefined;
+  const { kind, to } = decide({
+    outcome,
+    isNew,
+    handled: how.handled,
+    hasNews: added.some(({ layer }) => layer.hint || layer.properties),
+    span: spanState === 'gone' && watchedOf(trace.getSpan(parent)) ? 'watched' : spanState,
+  });
+
+  const short = to === 'a short span' ? startSpan('exception', undefined, parent) : undefined;
+  const context = short ? trace.setSpan(parent, short) : parent;
+  const span = active ?? (isRecording(short) ? short : undefined);
+  const watched = watchedOf(trace.getSpan(context));
+  let summary: Summary | undefined;
   try {
-    if (summary && isNew) {
-      const captured = lacksFrames(tree) ? captureStack(call.boundary) : undefined;
-      // After an `await`, the stack may hold nothing but our own frames.
-      if (captured && framesOf(captured).site) state.captured = captured;
-      const originIds = idsOf(origin?.context);
-      writeNewFailure(describe(tree, layers, place, summary.errorType), {
-        place,
-        span,
-        origin: originIds?.spanId === idsOf(place)?.spanId ? undefined : originIds,
-        created: (origin ?? state).time,
-        event: call.event,
-        logs,
-      });
-    } else if (summary && span) {
-      writeKnownFailure(
-        span,
-        messageAt(tree[0]),
-        summary,
-        mergedHints(added),
-        mergedProperties(added),
-      );
+    if (kind === 'not a failure') {
+      if (span) writeOutcome(span, outcome, { tree, layers });
+    } else if (span || logs || watched || !isNew) {
+      if (isNew && lacksFrames(tree)) captureCallSite(state, how.boundary);
+      const origin = originOf(layers);
+      // A failure keeps the origin that its event named.
+      const named = isNew ? undefined : recordBeneath(state.wrapped, here)?.summary?.originId;
+      const originId = named ?? idsOf(origin?.context ?? context)?.spanId;
+      const failure = { tree, layers, added, origin, originId, time: (origin ?? state).time };
+      const { event, status } = WRITES[kind];
+      // The processor waits for what is added on the way up, and then writes the event itself.
+      const now = { event: event && !watched, status, emit: how.event };
+      summary = writeFailure(failure, now, { context, span, logs });
     }
+    watched?.take({
+      error,
+      context,
+      event: how.event,
+      handled: how.handled,
+      presumed: how.presumed,
+    });
   } finally {
     if (short) endSpan(short);
   }
 
-  const context = idsOf(parent) ? parent : place;
-  note(call, context, summary);
+  const place = idsOf(parent) ? parent : context;
+  if (kind !== 'not a failure' || how.goesUp === 'original') {
+    rememberCall(init, how, here, place, summary);
+  }
   for (const { value } of summary ? newRoots : []) {
-    if (call.bare && value === state.wrapped) continue;
-    remember(value, seenAtRoot(call, context), sightingAt(value, here));
+    if (how.goesUp === 'original' && value === state.wrapped) continue;
+    rememberRoot(value, { context: place, time: state.time }, here, summary);
   }
 }
 
-/** Remembers the record on the error that goes on up. */
-function note(call: Call, context: Context, summary: Summary | undefined): void {
-  const error = call.bare ? call.state.wrapped : assemble(call.parts);
-  remember(error, seenBy(call, context, summary), sightingAt(error, call.here));
+/** Notes on a root cause that it has an event, in case it goes on up without its wrappers. */
+export function rememberRoot(error: unknown, layer: Layer, here: Context, summary?: Summary): void {
+  remember(error, { layer, placeOnly: true, reported: true, summary }, here);
 }
 
-function hasNews({ layer }: SeenLayer): boolean {
-  return !!(layer.hint || layer.properties);
+function rememberCall(
+  init: ErrorInit,
+  { goesUp }: Recording,
+  here: Context,
+  context: Context,
+  summary: Summary | undefined,
+): void {
+  const { wrapped, time, text, hint, properties, caller } = init.state;
+  const placeOnly = goesUp === 'wrapper';
+  const layer = placeOnly
+    ? { context, time }
+    : { context, time, words: text, hint, properties, caller };
+  const entry = { layer, placeOnly, reported: !!summary, summary };
+  remember(placeOnly ? assemble(init) : wrapped, entry, here);
+}
+
+function spanStateOf(here: Context): SpanState {
+  const span = trace.getSpan(here);
+  if (isRecording(span)) return 'open';
+  return !idsOf(here) || isSampled(here) || watchedOf(span) ? 'gone' : 'unsampled';
 }
 
 /** Whether nothing yet shows where in the application this failure happened. */
@@ -135,3 +150,11 @@ function lacksFrames(tree: Tree): boolean {
     subject.state && !idsOf(subject.state.context) && idsOf(tree[0].state?.context);
   return !!madeOutside || hasFailedBefore(subject.value) || !areUseful(framesAt(subject));
 }
+
+function captureCallSite(state: ErrorState, boundary: Boundary): void {
+  const captured = captureStack(boundary);
+  // After an `await`, the stack may hold nothing but our own frames.
+  if (framesOf(captured).site) state.captured = captured;
+}
+
+type StandIn = Span & { [START_FOR_REAL]?: () => void };

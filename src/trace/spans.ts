@@ -7,11 +7,20 @@ import {
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
+import { VERSION } from '../base/version.js';
 import { idsOf } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 
 /** The name of the instrumentation scope. */
 export const SCOPE_NAME = 'otel-errors';
+
+/** The method of a stand-in span that starts the real one, because something failed in it. */
+export const START_FOR_REAL: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.start');
+
+/** Under this key `suppressTracing` marks a Context in which no telemetry is wanted. */
+export const SUPPRESSED: symbol = /* @__PURE__ */ Symbol.for(
+  'OpenTelemetry SDK Context Key SUPPRESS_TRACING',
+);
 
 let cached: { provider: TracerProvider; tracer: Tracer } | undefined;
 
@@ -20,7 +29,7 @@ export function startSpan(name: string, options: SpanOptions | undefined, parent
   try {
     const provider = trace.getTracerProvider();
     if (cached?.provider !== provider)
-      cached = { provider, tracer: provider.getTracer(SCOPE_NAME) };
+      cached = { provider, tracer: provider.getTracer(SCOPE_NAME, VERSION) };
     return cached.tracer.startSpan(name, options, parent);
   } catch (thrown) {
     warnThrown('starting a span', thrown);

@@ -3,7 +3,7 @@ import { isPromise, isThenable } from '../base/values.js';
 import { enterSpan } from '../failure/lineage.js';
 import { requireFunction, requireString } from '../guard/arguments.js';
 import { activeContext, within } from '../guard/contexts.js';
-import { recordBare } from './record.js';
+import { recordOriginal } from './record.js';
 import { endSpan, startSpan } from './spans.js';
 
 /**
@@ -56,7 +56,7 @@ export function runIn<A>(context: Context, fn: (input: A) => unknown, input: A):
 }
 
 function fail(thrown: unknown, span: Span, context: Context): unknown {
-  recordBare(thrown, { context }, fail);
+  recordOriginal(thrown, { context }, fail);
   endSpan(span);
   return thrown;
 }

@@ -1,115 +1,161 @@
-import { type Context, type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
-import type { Properties } from '../base/settings.js';
+import { type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
 import { read } from '../base/values.js';
 import { attributesOf } from '../describe/attributes.js';
-import type { Description } from '../describe/description.js';
-import { flatten, hintText } from '../describe/properties.js';
+import { type Description, describe } from '../describe/description.js';
+import { errorTypeOf } from '../describe/identity.js';
+import { addWords, messageAt } from '../describe/messages.js';
+import { type FieldValue, type Flat, flatten, hintText } from '../describe/properties.js';
 import type { Summary } from '../failure/history.js';
+import { type FailureLayer, mergedHints, mergedProperties } from '../failure/layers.js';
 import { startOf } from '../failure/lineage.js';
-import { guarded, warnThrown } from '../guard/diagnostics.js';
+import { idsOf } from '../guard/contexts.js';
+import { guarded } from '../guard/diagnostics.js';
+import type { Layer } from '../tree/state.js';
+import type { Tree } from '../tree/walk.js';
 import { emitLog, type LogSignal } from './log-signal.js';
+import { fittedTo, limitsOf } from './span-limits.js';
 
-/** Where a new failure is written, and where and when it began. */
-export interface Writing {
-  /** The Context of the span that is written to. */
-  readonly place: Context;
-  /** That span, if it takes writes. */
-  readonly span: Span | undefined;
-  /** The span in which the failure began, if that is another. */
-  readonly origin: SpanContext | undefined;
-  readonly created: number;
-  readonly event: boolean;
+/** A failure as it has been read. */
+export interface Failure {
+  readonly tree: Tree;
+  readonly layers: readonly FailureLayer[];
+  /** The layers that no span shows yet. */
+  readonly added: readonly FailureLayer[];
+  /** The layer in whose span the failure began, and the id that leads to its record. */
+  readonly origin: Layer | undefined;
+  readonly originId: string | undefined;
+  /** When it began, in epoch milliseconds. */
+  readonly time: number;
+}
+
+/** The part of a span that a record is written to. The span processor's drafts have it too. */
+export type WritableSpan = Pick<
+  Span,
+  'spanContext' | 'setAttribute' | 'setStatus' | 'addEvent' | 'addLink'
+>;
+
+/** Where a record goes. */
+export interface Destination {
+  readonly context: Context;
+  /** The span of `context`, if it takes writes. */
+  readonly span: WritableSpan | undefined;
   readonly logs: LogSignal | undefined;
 }
 
-/** What a failed span itself says. */
-type Mark = Pick<Description, 'errorType' | 'message' | 'hint' | 'properties'> & {
-  readonly fingerprint: string | undefined;
-};
-
-const OUTCOME = 'operation.outcome';
-const SDK_ATTRIBUTE_LIMIT = 128;
+/** The attribute that says how an operation ended, where that was not plain success. */
+export const OUTCOME = 'operation.outcome';
 /** Left free on the span for our own later attributes and for those of an instrumentation. */
 const KEPT_FREE = 16;
 
-/** Writes the full record of a failure that has none yet. */
-export function writeNewFailure(description: Description, writing: Writing): void {
-  const { place, span, origin, created, logs } = writing;
-  const originId = origin?.spanId;
-  if (span) {
-    markFailed(span, description, originId);
-    if (origin) guarded('a span', () => span.addLink?.({ context: origin }));
-  }
-  if (!writing.event) return;
+/**
+ * Writes a failure. Only one that gets its `event` here is described. `emit` is false where the
+ * user leaves the event itself to an instrumentation.
+ */
+export function writeFailure(
+  failure: Failure,
+  { event, status, emit }: { event: boolean; status: boolean; emit: boolean },
+  to: Destination,
+): Summary {
+  const { tree, layers, added, originId } = failure;
+  const { span } = to;
+  return fittedTo(span, () => {
+    const description = event ? describe(tree, layers, to.context) : undefined;
+    const errorType = description?.errorType ?? errorTypeOf(tree);
+    if (span) {
+      if (!description) addWords(layers);
+      if (status) markFailed(span, description?.message ?? messageAt(tree[0]), errorType);
+      const hint = description ? description.hint : hintText(mergedHints(added));
+      const properties = description?.properties ?? flatten(mergedProperties(added));
+      annotate(span, { fingerprint: description?.fingerprint, hint, originId }, properties);
+    }
+    const logged = description && writeEvent(description, failure, emit, to);
+    return { errorType, originId, logged };
+  });
+}
+
+/** Says how an operation ended when it did not fail. A cancelled one keeps what its caller said. */
+export function writeOutcome(
+  span: WritableSpan,
+  outcome: string,
+  said?: Pick<Failure, 'tree' | 'layers'>,
+): void {
+  guarded('a span', () => span.setAttribute(OUTCOME, outcome));
+  if (outcome !== 'cancelled' || !said) return;
+  fittedTo(span, () => {
+    addWords(said.layers);
+    guarded('a span', () => span.setAttribute('operation.reason', messageAt(said.tree[0])));
+    annotate(span, {}, flatten(mergedProperties(said.layers)));
+  });
+}
+
+function markFailed(span: WritableSpan, message: string, errorType: string): void {
+  guarded('a span', () => span.setStatus({ code: SpanStatusCode.ERROR, message }));
+  guarded('a span', () => {
+    span.setAttribute('error.type', errorType);
+    // An earlier error on this span may have been a mere cancellation.
+    if (read(read(span, 'attributes'), OUTCOME)) span.setAttribute(OUTCOME, 'failure');
+  });
+}
+
+function annotate(
+  span: WritableSpan,
+  {
+    fingerprint,
+    hint,
+    originId,
+  }: Partial<Record<'fingerprint' | 'hint' | 'originId', string | undefined>>,
+  properties: Flat,
+): void {
+  guarded('a span', () => {
+    if (fingerprint) span.setAttribute('failure.fingerprint', fingerprint);
+    if (hint) span.setAttribute('failure.hint', hint);
+    if (originId && originId !== span.spanContext().spanId) {
+      span.setAttribute('failure.origin.span_id', originId);
+    }
+    const keys = Object.keys(properties.values);
+    const limit = limitsOf(span).attributes;
+    const used = Object.keys(read(span, 'attributes') ?? {}).length;
+    const room = Math.max(0, limit - Math.min(KEPT_FREE, limit >> 2 || KEPT_FREE) - used);
+    const dropped = properties.dropped + (keys.length > room ? keys.splice(room).length : 0);
+    if (dropped) span.setAttribute('failure.dropped_properties', dropped);
+    for (const key of keys) span.setAttribute(key, properties.values[key] as string);
+  });
+}
+
+/** Writes the exception event, the log record or both, and says whether it was logged. */
+function writeEvent(
+  description: Description,
+  { origin, time: created }: Failure,
+  emit: boolean,
+  { context, span, logs }: Destination,
+): boolean {
+  const ids = idsOf(origin?.context);
+  const elsewhere = ids?.spanId === idsOf(context)?.spanId ? undefined : ids;
+  if (elsewhere) guarded('a span', () => span?.addLink?.({ context: elsewhere }));
+  if (!emit) return false;
 
   const now = Date.now();
-  const inSpan = !originId && created <= now && !(span && created < Math.floor(startOf(span)));
+  const start = (span && startOf(span)) || 0;
+  const inSpan = !elsewhere && created <= now && created >= Math.floor(start);
   // The SDK's clock is finer than ours: within this millisecond only it can say "inside the span".
-  const time =
-    inSpan && created < now
-      ? new Date(Math.ceil(Math.max(created, (span && startOf(span)) || 0)))
-      : undefined;
-  const attributes = attributesOf(description, {
-    'failure.origin.span_id': originId,
+  const time = inSpan && created < now ? new Date(Math.ceil(Math.max(created, start))) : undefined;
+  const more = {
+    'failure.origin.span_id': elsewhere?.spanId,
     'failure.created_at': inSpan ? undefined : new Date(created).toISOString(),
-  });
-  const logged = logs && emitLog(logs, attributes, place, time);
+  };
+  const attributes = attributesOf(description, more, limitsOf(span).eventAttributes);
+  return emitException(attributes, { context, span, logs }, time);
+}
+
+/** Sends the attributes of an exception where the user wants them, and says whether they were logged. */
+export function emitException(
+  attributes: Record<string, FieldValue>,
+  { context, span, logs }: Destination,
+  time?: Date,
+): boolean {
+  const logged = !!logs && emitLog(logs, attributes, context, time);
   if (span && (!logged || logs.alsoEvent)) {
     guarded('a span', () => span.addEvent('exception', attributes, time));
   }
-}
-
-/** Marks a span that a recorded failure climbs through, with what was added since. */
-export function writeKnownFailure(
-  span: Span,
-  message: string,
-  { errorType, originId }: Summary,
-  hints: readonly string[],
-  properties: Properties | undefined,
-): void {
-  const mark: Mark = {
-    errorType,
-    message,
-    fingerprint: undefined,
-    hint: hintText(hints),
-    properties: flatten(properties),
-  };
-  markFailed(span, mark, originId === span.spanContext().spanId ? undefined : originId);
-}
-
-/** Says how an operation ended when it did not fail. */
-export function writeOutcome(span: Span, outcome: string): void {
-  guarded('a span', () => span.setAttribute(OUTCOME, outcome));
-}
-
-function markFailed(span: Span, mark: Mark, originId: string | undefined): void {
-  const { message, fingerprint, hint, properties } = mark;
-  try {
-    span.setStatus({ code: SpanStatusCode.ERROR, message });
-  } catch (thrown) {
-    warnThrown('a span', thrown);
-  }
-  try {
-    span.setAttribute('error.type', mark.errorType);
-    if (fingerprint) span.setAttribute('failure.fingerprint', fingerprint);
-    if (hint) span.setAttribute('failure.hint', hint);
-    if (originId) span.setAttribute('failure.origin.span_id', originId);
-    const written = Object.keys(read(span, 'attributes') ?? {});
-    // An earlier error on this span may have been a mere cancellation.
-    if (written.includes(OUTCOME)) span.setAttribute(OUTCOME, 'failure');
-    const keys = Object.keys(properties.values);
-    const room = roomBeside(written.length);
-    const dropped = properties.dropped + Math.max(0, keys.length - room);
-    if (dropped) span.setAttribute('failure.dropped_properties', dropped);
-    if (keys.length > room) keys.length = room;
-    for (const key of keys) span.setAttribute(key, properties.values[key] as string);
-  } catch (thrown) {
-    warnThrown('a span', thrown);
-  }
-}
-
-/** How many more properties fit on a span. One that is past the SDK's default has a higher limit. */
-function roomBeside(used: number): number {
-  const raised = used > SDK_ATTRIBUTE_LIMIT;
-  return raised ? Number.POSITIVE_INFINITY : Math.max(0, SDK_ATTRIBUTE_LIMIT - KEPT_FREE - used);
+  return logged;
 }

@@ -13,6 +13,8 @@ export interface Layer {
   readonly context: Context;
   /** Epoch milliseconds. */
   readonly time: number;
+  /** The words of a `record` call. Those of a wrapper are in its message. */
+  readonly words?: string | undefined;
   readonly hint?: string | undefined;
   readonly properties?: Properties | undefined;
   readonly caller?: CapturedStack | undefined;

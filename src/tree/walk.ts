@@ -20,6 +20,8 @@ export interface Visit {
   type: string | undefined;
   message: string | undefined;
   shownMessage: string | undefined;
+  /** The message with the words that `record` added, if it added any. */
+  wordedMessage: string | undefined;
   code: string | undefined;
   fields: Record<string, string | number> | false | undefined;
 }
@@ -92,16 +94,10 @@ export function rootCauseAt(visit: Visit): Visit {
   }
 }
 
-/** An error on its own, with nothing of it read yet. */
-export function visitOf(
-  value: unknown,
-  link: Relation | undefined,
-  parent: Visit | undefined,
-  state: ErrorState | undefined = stateOf(value),
-): Visit {
+function visitOf(value: unknown, link: Relation | undefined, parent: Visit | undefined): Visit {
   return {
     value,
-    state,
+    state: stateOf(value),
     link,
     parent,
     children: [],
@@ -110,6 +106,7 @@ export function visitOf(
     type: undefined,
     message: undefined,
     shownMessage: undefined,
+    wordedMessage: undefined,
     code: undefined,
     fields: undefined,
   };

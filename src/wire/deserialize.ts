@@ -2,7 +2,7 @@ import { type Context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/a
 import { defineHidden, isError, read, typeNameOf } from '../base/values.js';
 import { FIELDS } from '../describe/identity.js';
 import { definedClasses } from '../error/define-error.js';
-import { assemble, Parts } from '../error/error-with-context.js';
+import { assemble, ErrorInit } from '../error/error-with-context.js';
 import { PanicError, toError } from '../error/panic-error.js';
 import { activeContext } from '../guard/contexts.js';
 import { messageOf } from '../tree/message.js';
@@ -39,7 +39,7 @@ function readWrappers({ wrappers = [] }: WireEntry, subject: unknown): unknown {
     const wrapped = toError(inner, deserialize);
     const cause = wrapper.cause ? readChain(wrapper.cause) : wrapped;
     return assemble(
-      new Parts(wrapper.message, cause, { ...readLayer(wrapper, wrapper.frames), wrapped }),
+      new ErrorInit(wrapper.message, cause, { ...readLayer(wrapper, wrapper.frames), wrapped }),
     );
   }, subject);
 }
@@ -76,7 +76,7 @@ function build(entry: WireEntry, cause: unknown): Error {
     const definition =
       known?.definition ?? (typeof code === 'string' ? { code, status: undefined } : undefined);
     const state = { ...readLayer(layer, frames), text: layer.text ?? message, definition };
-    return known?.revive(message, cause, state) ?? assemble(new Parts(message, cause, state));
+    return known?.revive(message, cause, state) ?? assemble(new ErrorInit(message, cause, state));
   }
   const ErrorClass = BUILT_IN_CLASSES.find(({ name }) => name === type) ?? Error;
   const error =

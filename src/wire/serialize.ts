@@ -1,11 +1,12 @@
-import { DEFAULT_LIMITS, type Limits, settings, swapSettings } from '../base/settings.js';
+import { DEFAULT_LIMITS, type Limits, settings, withinLimits } from '../base/settings.js';
 import { isError, quietly, read } from '../base/values.js';
-import { fieldsAt, messageAt, typeAt } from '../describe/identity.js';
+import { fieldsAt, typeAt } from '../describe/identity.js';
+import { messageAt } from '../describe/messages.js';
 import { bothEnds, type Chain, type Entry, outlineOf } from '../describe/outline.js';
 import { baggageOf, extractedAt } from '../describe/properties.js';
 import { viewOf } from '../describe/reading.js';
 import { cleanFramesAt } from '../describe/sections.js';
-import type { SeenLayer } from '../failure/layers.js';
+import type { FailureLayer } from '../failure/layers.js';
 import { idsOf } from '../guard/contexts.js';
 import { type JsonObject, moreMark, snapshotEntries } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
@@ -16,7 +17,7 @@ import type { Tree, Visit } from '../tree/walk.js';
 import type { SerializedError, WireChain, WireEntry, WireLayer, WireWrapper } from './format.js';
 import { copyPlainJson } from './plain-json.js';
 
-type LayersByVisit = ReadonlyMap<Visit, SeenLayer[]>;
+type LayersByVisit = ReadonlyMap<Visit, FailureLayer[]>;
 
 /** Tried in turn for an error that is too large for the wire. The last always fits. */
 const TIGHTER_LIMITS: Limits[] = [
@@ -61,20 +62,12 @@ const HUGE_MESSAGE = 100_000;
  */
 export function serialize(error: unknown): SerializedError {
   return viewOf(error, (tree, layers) => {
-    const byVisit = new Map<Visit, SeenLayer[]>();
-    for (const seen of layers) byVisit.set(seen.visit, [seen, ...(byVisit.get(seen.visit) ?? [])]);
-    const current = settings();
-    let serialized = quietly(() => write(tree, byVisit));
-    for (const tighter of TIGHTER_LIMITS) {
-      if (serialized) break;
-      const limits = { ...tighter };
-      for (const key of Object.keys(limits) as (keyof Limits)[]) {
-        limits[key] = Math.min(limits[key], current.limits[key]);
-      }
-      const restore = swapSettings({ ...current, limits });
-      serialized = quietly(() => write(tree, byVisit));
-      restore();
-    }
+    const byVisit = new Map<Visit, FailureLayer[]>();
+    for (const found of layers)
+      byVisit.set(found.visit, [found, ...(byVisit.get(found.visit) ?? [])]);
+    const attempt = (): SerializedError | undefined => quietly(() => write(tree, byVisit));
+    let serialized = attempt();
+    for (const tighter of TIGHTER_LIMITS) serialized ??= withinLimits(tighter, attempt);
     return serialized ?? write(tree, byVisit);
   });
 }
@@ -144,19 +137,19 @@ function writeWrappers(
     .filter(({ layer }) => layer !== entry.subject.state);
   const innermost = all.at(-1);
   const telling = all.filter(
-    (seen) =>
-      seen === innermost ||
-      seen.layer === seen.visit.state ||
-      seen.layer.hint ||
-      seen.layer.properties ||
-      seen.layer.caller,
+    (found) =>
+      found === innermost ||
+      found.layer === found.visit.state ||
+      found.layer.hint ||
+      found.layer.properties ||
+      found.layer.caller,
   );
   const kept = bothEnds(telling, limits.causes + 1);
 
   let message = subjectMessage;
-  const written = kept.toReversed().map((seen): WireWrapper => {
-    const { visit, layer } = seen;
-    if (layer !== visit.state) return { ...writeLayer(seen), message };
+  const written = kept.toReversed().map((found): WireWrapper => {
+    const { visit, layer } = found;
+    if (layer !== visit.state) return { ...writeLayer(found), message };
     const isHuge = visit !== entry.top && messageOf(visit.value).length > HUGE_MESSAGE;
     message = isHuge
       ? clean(joinMessages(visit.state.text ?? '', ': ', message), limits.message)
@@ -165,7 +158,7 @@ function writeWrappers(
       ([first]) => first?.top.parent === visit && visit !== entry.subject,
     );
     const frames = cleanFramesAt(visit) || undefined;
-    return { ...writeLayer(seen), message, frames, cause: cause && writeChain(cause, layers) };
+    return { ...writeLayer(found), message, frames, cause: cause && writeChain(cause, layers) };
   });
 
   const extracted = bounded(extractedAt(entry.subject));
@@ -174,7 +167,7 @@ function writeWrappers(
   return [written, telling.length - kept.length];
 }
 
-function writeLayer({ layer, visit, withheld, hasContext }: SeenLayer): WireLayer {
+function writeLayer({ layer, visit, withheld, hasContext }: FailureLayer): WireLayer {
   const { limits } = settings();
   const ids = withheld ? undefined : idsOf(layer.context);
   const baggage = baggageOf(hasContext ? layer.context : undefined, {

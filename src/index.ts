@@ -43,6 +43,7 @@ export type { GroupOptions } from './group/runner.js';
 export type { ItemContext, TaskContext } from './group/task.js';
 export { WaitGroup } from './group/wait-group.js';
 export { configure } from './guard/configure.js';
+export { redact } from './redact/snapshot.js';
 export { type RecordOptions, record, recordAndWrap } from './trace/record.js';
 export { withSpan } from './trace/with-span.js';
 export type { Caller } from './tree/frames.js';

@@ -1,18 +1,17 @@
-import { settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/layers.js';
-import { clean } from '../redact/text.js';
+import { cleanMessage } from '../redact/text.js';
 import { joinMessages, messageOf } from '../tree/message.js';
 import type { Visit } from '../tree/walk.js';
 
 /** An error's message as it is shown. */
 export function messageAt(visit: Visit): string {
   const { wordedMessage } = visit;
-  return wordedMessage ? clean(wordedMessage, settings().limits.message) : ownMessageAt(visit);
+  return wordedMessage ? cleanMessage(wordedMessage) : ownMessageAt(visit);
 }
 
 /** The same, without the words that `record` added. */
 export function ownMessageAt(visit: Visit): string {
-  visit.shownMessage ??= clean(wholeMessageAt(visit), settings().limits.message);
+  visit.shownMessage ??= cleanMessage(wholeMessageAt(visit));
   return visit.shownMessage;
 }
 

@@ -2,7 +2,6 @@ import { type Context, propagation } from '@opentelemetry/api';
 import { type Properties, settings } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { copyProperties } from '../error/options.js';
-import { isPlain } from '../redact/redact.js';
 import { cachedVerdict, isSecretKey } from '../redact/secret-keys.js';
 import {
   type Budget,
@@ -83,13 +82,13 @@ export function hintText(hints: readonly string[]): string | undefined {
 
 /** Whether properties are attributes already, as most are. */
 function needNoWork(properties: Properties): properties is Record<string, FieldValue> {
-  const { limits } = settings();
+  const { limits, scrub } = settings();
   let count = 0;
   for (const key in properties) {
     const value = properties[key];
     const isSimple =
       typeof value === 'string'
-        ? value.length <= limits.value && isPlain(value)
+        ? !scrub && clean(value, limits.value) === value
         : typeof value === 'boolean' || Number.isFinite(value);
     if (!isSimple || ++count > limits.properties || !isOrdinaryKey(key)) return false;
   }

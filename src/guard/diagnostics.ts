@@ -1,6 +1,6 @@
 import { diag } from '@opentelemetry/api';
 import { isPromise, quietly, readText, typeNameOf } from '../base/values.js';
-import { redact } from '../redact/redact.js';
+import { redactSecrets } from '../redact/redact.js';
 
 /** Tells the application's `diag` logger about trouble. That logger may itself throw. */
 export function warn(message: string): void {
@@ -10,7 +10,7 @@ export function warn(message: string): void {
 /** Reports that `what` threw. A long message is left out, since a cut could split a secret. */
 export function warnThrown(what: string, thrown: unknown): void {
   const message = readText(thrown, 'message') ?? '';
-  const detail = message && message.length < 1024 ? `: ${redact(message)}` : '';
+  const detail = message && message.length < 1024 ? `: ${redactSecrets(message)}` : '';
   warn(`${what} threw ${typeNameOf(thrown)}${detail}`);
 }
 

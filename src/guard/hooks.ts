@@ -3,10 +3,8 @@
 import type { Hooks, Settings } from '../base/settings.js';
 import { quietly } from '../base/values.js';
 import { REDACTED } from '../redact/redact.js';
+import { UNSAFE_EDGE } from '../redact/text.js';
 import { guarded, warn } from './diagnostics.js';
-
-/** How much is dropped at the end of a part of a text, where a rule may have seen half a secret. */
-const UNSAFE_TAIL = 1024;
 
 /** The hooks for these settings. None of them throws. */
 export function hooksFor({ classify, baggage, redactKeys, scrub, extract }: Settings): Hooks {
@@ -52,7 +50,7 @@ function scrubber(scrub: (text: string) => string): Hooks['scrub'] {
       return [REDACTED, unscanned];
     }
     if (!unscanned || safe === REDACTED) return [safe, unscanned];
-    return [safe.slice(0, -UNSAFE_TAIL), unscanned + Math.min(safe.length, UNSAFE_TAIL)];
+    return [safe.slice(0, -UNSAFE_EDGE), unscanned + Math.min(safe.length, UNSAFE_EDGE)];
   };
 }
 

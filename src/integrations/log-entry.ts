@@ -1,12 +1,11 @@
 import type { Context } from '@opentelemetry/api';
-import { settings } from '../base/settings.js';
 import { isError, isObject, quietly } from '../base/values.js';
 import { logFieldsOf } from '../describe/log-fields.js';
 import { movedAside } from '../describe/properties.js';
 import { describeHere } from '../describe/reading.js';
 import { printable } from '../describe/report.js';
 import { entriesOf } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
+import { cleanMessage } from '../redact/text.js';
 
 /** What a logger writes for an error. */
 export interface LogEntry {
@@ -54,6 +53,6 @@ export function entryIn(argument: unknown): LogEntry | undefined {
 }
 
 /** A message given beside an error. It often quotes the error, secrets and all. */
-export function cleanMessage(message: string): string {
-  return printable(clean(message, settings().limits.message));
+export function logMessage(message: string): string {
+  return printable(cleanMessage(message));
 }

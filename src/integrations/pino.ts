@@ -1,7 +1,7 @@
 import type { LoggerOptions } from 'pino';
 import { isError } from '../base/values.js';
 import { within } from '../guard/contexts.js';
-import { cleanMessage, entryFor, entryIn } from './log-entry.js';
+import { entryFor, entryIn, logMessage } from './log-entry.js';
 
 type LogMethodHook = NonNullable<NonNullable<LoggerOptions['hooks']>['logMethod']>;
 type LogArguments = Parameters<LogMethodHook>[0];
@@ -36,7 +36,7 @@ export function logErrors<Levels extends string = never>(
     const [message = ownMessage ?? entry.message, ...values] = trailing ? args : rest;
     const safe = [message, ...values].map((value) => {
       if (isError(value)) return entryFor(value).message;
-      return typeof value === 'string' ? cleanMessage(value) : value;
+      return typeof value === 'string' ? logMessage(value) : value;
     });
     // A format is cleaned through its values: `token=%s` would lose its placeholder.
     if (values.length > 0) safe[0] = message;

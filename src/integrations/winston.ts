@@ -2,7 +2,7 @@ import type { Logger } from 'winston';
 import { defineHidden, isError, isObject, read } from '../base/values.js';
 import { withMethod } from '../guard/arguments.js';
 import { within } from '../guard/contexts.js';
-import { cleanMessage, entryFor, entryIn, type LogEntry } from './log-entry.js';
+import { entryFor, entryIn, type LogEntry, logMessage } from './log-entry.js';
 
 type LogMethod = (this: Logger, ...args: unknown[]) => Logger;
 
@@ -66,6 +66,6 @@ function entryAmong(args: unknown[]): LogEntry | undefined {
   return {
     ...entry,
     fields,
-    message: words.length > 0 ? cleanMessage(words.join(' ')) : entry.message,
+    message: words.length > 0 ? logMessage(words.join(' ')) : entry.message,
   };
 }

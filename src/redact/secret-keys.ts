@@ -1,13 +1,75 @@
 import { type Hooks, settings } from '../base/settings.js';
+import type { SecretRule } from './secret-formats.js';
 
-// These match a key's words joined by `_`. Long names may end a word (`dbpassword`); short ones
-// must be a whole word, which spares `author`, `bypass` and `spinner`.
-const LONG_NAME =
-  /(pass_?(word|wd|phrase|code)s?|secrets?|token|(access|refresh|api|auth|^)_?tokens|(api|access|private|secret|signing|encryption|master|account|license|subscription)_?keys?|authorization|cookies?|credentials?|card_?number|credit_?card|sess(ion)?_?id)(_|$)/;
-const SHORT_NAME = /(^|_)(pwd|jwt|bearer|otp|cvv|cvc|ssn|csrf|xsrf)(_|$)|(^|_)(pass|auth|pin)$/;
-// A last word that makes the value a fact about a secret, as in `token_count`.
-const FACT_ABOUT =
-  /(_(count|type|kind|name|length|size|policy|expiry|expires|expired|in|at|ttl|url|uri|endpoint|path|file|method|scheme|provider|limit|usage|used|required|enabled|valid|changed|reset|version|status|error|service|server|ms)|(token|key)_id)$/;
+// A pattern here reads a key's words in lower case, joined by `_`: `X-ApiKey` is `x_api_key`. The
+// tests run the examples: the value under each key after `hides` must go, and after `keeps` stay.
+
+/** The names of secrets. Long ones may end a word; short ones must be one, which spares `bypass`. */
+const SECRET_KEYS: readonly SecretRule[] = [
+  // hides: dbpassword newPassword2 passphrase pwd db_pass db_pw
+  // keeps: passenger bypass pass_rate
+  { name: 'password', pattern: /pass_?(word|wd|phrase|code)s?(_|$)|(^|_)(pwd(_|$)|(pass|pw)$)/ },
+  // hides: client_secret AWS_SECRET_ACCESS_KEY credentials
+  // keeps: secretary
+  { name: 'secret', pattern: /(secret|credential)s?(_|$)/ },
+  // hides: accessToken refresh_tokens jwt x-csrf
+  // keeps: tokenizer max_tokens
+  {
+    name: 'token',
+    pattern: /(token|(access|refresh|api|auth|^)_?tokens|(^|_)(jwt|bearer|csrf|xsrf))(_|$)/,
+  },
+  // hides: X-Api-Key privateKey hmac_key
+  // keeps: key cacheKey idempotency_key publicKey
+  {
+    name: 'key',
+    pattern:
+      /(api|app|access|private|signing|encryption|master|account|license|subscription|auth|client|admin|hmac|ssh|session|shared)_?keys?(_|$)/,
+  },
+  // hides: stripeKey openai_key
+  // keeps: stripeAccount
+  {
+    name: "a vendor's key",
+    pattern: /(stripe|openai|anthropic|sendgrid|mailgun|twilio|datadog)_key$/,
+  },
+  // hides: proxy-authorization auth set-cookie JSESSIONID connect.sid
+  // keeps: author auth.method
+  {
+    name: 'session',
+    pattern: /(authorization|cookies?|sess(ion)?_?id|connect_sid)(_|$)|(^|_)auth$/,
+  },
+  // hides: otp totp pin mfaCode recovery_codes code_verifier mnemonic
+  // keeps: spinner statusCode
+  {
+    name: 'one-time and recovery codes',
+    pattern:
+      /(^|_)([th]?otp(_|$)|pin$|(pin|mfa|verification|recovery|backup|security)_codes?$|code_verifier|mnemonic|seed_phrase)/,
+  },
+  // hides: cardNumber card[number] cc_number cvv ssn
+  // keeps: cardBrand accNumber
+  {
+    name: 'card',
+    pattern: /(card_?(number|num|no)|credit_?card|(^|_)(cc_?num(ber)?|cvv|cvc|ssn))(_|$)/,
+  },
+];
+
+/** Keys that name a secret, but whose value is only a fact about it. */
+const FACTS_ABOUT_SECRETS: readonly SecretRule[] = [
+  // hides: token_value
+  // keeps: tokenCount password_policy jwtIssuer api_key_id
+  {
+    name: 'a property of it',
+    pattern:
+      /(_(count|type|kind|name|length|size|policy|expiry|expires|expired|in|at|ttl|url|uri|endpoint|path|file|method|scheme|provider|limit|usage|used|required|enabled|valid|changed|reset|version|status|error|service|server|ms|issuer|audience|alg|algorithm|scopes?|strength|arn)|(token|key)_id)$/,
+  },
+  // hides: hashedPassword
+  // keeps: hasPassword user.isTokenFresh
+  { name: 'a question about it', pattern: /(^|_)(has|is|needs|requires?|should|uses)_/ },
+];
+
+/** An environment variable such as `MAPS_KEY`, unless it is one of the usual harmless keys. */
+const VARIABLE_FOR_A_KEY = /^[A-Z\d_]+_KEY$/;
+const HARMLESS_KEY =
+  /(public|publishable|cache|idempotency|primary|foreign|unique|dup|duplicate|partition|sort|routing|object|storage|lock|invalid|missing|unknown)_key$|^er(r|ror)?_/;
 
 const MAX_KEY_LENGTH = 256;
 const MAX_VERDICTS = 2048;
@@ -36,13 +98,16 @@ export const isSecretKey: (key: string) => boolean = /* @__PURE__ */ cachedVerdi
 );
 
 function looksSecret(key: string): boolean {
+  if (settings().redactKeys?.(key)) return true;
+  // OpenTelemetry's own `session.id` correlates telemetry and opens nothing.
+  if (/(^|\.)session\.id$/.test(key)) return false;
+  // `PaSsWoRd` is one word, and `apiKey` two.
   const spellings = [wordsOf(key.replace(/([a-z])([A-Z])/g, '$1_$2')), wordsOf(key)];
-  const builtIn =
-    // OpenTelemetry's own `session.id` correlates telemetry and opens nothing.
-    !/(^|\.)session\.id$/.test(key) &&
-    !spellings.some((words) => FACT_ABOUT.test(words)) &&
-    spellings.some((words) => LONG_NAME.test(words) || SHORT_NAME.test(words));
-  return builtIn || !!settings().redactKeys?.(key);
+  const matches = ({ pattern }: { pattern: RegExp }): boolean =>
+    spellings.some((words) => pattern.test(words));
+  if (FACTS_ABOUT_SECRETS.some(matches)) return false;
+  const isVariable = VARIABLE_FOR_A_KEY.test(key) && !matches({ pattern: HARMLESS_KEY });
+  return isVariable || SECRET_KEYS.some(matches);
 }
 
 function wordsOf(key: string): string {

@@ -10,7 +10,7 @@ import {
 } from '../base/values.js';
 import { REDACTED } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import { clean, cut } from './text.js';
+import { clean, cut, redactText } from './text.js';
 
 /** Plain JSON data. */
 export type Json = string | number | boolean | null | Json[] | JsonObject;
@@ -86,6 +86,14 @@ export function snapshotEntries(
     else copy[safeKey] = safeValue;
   }
   return copy;
+}
+
+/**
+ * Replaces the secrets in a text by `[REDACTED]`, by the built-in rules and your `redactKeys` and
+ * `scrub`. Nothing is cut. This runs in `catch` blocks, so any other value gives a short preview.
+ */
+export function redact(text: string): string {
+  return typeof text === 'string' ? redactText(text) : preview(text);
 }
 
 /** Any value as short, redacted text. */

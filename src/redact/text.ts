@@ -1,33 +1,75 @@
 import { settings } from '../base/settings.js';
-import { isPlain, redact } from './redact.js';
+import { redactSecrets } from './redact.js';
 
 /** How far past a cut the text is still scanned, so that a secret across the cut is seen whole. */
 const LOOKAHEAD = 8192;
+/** How much of the end of a huge message is scanned for secrets that run into its tail. */
+const LOOKBEHIND = 2 ** 21;
+/** The part of a text's edge in which the user's `scrub` may have seen only half a secret. */
+export const UNSAFE_EDGE = 1024;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
+const SURROGATE = /[\uD800-\uDFFF]/;
+
+/** A text after the built-in rules and the user's own. */
+export function redactText(text: string): string {
+  return scrubbed(redactSecrets(text));
+}
+
+/** A text after the user's own rule. */
+export function scrubbed(text: string): string {
+  return settings().scrub?.(text, 0)[0] ?? text;
+}
 
 /** Makes a text fit to leave the process: no secrets, well-formed, at most `limit` characters. */
 export function clean(text: string, limit: number): string {
-  if (text.length <= limit && isPlain(text)) return text;
   const unscanned = Math.max(0, text.length - limit - LOOKAHEAD);
+  if (!unscanned) return cut(wellFormed(redactText(text)), limit);
   // The `@` completes a URL whose password runs past the scanned part.
-  const redacted = unscanned
-    ? redact(`${detach(text.slice(0, -unscanned))}@`).replace(/@$/, '')
-    : redact(text);
+  const redacted = redactSecrets(`${detach(text.slice(0, -unscanned))}@`).replace(/@$/, '');
   const [safe, dropped] = settings().scrub?.(redacted, unscanned) ?? [redacted, unscanned];
-  return cut(safe.replace(LONE_SURROGATE, '\uFFFD'), limit, dropped);
+  return cut(wellFormed(safe), limit, dropped);
+}
+
+/** `clean` for a message, of which a cut keeps both ends: a failed command gives its reason last. */
+export function cleanMessage(text: string, limit: number = settings().limits.message): string {
+  if (text.length <= limit) return clean(text, limit);
+  const end = safeEndOf(text, limit);
+  if (text.length <= limit + LOOKAHEAD && end.length <= limit) return end;
+  const room = (limit - markOf(text.length).length) >> 1;
+  const tail = room > 0 ? end.slice(-room).replace(/^[\uDC00-\uDFFF]/, '') : '';
+  const head = clean(text, limit - tail.length);
+  return head.replace(/\d+(?= chars\]$)/, (count) => `${Math.max(0, +count - tail.length)}`) + tail;
 }
 
 /** Shortens a text that is already clean, and says by how much. */
 export function cut(text: string, limit: number, alreadyDropped = 0): string {
   if (text.length <= limit && !alreadyDropped) return text;
   const total = text.length + alreadyDropped;
-  const mark = (count: number): string => `…[truncated ${count} chars]`;
-  const room = limit - mark(total).length;
+  const room = limit - markOf(total).length;
   const kept = text.slice(0, room > 0 ? room : limit - 1).replace(/[\uD800-\uDBFF]$/, '');
-  return kept + (room > 0 ? mark(total - kept.length) : '…');
+  return kept + (room > 0 ? markOf(total - kept.length) : '…');
 }
 
 /** Copies a slice, which would otherwise keep the whole of a huge string alive. */
 export function detach(slice: string): string {
   return JSON.parse(JSON.stringify(slice)) as string;
+}
+
+/** The redacted end of a text: all of it, unless it is much longer than `limit`. */
+function safeEndOf(text: string, limit: number): string {
+  let scanned = text.slice(-LOOKBEHIND);
+  // The word in which the scan starts may be the rest of a secret.
+  if (scanned.length < text.length) scanned = scanned.replace(/^\S*/, '');
+  const redacted = redactSecrets(scanned);
+  const end = detach(redacted.slice(-limit - LOOKAHEAD));
+  const safe = scrubbed(end);
+  return wellFormed(end.length < redacted.length ? safe.slice(UNSAFE_EDGE) : safe);
+}
+
+function markOf(count: number): string {
+  return `…[truncated ${count} chars]`;
+}
+
+function wellFormed(text: string): string {
+  return SURROGATE.test(text) ? text.replace(LONE_SURROGATE, '\uFFFD') : text;
 }

@@ -1,0 +1,181 @@
+// Where the value after a secret key ends, and when it is no value at all. Half a redaction looks
+// safe, so a rule here takes too much rather than too little. The tests run the examples, which are
+// written as in secret-formats.ts.
+
+/** A secret key in a text, and what follows it. */
+export interface Pair {
+  readonly text: string;
+  readonly key: string;
+  /** Where the value starts. */
+  readonly start: number;
+  /** How it is written: `?key=value`, `key=value` or `"key":value`, `key: value`, `key:value`. */
+  readonly form: 'query' | 'assignment' | 'label' | 'tight';
+}
+
+interface ValueRule {
+  readonly name: string;
+  /** Tried at the start of the value, so it must be sticky. */
+  readonly pattern: RegExp;
+  readonly form?: Pair['form'];
+  readonly key?: RegExp;
+}
+
+const WORDS_OF_A_SENTENCE =
+  '(?:is|are|was|be|has|not|no|too|must|should|can|cannot|could|does|for|of|to|at|in|on|or|and|from|with|the|an?|required|expected|invalid|missing|failed|refused|rejected|denied|timed|ECONN[A-Z]+|ETIMEDOUT|ENOTFOUND)\\b';
+const PASSWORD = /pass|pwd|mnemonic|phrase/i;
+const NOT_A_CODE = /^(?!.*(pass\w*|pwd|pin|otp|cv[vc]|code)$)/i;
+
+/** What only looks like a value. After `refresh token: `, a wrapped message gives the cause. */
+const NOT_VALUES: readonly ValueRule[] = [
+  // hides: password=«$1{a8}»
+  // keeps: set "password" = $1, token = ? where id = $2
+  { name: 'placeholder', pattern: /(?:\$\d{1,5}|\?|"\?"|'\?')(?![^\s,;)}\]])/y },
+  // hides: pin:«1234»
+  // keeps: at verify (/app/token.js:10:5) of http://auth:8080
+  { name: 'line or port', form: 'tight', key: NOT_A_CODE, pattern: /\d{1,5}\b|\/\//y },
+  // hides: token: «EAB12{a8}»
+  // keeps: Failed to refresh token: ECONNRESET
+  // keeps: refresh token: TypeError: fetch failed
+  {
+    name: 'code or type of an error',
+    form: 'label',
+    pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception)|panic(?=:))(?![^\s:,.)])/y,
+  },
+  // hides: token: «my_own_words»
+  // keeps: Failed to refresh token: invalid_grant
+  // keeps: auth: timeout
+  {
+    name: 'word for a failure',
+    form: 'label',
+    pattern:
+      /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauthorized|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
+  },
+  // hides: cvv: «401»
+  // keeps: Failed to refresh token: 401 Unauthorized
+  { name: 'HTTP status', form: 'label', key: NOT_A_CODE, pattern: /[45]\d\d(?![\w.-]| \d)/y },
+  // hides: password: «correct horse battery staple»
+  // keeps: invalid password: too short
+  {
+    name: 'sentence after a password',
+    form: 'label',
+    pattern: /* @__PURE__ */ new RegExp(
+      `(?:[a-z]{1,14}[:,]? ){0,3}${WORDS_OF_A_SENTENCE}(?: |$)`,
+      'iy',
+    ),
+  },
+  // hides: token: «Token {a20}»
+  // keeps: refresh token: socket hang up
+  {
+    name: 'sentence',
+    form: 'label',
+    key: /^(?!.*(pass|pwd|mnemonic|phrase))/i,
+    pattern:
+      /(?![Bb]asic|[Tt]oken |[Bb]earer|Digest|Bot )[A-Za-z][a-z]{0,13}[:,]? (?:[A-Za-z][a-z]{0,13}|E[A-Z]+|\d{1,3})(?![\w=+/-])/y,
+  },
+];
+
+/** The forms of a value with no quotes or brackets. The first that matches gives its length. */
+const VALUES: readonly ValueRule[] = [
+  // hides: GET /a?token=«{a9}»&page=2
+  // keeps: GET /a?page=2
+  {
+    name: 'query parameter',
+    form: 'query',
+    pattern: /(?:(?!&[\w.%[\]-]{1,64}=|["'](?!\w)|[&;,](?!\S))\S)*/y,
+  },
+  // hides: Cookie: «a=b; sid={a9}»\nHost: shop
+  // keeps: Accept: a; b
+  {
+    name: 'header',
+    key: /(authorization|cookie)$/i,
+    pattern: /(?:(?!\\[rn]|["'](?:[,)}\]]|\s{0,8}$))[^\r\n])*/y,
+  },
+  // hides: privateKey: «|\n  {a20}\n  {a20}»\nname: a
+  // keeps: name: |\n  a
+  { name: 'YAML block', form: 'label', pattern: /[|>][-+]?(?:\r?\n[ \t]+(?! |at )[^\n]*)+/y },
+  // hides: secret: «<Buffer 61 62>» was refused
+  // keeps: body: <Buffer 61 62>
+  { name: 'printed Buffer', pattern: /<Buffer [^<>]*>?/y },
+  // hides: cardNumber: «1111 2222 3333 4444» was declined
+  // keeps: cardBrand: 1111 2222
+  { name: 'groups of digits', pattern: /\d+(?: \d+)+(?![\w-])/y },
+  // hides: Server=db;Password=«two of the words»;Timeout=3
+  // keeps: Server=db;User Id=two words;
+  {
+    name: 'part of a connection string',
+    form: 'assignment',
+    key: PASSWORD,
+    pattern: /[^;=\r\n]{1,128}(?=;(?!\S)|;[\w ]{1,64}=)/y,
+  },
+  // hides: passphrase=«two words» was refused
+  // hides: password=«{a4}7» refused by db
+  // keeps: phrase=two words
+  {
+    name: 'password of several words',
+    key: PASSWORD,
+    pattern: /* @__PURE__ */ new RegExp(
+      `[A-Za-z]+(?: (?!${WORDS_OF_A_SENTENCE})[^\\s=:;,"']+(?![^\\s;,"']))+`,
+      'y',
+    ),
+  },
+  // hides: token=«a&b,{a9}» user=ann
+  // keeps: user=ann
+  {
+    name: 'word, with its scheme',
+    pattern:
+      /(?:(?:[Bb]asic|[Bb]earer|[Tt]oken|Bot) )?(?:(?!["'](?!\w)|[&;,](?:[\w.%[\]-]{1,64}=|\s|$))\S)*/y,
+  },
+];
+
+const OPENING_QUOTE = /b?\\{0,3}["'`]/y;
+/** Node prints a class's name before the brackets, as in `Uint8Array(2) [ 1, 2 ]`. */
+const OPENING_BRACKET = /(?:[A-Z]\w{0,30}(?:\(\d+\))? (?=[[{] ))?[[{]/y;
+
+/** Where the secret of a pair starts and ends. Nothing, if what follows the key is no secret. */
+export function secretIn(pair: Pair): [start: number, end: number] | undefined {
+  const { text, start } = pair;
+  if (endByRules(NOT_VALUES, pair) !== undefined) return undefined;
+  const quote = matchAt(OPENING_QUOTE, text, start)?.[0];
+  if (quote) {
+    const inside = start + quote.length;
+    return [inside, endOfQuoted(text, inside, quote.replace('b', ''))];
+  }
+  const closed = matchAt(OPENING_BRACKET, text, start) ? endOfBrackets(text, start) : start;
+  // A password may merely begin with a bracketed part, as in `{noop}hunter2`.
+  if (closed > start && !/\w/.test(text.charAt(closed))) return [start, closed];
+  return [start, endByRules(VALUES, { ...pair, start: closed }) ?? closed];
+}
+
+/** Runs a sticky or global pattern from `index`. */
+export function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
+  pattern.lastIndex = index;
+  return pattern.exec(text);
+}
+
+function endByRules(rules: readonly ValueRule[], pair: Pair): number | undefined {
+  for (const { form = pair.form, key, pattern } of rules) {
+    const applies = form === pair.form && (!key || key.test(pair.key));
+    if (applies && matchAt(pattern, pair.text, pair.start)) return pattern.lastIndex;
+  }
+  return undefined;
+}
+
+function endOfQuoted(text: string, start: number, quote: string): number {
+  let end = text.indexOf(quote, start);
+  // A quote is escaped by a backslash, or in SQL by doubling it.
+  while (end > 0 && (text[end - 1] === '\\' || text.startsWith("''", end))) {
+    end = text.indexOf(quote, end + (text[end - 1] === '\\' ? 1 : 2));
+  }
+  return end < 0 ? text.length : end;
+}
+
+function endOfBrackets(text: string, start: number): number {
+  let open = 0;
+  for (let at = start; at < text.length; at++) {
+    const char = text.charAt(at);
+    if (char === '"' || char === "'") at = endOfQuoted(text, at + 1, char);
+    else if (char === '[' || char === '{') open++;
+    else if ((char === ']' || char === '}') && --open === 0) return at + 1;
+  }
+  return text.length;
+}

@@ -7,6 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^otel-errors$/, replacement: `${source}/index.ts` },
+      { find: 'otel-errors/sdk', replacement: `${source}/sdk/index.ts` },
       { find: /^otel-errors\/(\w+)$/, replacement: `${source}/integrations/$1.ts` },
     ],
   },
@@ -34,6 +35,26 @@ export default defineConfig({
           include: ['test/jaeger/*.test.ts'],
           globalSetup: ['test/jaeger/start-jaeger.ts'],
           testTimeout: 120_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'libraries',
+          include: ['ecosystem/libraries/*.test.ts'],
+          setupFiles: ['test/support/tracing.ts'],
+          testTimeout: 60_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'services',
+          include: ['ecosystem/services/*.test.ts'],
+          globalSetup: ['test/jaeger/start-jaeger.ts', 'ecosystem/services/start-stores.ts'],
+          fileParallelism: false,
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
         },
       },
     ],

@@ -26,7 +26,8 @@ function mayImport(file, target, typeOnly) {
     const path = posix.join(posix.dirname(file), target);
     return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
   }
-  if (target.startsWith('node:')) return folderOf(file) === 'cli' || file === 'integrations/node.ts';
+  if (target.startsWith('node:'))
+    return folderOf(file) === 'cli' || file === 'integrations/node.ts';
   return target === '@opentelemetry/api' || (typeOnly && folderOf(file) === 'integrations');
 }
 

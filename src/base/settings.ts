@@ -53,6 +53,8 @@ export interface Settings {
   scrub?: ((text: string) => string) | undefined;
   /** Reads more fields of an error that this library did not make. They become properties. */
   extract?: ((error: Error) => Properties | undefined) | undefined;
+  /** Names the fault of an error, as the `fingerprint` option does. `undefined` leaves the default. */
+  fingerprint?: ((error: unknown) => string | undefined) | undefined;
   /** Bounds on what is written out. */
   limits?: Partial<Limits> | undefined;
   /** Where the log signal goes. By default, the logger provider registered with API 1.10. */
@@ -67,6 +69,7 @@ export interface Hooks {
   /** Takes a text and how many characters follow it unscanned, and gives the same pair. */
   scrub?: ((text: string, unscanned: number) => [string, number]) | undefined;
   extract?: ((error: Error) => unknown) | undefined;
+  fingerprint?: ((error: unknown) => unknown) | undefined;
 }
 
 /** Settings with every limit filled in. Replaced whole, so its identity can key a cache. */

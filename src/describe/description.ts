@@ -50,7 +50,7 @@ export function describe(tree: Tree, layers: readonly FailureLayer[], place: Con
     message,
     sections,
     rootCause: saysMore ? asRootCause(root) : undefined,
-    fingerprint: fingerprintOf(tree),
+    fingerprint: fingerprintOf(tree, layers),
     hint: hintText(mergedHints(layers)),
     caller: cleanCaller(callerOf(layers.find(({ layer }) => layer.caller)?.layer.caller)),
     properties: flatten(withExtracted(mergedProperties(layers), tree)),

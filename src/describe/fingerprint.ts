@@ -1,33 +1,17 @@
 import { hash } from '../base/hash.js';
-import { recent } from '../base/recent.js';
-import { clean, detach } from '../redact/text.js';
-import { isPanic } from '../tree/state.js';
-import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
+import { settings } from '../base/settings.js';
+import type { FailureLayer } from '../failure/layers.js';
+import { clean } from '../redact/text.js';
+import { isPanic, thrownValueOf } from '../tree/state.js';
+import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { codeAt, fieldsAt, typeAt } from './identity.js';
 import { wholeMessageAt } from './messages.js';
-import { differOnlyInIds, templateOf } from './template.js';
+import { templateOf } from './template.js';
 
 // These are not settings, so that every process computes the same fingerprint.
 const ERRORS_SAMPLED = 32;
 const MESSAGE_READ = 512;
 const MESSAGE_USED = 200;
-
-/** What a fingerprint is made of. */
-interface Traits {
-  readonly type: string;
-  readonly code: string;
-  readonly status: number | '';
-  readonly words: string;
-  readonly site: string;
-}
-
-/** One error's traits, and what was worked out from them. */
-interface Fault extends Traits {
-  readonly signature: string;
-  readonly fingerprint: string;
-}
-
-const knownFault = /* @__PURE__ */ recent(isSameFault, faultOf);
 
 /** The errors of a tree that say what the fault is: not wrappers, and a bounded number. */
 export function sampleOf(tree: Tree): Visit[] {
@@ -40,56 +24,58 @@ export function sampleOf(tree: Tree): Visit[] {
 }
 
 /** The fingerprint of a tree. It does not depend on the order or number of like members. */
-export function fingerprintOf(tree: Tree): string {
-  const sample = sampleOf(tree);
-  if (sample.length === 1) return fingerprintAt(sample[0] as Visit);
-  // An aggregate's message and place only repeat those of its members.
-  const signatures = sample.map((visit) =>
-    visit.children.at(-1)?.link === 'member' ? 'aggregate' : faultAt(visit).signature,
+export function fingerprintOf(tree: Tree, layers: readonly FailureLayer[]): string {
+  const chosen = chosenFingerprints(layers);
+  const whole = chosen.get(undefined) ?? askHook(tree[0]);
+  if (whole) return whole;
+  const signatures = sampleOf(tree).map(
+    (visit) => chosenAbove(visit, chosen) ?? signatureOf(visit),
   );
-  return hash([...new Set(signatures)].sort().join('\n'));
+  return hash(
+    signatures.length > 1 ? [...new Set(signatures)].sort().join('\n') : signatures.join(),
+  );
 }
 
-function fingerprintAt(visit: Visit): string {
-  return faultAt(visit).fingerprint;
+/** The fingerprint of an exception of which only the type and the message are known. */
+export function fingerprintOfText(type = '', message = ''): string {
+  return hash(`${type}|||${templateOf(clean(message, MESSAGE_READ)).slice(0, MESSAGE_USED)}|`);
 }
 
-function faultAt(visit: Visit): Fault {
+/** The innermost `fingerprint` option within each member, and under `undefined` outside all. */
+function chosenFingerprints(layers: readonly FailureLayer[]): Map<Visit | undefined, string> {
+  const chosen = new Map<Visit | undefined, string>();
+  for (const { layer, visit } of layers) {
+    if (!layer.fingerprint) continue;
+    let member: Visit | undefined = visit;
+    while (member && !(member.link === 'member' && member.parent?.children[1]))
+      member = member.parent;
+    if (!chosen.has(member)) chosen.set(member, layer.fingerprint);
+  }
+  return chosen;
+}
+
+function chosenAbove(visit: Visit, chosen: Map<Visit | undefined, string>): string | undefined {
+  let above: Visit | undefined = chosen.size > 0 ? visit : undefined;
+  while (above && !chosen.has(above)) above = above.parent;
+  return above && chosen.get(above);
+}
+
+function askHook(top: Visit): string | undefined {
+  const name = settings().fingerprint?.(thrownValueOf(subjectAt(top).value));
+  return typeof name === 'string' && name ? hash(name) : undefined;
+}
+
+function signatureOf(visit: Visit): string {
+  // An aggregate's message and place only repeat those of its members.
+  if (visit.children.at(-1)?.link === 'member') return 'aggregate';
   const { value, state } = visit;
   const fields = fieldsAt(visit);
-  const status = fields?.status ?? fields?.statusCode;
+  const given = fields?.status ?? fields?.statusCode;
+  const status = typeof given === 'number' ? given : '';
   const message = state?.definition ? '' : (state?.text ?? wholeMessageAt(visit));
   const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;
-  const traits: Traits = {
-    type: typeAt(visit),
-    code: codeAt(visit) ?? '',
-    status: typeof status === 'number' ? status : '',
-    words: isClean ? message : clean(message, MESSAGE_READ),
-    // A panic's frames are those of whoever caught it.
-    site: isPanic(value) ? '' : (framesAt(visit).site ?? ''),
-  };
-  return knownFault(traits.site, traits);
-}
-
-function faultOf({ type, code, status, words, site }: Traits): Fault {
-  const signature = `${type}|${code}|${status}|${templateOf(words).slice(0, MESSAGE_USED)}|${site}`;
-  return {
-    type,
-    code,
-    status,
-    words: detach(words),
-    site,
-    signature: detach(signature),
-    fingerprint: hash(signature),
-  };
-}
-
-/** For two errors of one site. */
-function isSameFault(a: Fault, b: Traits): boolean {
-  return (
-    a.type === b.type &&
-    a.code === b.code &&
-    a.status === b.status &&
-    differOnlyInIds(a.words, b.words)
-  );
+  const template = templateOf(isClean ? message : clean(message, MESSAGE_READ));
+  // A panic's frames are those of whoever caught it.
+  const site = isPanic(value) ? '' : (framesAt(visit).site ?? '');
+  return `${typeAt(visit)}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
 }

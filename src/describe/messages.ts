@@ -24,7 +24,8 @@ export function wholeMessageAt(visit: Visit): string {
 /** Makes a tree read as if each `record(error, words)` on its way had wrapped the error. */
 export function addWords(layers: readonly FailureLayer[]): void {
   for (const { layer, visit, withheld } of layers) {
-    if (!layer.words || withheld) continue;
+    if (!layer.words || withheld || visit.worded?.includes(layer)) continue;
+    visit.worded = [...(visit.worded ?? []), layer];
     const before = visit.wordedMessage ?? wholeMessageAt(visit);
     const after = joinMessages(layer.words, ': ', before);
     for (let above: Visit | undefined = visit; above; above = above.parent) {

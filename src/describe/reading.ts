@@ -10,7 +10,7 @@ import { type Description, describe } from './description.js';
 export type View<T> = (tree: Tree, layers: readonly FailureLayer[], place: Context) => T;
 
 /** Never on the stack, so a panic made only to be read gets no frames. */
-function nowhere(): void {}
+export function nowhere(): void {}
 
 /** Applies a view to any thrown value. If that throws, the view is of an error that says so. */
 export function viewOf<T>(thrown: unknown, view: View<T>): T {

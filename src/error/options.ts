@@ -1,4 +1,5 @@
 import type { Context } from '@opentelemetry/api';
+import { hash } from '../base/hash.js';
 import type { Properties } from '../base/settings.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { activeContext, isContext } from '../guard/contexts.js';
@@ -15,6 +16,8 @@ export interface WrapOptions {
   hint?: string | undefined;
   /** Values that describe this failure. Shown as attributes under their own keys. */
   properties?: object | undefined;
+  /** A name for the fault, where you know better: errors with one name have one fingerprint. */
+  fingerprint?: string | undefined;
   /** A further cause, or an array of them, which is joined. The message reads `error: cause`. */
   cause?: unknown;
   /** The Context to capture instead of the active one. */
@@ -35,7 +38,8 @@ export interface ErrorSpec {
   readonly definition?: Definition | undefined;
 }
 
-const OPTION_KEY = /^(hint|properties|cause|context|caller|stackTrace|timestamp|event|handled)$/;
+const OPTION_KEY =
+  /^(hint|properties|cause|context|caller|stackTrace|timestamp|fingerprint|event|handled)$/;
 
 /** Turns options into an error's state. This runs in `catch` blocks, so bad options only warn. */
 export function stateFrom(
@@ -57,8 +61,9 @@ export function stateFrom(
     context,
     contextGiven,
     time: options.timestamp === undefined ? timeIn(context) : timeFrom(options.timestamp, context),
-    hint: typeof options.hint === 'string' && options.hint ? options.hint : undefined,
+    hint: isText(options.hint) ? options.hint : undefined,
     properties: copyProperties(options.properties),
+    fingerprint: isText(options.fingerprint) ? hash(options.fingerprint) : undefined,
     caller: options.caller ? captureStack(boundary) : undefined,
     stackAsked: !!options.stackTrace,
     captured: wantsStack ? captureStack(boundary) : undefined,
@@ -101,6 +106,10 @@ export function copyProperties(properties: unknown): Properties | undefined {
   if ('' in copy) delete copy[''];
   for (const key in copy) if (Object.hasOwn(copy, key)) return copy;
   return undefined;
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string' && value !== '';
 }
 
 function timeFrom(timestamp: unknown, context: Context): number {

@@ -5,6 +5,7 @@ import { wrapAny } from '../error/wrap.js';
 import { enterSpan } from '../failure/lineage.js';
 import {
   type Check,
+  MAX_TIMER,
   ofType,
   requireFunction,
   requireOptions,
@@ -26,8 +27,6 @@ import { groupChecks, Runner } from './runner.js';
 import { requireIterable, Source } from './source.js';
 import { summaryAttributes, Tally } from './tally.js';
 import type { ItemContext } from './task.js';
-
-const MAX_TIMER = 2 ** 31 - 1;
 
 const batchChecks: Record<keyof BatchOptions<unknown>, Check> = {
   ...groupChecks,

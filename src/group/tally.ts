@@ -3,6 +3,7 @@ import { settings } from '../base/settings.js';
 import { fingerprintOf } from '../describe/fingerprint.js';
 import { errorTypeOf } from '../describe/identity.js';
 import type { ErrorWithContext } from '../error/error-with-context.js';
+import { layersOf } from '../failure/layers.js';
 import { guarded } from '../guard/diagnostics.js';
 import { clean } from '../redact/text.js';
 import { classify } from '../trace/classify.js';
@@ -78,7 +79,7 @@ export class Tally<T, R> {
     }
     this.#counts.failed++;
     if (this.#failures.length < this.#maxFailures) this.#failures.push({ index, item, error });
-    const own = guarded('reading an error', () => fingerprintOf(tree));
+    const own = guarded('reading an error', () => fingerprintOf(tree, layersOf(tree, undefined)));
     const fingerprint =
       own && (this.#groups.has(own) || this.#groups.size < MAX_GROUPS) ? own : 'other';
     const group = this.#groups.get(fingerprint) ?? { fingerprint, count: 0, example: error };

@@ -4,6 +4,9 @@ import { preview } from '../redact/snapshot.js';
 /** Checks one value, and throws a `TypeError` or `RangeError` that names it. */
 export type Check = (value: unknown, name: string) => void;
 
+/** The most milliseconds that a timer can wait. */
+export const MAX_TIMER = 2 ** 31 - 1;
+
 /** Throws a `TypeError` unless `valid`. */
 export function requireType(valid: boolean, name: string, wanted: string, value: unknown): void {
   if (!valid) throw new TypeError(`${name} must be ${wanted}, got ${quoted(value)}`);

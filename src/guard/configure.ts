@@ -32,6 +32,7 @@ const settingChecks: Record<keyof Settings, Check> = {
   baggage: requireFunction,
   scrub: requireFunction,
   extract: requireFunction,
+  fingerprint: requireFunction,
   logger: withMethod('emit', 'an OpenTelemetry Logger'),
   limits: (value, name) => requireOptions(value, name, limitChecks),
   redactKeys: (value, name) => {

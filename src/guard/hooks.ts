@@ -7,13 +7,15 @@ import { UNSAFE_EDGE } from '../redact/text.js';
 import { guarded, warn } from './diagnostics.js';
 
 /** The hooks for these settings. None of them throws. */
-export function hooksFor({ classify, baggage, redactKeys, scrub, extract }: Settings): Hooks {
+export function hooksFor(given: Settings): Hooks {
+  const { classify, baggage, redactKeys, scrub, extract, fingerprint } = given;
   return {
     classify: classify && classifier(hook('classify', classify)),
     baggage: baggage && hook('baggage', baggage),
     redactKeys: redactKeys && keyMatcher([...redactKeys]),
     scrub: scrub && scrubber(scrub),
     extract: extract && hook('extract', extract),
+    fingerprint: fingerprint && hook('fingerprint', fingerprint),
   };
 }
 

@@ -1,5 +1,8 @@
+import { trace } from '@opentelemetry/api';
 import { isObject, read } from '../base/values.js';
 import { type Disclosure, type Problem, problemFor } from '../describe/problem.js';
+import { serverSpanOf } from '../failure/lineage.js';
+import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
 import { entriesOf } from '../redact/snapshot.js';
 import { recordOriginal } from '../trace/record.js';
@@ -53,7 +56,10 @@ export function handleFailure(
   const clientsFault = problem.status < 500 && !response.headersSent;
   // An abort is only a cancellation if the client has gone. Otherwise it is about to get a 500.
   const presumed = clientsFault ? 'expected' : response.destroyed ? undefined : 'failure';
-  recordOriginal(error, {}, handleFailure, { presumed });
+  // After a hang-up, the span around Express's error handler never ends.
+  const server = response.destroyed ? serverSpanOf(activeContext()) : undefined;
+  const context = server && trace.setSpan(activeContext(), server);
+  recordOriginal(error, { context }, handleFailure, { presumed });
   if (!clientsFault) guarded('logging an error', log);
 
   if (response.headersSent) {

@@ -1,9 +1,9 @@
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
 import { messageIn, optionsIn, wrapperInit } from '../error/wrap.js';
-import type { Presumption } from '../failure/watched.js';
 import { guarded } from '../guard/diagnostics.js';
 import type { Boundary } from '../tree/frames.js';
+import type { Presumption } from './classify.js';
 import { type Recording, recordError } from './recorder.js';
 
 /** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */

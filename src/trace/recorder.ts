@@ -1,17 +1,18 @@
 // The one way of a record: read the error, decide, describe, write.
 
-import { type Context, type Span, trace } from '@opentelemetry/api';
+import { type Context, trace } from '@opentelemetry/api';
+import { quietly } from '../base/values.js';
 import { assemble, type ErrorInit } from '../error/error-with-context.js';
 import { hasFailedBefore, recordBeneath, remember, type Summary } from '../failure/history.js';
-import { contextOf, layersOf, originOf } from '../failure/layers.js';
+import { contextOf, type FailureLayer, layersOf, originOf } from '../failure/layers.js';
 import { hasEvent, rootCausesOf } from '../failure/once.js';
-import { type Presumption, watchedOf } from '../failure/watched.js';
+import { watchedOf } from '../failure/watched.js';
 import { activeContext, idsOf, isSampled } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
 import type { ErrorState, Layer } from '../tree/state.js';
 import { framesAt, subjectAt, type Tree, walk } from '../tree/walk.js';
-import { classify } from './classify.js';
+import { classify, type Presumption, type Verdict } from './classify.js';
 import { decide, type SpanState, WRITES } from './decide.js';
 import { type LogSignal, logSignal } from './log-signal.js';
 import { endSpan, isRecording, START_FOR_REAL, SUPPRESSED, startSpan } from './spans.js';
@@ -25,6 +26,20 @@ export interface Recording {
   readonly event: boolean;
   readonly handled: boolean;
   readonly presumed?: Presumption | undefined;
+}
+
+/** An error as it has been read for a record. */
+export interface Reading {
+  readonly tree: Tree;
+  readonly verdict: Verdict;
+  readonly layers: readonly FailureLayer[];
+  readonly context: Context;
+}
+
+/** A record of ours, handed to the span processor, which writes its event later. */
+export interface Handover extends Reading {
+  readonly event: boolean;
+  readonly handled: boolean;
 }
 
 /** Records a wrapper, which is made only if it must be read. This never throws. */
@@ -42,6 +57,16 @@ export function recordError(init: ErrorInit, how: Recording): void {
   }
 }
 
+/** Reads an error as it is seen from `context`. */
+export function readError(error: unknown, context: Context, presumed?: Presumption): Reading {
+  const tree = walk(error);
+  const verdict = classify(tree[0], presumed);
+  // A stand-in for a span gets ids of its own when it fails, and the layers are judged by those.
+  const span = trace.getSpan(context) as { [START_FOR_REAL]?: () => void } | undefined;
+  if (verdict.outcome === 'failure') quietly(() => span?.[START_FOR_REAL]?.());
+  return { tree, verdict, layers: layersOf(tree, context, 'record'), context };
+}
+
 function recordSeen(
   init: ErrorInit,
   how: Recording,
@@ -51,11 +76,8 @@ function recordSeen(
 ): void {
   const { state } = init;
   const active = spanState === 'open' ? trace.getSpan(here) : undefined;
-  const error = assemble(init);
-  const tree = walk(error);
-  const { outcome, failures } = classify(tree[0], how.presumed);
-  if (outcome === 'failure') (active as StandIn | undefined)?.[START_FOR_REAL]?.();
-  const layers = layersOf(tree, here, 'record');
+  const { tree, verdict, layers } = readError(assemble(init), here, how.presumed);
+  const { outcome, failures } = verdict;
   const newRoots = rootCausesOf(failures, ({ value }) => hasEvent(value, here));
   const isNew = newRoots.length > 0;
   const hereId = idsOf(here)?.spanId;
@@ -92,13 +114,8 @@ function recordSeen(
       const now = { event: event && !watched, status, emit: how.event };
       summary = writeFailure(failure, now, { context, span, logs });
     }
-    watched?.take({
-      error,
-      context,
-      event: how.event,
-      handled: how.handled,
-      presumed: how.presumed,
-    });
+    const { event, handled } = how;
+    watched?.take({ tree, verdict, layers, context, event, handled } satisfies Handover);
   } finally {
     if (short) endSpan(short);
   }
@@ -125,11 +142,11 @@ function rememberCall(
   context: Context,
   summary: Summary | undefined,
 ): void {
-  const { wrapped, time, text, hint, properties, caller } = init.state;
+  const { wrapped, time, text, hint, properties, fingerprint, caller } = init.state;
   const placeOnly = goesUp === 'wrapper';
   const layer = placeOnly
     ? { context, time }
-    : { context, time, words: text, hint, properties, caller };
+    : { context, time, words: text, hint, properties, fingerprint, caller };
   const entry = { layer, placeOnly, reported: !!summary, summary };
   remember(placeOnly ? assemble(init) : wrapped, entry, here);
 }
@@ -156,5 +173,3 @@ function captureCallSite(state: ErrorState, boundary: Boundary): void {
   // After an `await`, the stack may hold nothing but our own frames.
   if (framesOf(captured).site) state.captured = captured;
 }
-
-type StandIn = Span & { [START_FOR_REAL]?: () => void };

@@ -4,6 +4,7 @@ import { read } from '../base/values.js';
 /** The SDK's limits on one span. */
 export interface SpanLimits {
   readonly attributes: number;
+  readonly events: number;
   readonly eventAttributes: number;
   readonly characters: number;
 }
@@ -15,6 +16,7 @@ export function limitsOf(span: object | undefined): SpanLimits {
   const limits = read(span, '_spanLimits') as Record<string, number | undefined> | undefined;
   return {
     attributes: limits?.attributeCountLimit ?? SDK_DEFAULT_COUNT,
+    events: limits?.eventCountLimit ?? SDK_DEFAULT_COUNT,
     eventAttributes: limits?.attributePerEventCountLimit ?? SDK_DEFAULT_COUNT,
     characters: limits?.attributeValueLengthLimit || Number.POSITIVE_INFINITY,
   };

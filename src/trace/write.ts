@@ -1,4 +1,13 @@
-import { type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
+import {
+  type Attributes,
+  type AttributeValue,
+  type Context,
+  type Link,
+  type Span,
+  type SpanContext,
+  type SpanStatus,
+  SpanStatusCode,
+} from '@opentelemetry/api';
 import { read } from '../base/values.js';
 import { attributesOf } from '../describe/attributes.js';
 import { type Description, describe } from '../describe/description.js';
@@ -14,6 +23,7 @@ import type { Layer } from '../tree/state.js';
 import type { Tree } from '../tree/walk.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 import { fittedTo, limitsOf } from './span-limits.js';
+import { endSpan, isRecording } from './spans.js';
 
 /** A failure as it has been read. */
 export interface Failure {
@@ -29,10 +39,13 @@ export interface Failure {
 }
 
 /** The part of a span that a record is written to. The span processor's drafts have it too. */
-export type WritableSpan = Pick<
-  Span,
-  'spanContext' | 'setAttribute' | 'setStatus' | 'addEvent' | 'addLink'
->;
+export interface WritableSpan {
+  spanContext(): SpanContext;
+  setAttribute(key: string, value: AttributeValue): void;
+  setStatus(status: SpanStatus): void;
+  addEvent(name: string, attributes: Attributes, time?: Date): void;
+  addLink?(link: Link): void;
+}
 
 /** Where a record goes. */
 export interface Destination {
@@ -86,6 +99,12 @@ export function writeOutcome(
     guarded('a span', () => span.setAttribute('operation.reason', messageAt(said.tree[0])));
     annotate(span, {}, flatten(mergedProperties(said.layers)));
   });
+}
+
+/** Ends a span whose work the end of the process cuts short. */
+export function endUnfinished(span: Span): void {
+  if (isRecording(span)) writeOutcome(span, 'unfinished');
+  endSpan(span);
 }
 
 function markFailed(span: WritableSpan, message: string, errorType: string): void {

@@ -17,6 +17,8 @@ export interface Layer {
   readonly words?: string | undefined;
   readonly hint?: string | undefined;
   readonly properties?: Properties | undefined;
+  /** The hash of the `fingerprint` option. */
+  readonly fingerprint?: string | undefined;
   readonly caller?: CapturedStack | undefined;
   /** Whether the user chose the Context, rather than it being the active one. */
   readonly contextGiven?: boolean | undefined;

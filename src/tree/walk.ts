@@ -1,7 +1,7 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
 import { type Frames, framesOf } from './frames.js';
 import { causeOf, hasNoLinks, membersOf, suppressedPairOf } from './links.js';
-import { type ErrorState, isPanic, stateOf, thrownValueOf } from './state.js';
+import { type ErrorState, isPanic, type Layer, stateOf, thrownValueOf } from './state.js';
 
 /** How an error hangs from the one above it. */
 export type Relation = 'wrapped' | 'cause' | 'member' | 'suppressed';
@@ -22,6 +22,8 @@ export interface Visit {
   shownMessage: string | undefined;
   /** The message with the words that `record` added, if it added any. */
   wordedMessage: string | undefined;
+  /** The layers whose words have been added. */
+  worded: Layer[] | undefined;
   code: string | undefined;
   fields: Record<string, string | number> | false | undefined;
 }
@@ -107,6 +109,7 @@ function visitOf(value: unknown, link: Relation | undefined, parent: Visit | und
     message: undefined,
     shownMessage: undefined,
     wordedMessage: undefined,
+    worded: undefined,
     code: undefined,
     fields: undefined,
   };

@@ -70,3 +70,9 @@ export async function tracesLinkedBy(example, env = {}) {
     .filter((line) => line.startsWith(`→ ${process.env.JAEGER_URL}/trace/`));
   return links.map((link) => link.split('/').at(-1));
 }
+
+/** The exception events of some spans, each with its span. */
+export const exceptionsIn = (spans) =>
+  spans.flatMap((span) =>
+    span.events.filter(({ name }) => name === 'exception').map((event) => ({ ...event, span })),
+  );

@@ -7,20 +7,28 @@ import { logFields, redact, wrap } from 'otel-errors';
 import { describe, expect, test } from 'vitest';
 import { useSettings } from '../support/tracing.js';
 
-const [LOWER, UPPER, DIGITS] = ['abcdefghijkmnpqrstuvwxyz', 'ABCDEFGHJKLMNPQRSTUVWXYZ', '0123456789'];
+const [LOWER, UPPER, DIGITS] = [
+  'abcdefghijkmnpqrstuvwxyz',
+  'ABCDEFGHJKLMNPQRSTUVWXYZ',
+  '0123456789',
+];
 const ALPHABETS = { a: LOWER + UPPER + DIGITS, U: UPPER + DIGITS, h: `abcdef${DIGITS}`, d: DIGITS };
 
 function filled(example, seed) {
-  return example.replaceAll('\\n', '\n').replace(/\{([aUhd])(\d+)\}/g, (_, alphabet, length, at) => {
-    const unit = fc.constantFrom(...ALPHABETS[alphabet]);
-    const text = fc.string({ unit, minLength: +length, maxLength: +length });
-    return fc.sample(fc.noBias(text), { seed: seed + at, numRuns: 1 })[0];
-  });
+  return example
+    .replaceAll('\\n', '\n')
+    .replace(/\{([aUhd])(\d+)\}/g, (_, alphabet, length, at) => {
+      const unit = fc.constantFrom(...ALPHABETS[alphabet]);
+      const text = fc.string({ unit, minLength: +length, maxLength: +length });
+      return fc.sample(fc.noBias(text), { seed: seed + at, numRuns: 1 })[0];
+    });
 }
 
 function rulesIn(file) {
   const source = readFileSync(`src/redact/${file}.ts`, 'utf8');
-  const rules = source.matchAll(/((?: {2}\/\/ (?:hides|keeps): .*\n)*) {2}\{\s+name: ['"](.+?)['"],/g);
+  const rules = source.matchAll(
+    /((?: {2}\/\/ (?:hides|keeps): .*\n)*) {2}\{\s+name: ['"](.+?)['"],/g,
+  );
   return [...rules].map(([, comments, name]) => {
     const examples = (verb) => comments.match(new RegExp(`(?<=// ${verb}: ).*`, 'g')) ?? [];
     return { name, hides: examples('hides'), keeps: examples('keeps') };
@@ -30,7 +38,9 @@ function rulesIn(file) {
 const textRules = [...rulesIn('secret-formats'), ...rulesIn('secret-values')];
 const keyRules = rulesIn('secret-keys');
 const isHidden = (key) =>
-  Object.values(logFields(wrap(new Error('x'), { properties: { [key]: 'v' } }))).includes('[REDACTED]');
+  Object.values(logFields(wrap(new Error('x'), { properties: { [key]: 'v' } }))).includes(
+    '[REDACTED]',
+  );
 
 test('every rule has examples of both kinds', () => {
   const rules = [...textRules, ...keyRules];

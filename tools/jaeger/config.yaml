@@ -16,7 +16,7 @@ extensions:
     backends:
       memory_store:
         memory:
-          max_traces: 10000
+          max_traces: 100000
   jaeger_query:
     storage:
       traces: memory_store

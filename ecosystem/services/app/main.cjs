@@ -1,0 +1,1 @@
+require('./service.cjs').start(async (name) => require(name));

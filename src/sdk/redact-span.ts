@@ -1,0 +1,66 @@
+import type { AttributeValue } from '@opentelemetry/api';
+import { redactQuery } from '../redact/query.js';
+import { REDACTED } from '../redact/redact.js';
+import { isSecretKey } from '../redact/secret-keys.js';
+import { redactText } from '../redact/text.js';
+import type { Draft } from './draft.js';
+import type { SdkEvent, SdkSpan } from './sdk-types.js';
+
+/** The attributes in which any span may hold a secret, and how each is redacted. */
+const ATTRIBUTES: readonly (readonly [key: string, redact: (text: string) => string])[] = [
+  ['url.full', redactText],
+  ['url.path', redactText],
+  ['url.query', (query) => redactText(`?${query}`).replace(/^\?/, '')],
+  ['http.url', redactText],
+  ['http.target', redactText],
+  ['db.connection_string', redactText],
+  ['db.query.text', redactQuery],
+  ['db.statement', redactQuery],
+  ['graphql.source', redactQuery],
+  ['graphql.document', redactQuery],
+];
+
+/** Attributes into which instrumentations copy an error, as `http.error_message` is. */
+const COPY_OF_AN_ERROR = /(error|exception|fail(ed|ure)).?(message|reason|stack(trace)?)$/i;
+
+/** Redacts what others wrote on a span. `edit` is called only if there is something to change. */
+export function redactSpan(span: SdkSpan | Draft, hasFailed: boolean, edit: () => Draft): void {
+  const { attributes, status, events } = span;
+  const redactAttribute = (key: string, redact: (text: string) => string): void => {
+    const value = attributes[key];
+    const safe = typeof value === 'string' ? redact(value) : value;
+    if (safe !== value) edit().attributes[key] = safe;
+  };
+  for (const [key, redact] of ATTRIBUTES) redactAttribute(key, redact);
+  if (hasFailed) {
+    for (const key in attributes) if (COPY_OF_AN_ERROR.test(key)) redactAttribute(key, redactText);
+  }
+
+  const message = status.message && redactText(status.message);
+  if (message && message !== status.message) edit().status = { ...status, message };
+
+  for (const [at, event] of events.entries()) {
+    const safe = redactEvent(event);
+    if (safe !== event) edit().events[at] = safe;
+  }
+}
+
+function redactEvent(event: SdkEvent): SdkEvent {
+  // Our own events are redacted already.
+  if (event.attributes?.['failure.fingerprint']) return event;
+  const name = redactText(event.name);
+  let attributes = event.attributes;
+  for (const [key, value] of Object.entries(attributes ?? {})) {
+    const safe = isSecretKey(key) ? REDACTED : redactValue(value);
+    if (safe !== value) attributes = { ...attributes, [key]: safe };
+  }
+  return name === event.name && attributes === event.attributes
+    ? event
+    : { ...event, name, attributes };
+}
+
+function redactValue(value: AttributeValue | undefined): AttributeValue | undefined {
+  if (!Array.isArray(value)) return typeof value === 'string' ? redactText(value) : value;
+  const safe = value.map((item) => (typeof item === 'string' ? redactText(item) : item));
+  return safe.some((item, at) => item !== value[at]) ? (safe as string[]) : value;
+}

@@ -1,5 +1,8 @@
 import { STATE } from './shared.js';
 
+/** The names of the language's own kinds of error. */
+export const BUILT_IN_ERROR = /^(Type|Range|Syntax|Reference|Eval|URI|Aggregate)Error$/;
+
 /** Reads a property of anything. A getter or proxy that throws reads as `undefined`. */
 export function read(target: unknown, key: PropertyKey): unknown {
   try {
@@ -70,8 +73,7 @@ export function typeNameOf(error: unknown): string {
   if (read(error, 'constructor') === Error || read(error, STATE)) return name;
   const inherited =
     name === 'Error' ||
-    (/^(Type|Range|Syntax|Reference|Eval|URI|Aggregate)Error$/.test(name) &&
-      !quietly(() => Object.hasOwn(error as object, 'name')));
+    (BUILT_IN_ERROR.test(name) && !quietly(() => Object.hasOwn(error as object, 'name')));
   const className = inherited ? classNameOf(error) : undefined;
   // Node hides its own errors behind a class called NodeError.
   return className && !/^(Object|NodeError|NodeAggregateError)$/.test(className) ? className : name;

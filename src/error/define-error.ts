@@ -4,7 +4,7 @@ import { defineHidden, read } from '../base/values.js';
 import { requireOptions, requireString, requireType, wholeNumber } from '../guard/arguments.js';
 import { guarded } from '../guard/diagnostics.js';
 import { textOf } from '../tree/message.js';
-import { type Definition, type ErrorState, stateOf } from '../tree/state.js';
+import { type Definition, type ErrorState, originalOf, stateOf } from '../tree/state.js';
 import { ErrorInit, ErrorWithContext, initFrom } from './error-with-context.js';
 import { copyOptions, copyProperties, type WrapOptions } from './options.js';
 
@@ -83,16 +83,17 @@ export function defineError<P extends object = Properties, const Code extends st
     }
 
     static override [Symbol.hasInstance](value: unknown): boolean {
-      const state = stateOf(value);
+      const original = originalOf(value);
+      const state = stateOf(original);
       if (state?.definition?.code !== code) return false;
       if (
         this === Defined ||
-        Object.prototype.isPrototypeOf.call(this.prototype, value as object)
+        Object.prototype.isPrototypeOf.call(this.prototype, original as object)
       ) {
         return true;
       }
       // A subclass does not cross the wire, but its name does.
-      return state.arrivedIn !== undefined && read(value, 'name') === this.name;
+      return state.arrivedIn !== undefined && read(original, 'name') === this.name;
     }
   }
 

@@ -1,12 +1,14 @@
 import { type Baggage, type Context, propagation, type Span, trace } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
 import { STATE } from '../base/shared.js';
-import { classNameOf, defineHidden, read } from '../base/values.js';
+import { classNameOf, defineHidden, quietly } from '../base/values.js';
 import { contextOf, layersOf } from '../failure/layers.js';
 import { type Caller, callerOf, stackFramesOf } from '../tree/frames.js';
 import { joinMessages, messageOf, textOf } from '../tree/message.js';
-import { type ErrorState, stateOf, thrownValueOf } from '../tree/state.js';
+import { type ErrorState, originalOf, stateOf } from '../tree/state.js';
 import { walk } from '../tree/walk.js';
+import { accessor, classFor, forwarded, keysOf, shapeOf, UNLISTED } from './forwarding.js';
+import { INSPECT, pictureOf } from './inspection.js';
 import { BUILT_IN, is } from './match.js';
 import { causeFrom, copyOptions, type ErrorSpec, stateFrom, type WrapOptions } from './options.js';
 
@@ -20,13 +22,25 @@ export class ErrorInit {
 }
 
 const DELEGATED = ['name', 'code', 'status', 'statusCode', 'digest'] as const;
+/** These are own keys of a wrapper where they are of the original, for code that copies own keys. */
+const COPIED = /* @__PURE__ */ new Map<PropertyKey, PropertyDescriptor[]>(
+  /* @__PURE__ */ ['name', 'code', 'status', 'statusCode'].map((key) => [
+    key,
+    [false, true].map((enumerable) => accessor(key, (error) => forwarded(error, key), enumerable)),
+  ]),
+);
+const LAZY_STACK = /* @__PURE__ */ accessor('stack', (error) => {
+  const stack = joinMessages(`${error.name}: ${error.message}`, '\n', stackFramesOf(error));
+  defineHidden(error, 'stack', stack);
+  return stack;
+});
 const engine = Error as { stackTraceLimit?: number | undefined };
 // Without a limit to lower, as in a hardened runtime, a wrapper just pays for a stack.
 let canSkipStack = true;
 
 /**
- * An error that carries the OpenTelemetry Context and the time at which it was made. A wrapper
- * answers `name`, `code`, `status`, `statusCode` and `digest` as the error it wraps does.
+ * An error that carries the OpenTelemetry Context and the time at which it was made. A wrapper is
+ * also an instance of the wrapped error's class, and answers its fields, getters and methods.
  */
 export class ErrorWithContext extends Error {
   /** The wrapped error's `code`, or that of a `defineError` class. */
@@ -53,8 +67,7 @@ export class ErrorWithContext extends Error {
     } finally {
       if (skipping) engine.stackTraceLimit = limit;
     }
-    // The engine's own property would hide the lazy one, but deleting it doubles a wrapper's cost.
-    delete this.stack;
+    Object.defineProperty(this, 'stack', LAZY_STACK);
     this.#state = init.state;
     init.state.self = this;
   }
@@ -79,9 +92,14 @@ export class ErrorWithContext extends Error {
     return stateOf(this)?.hint;
   }
 
-  /** A copy of this error's own properties, if any. `propertiesOf` gives those of the whole tree. */
+  /**
+   * A copy of this error's own properties, if any. A wrapper around a `defineError` error has that
+   * error's too, as its class promises. `propertiesOf` gives those of the whole tree.
+   */
   get properties(): Properties | undefined {
-    return this.#state.properties && { ...this.#state.properties };
+    const own = this.#state.properties;
+    const original = stateOf(originalOf(this));
+    return original?.definition ? { ...own, ...original.properties } : own && { ...own };
   }
 
   /** Whether this error has properties of its own. */
@@ -120,23 +138,38 @@ export class ErrorWithContext extends Error {
       },
     });
     defineHidden(prototype.is, BUILT_IN, true);
-    for (const key of DELEGATED) defineLazy(prototype, key, (error) => answer(error, key));
-    defineLazy(prototype, 'stack', (error) => {
-      const stack = stackText(error.name, error.message, stackFramesOf(error));
-      defineHidden(error, 'stack', stack);
-      return stack;
+    defineHidden(prototype, INSPECT, function (this: Error): unknown {
+      return pictureOf(this);
     });
+    for (const key of DELEGATED) {
+      Object.defineProperty(
+        prototype,
+        key,
+        accessor(key, (error) => answer(error, key)),
+      );
+    }
+    unlist(prototype, UNLISTED);
   }
 }
 
 /** The error of this init, made on the first call. */
 export function assemble(init: ErrorInit): ErrorWithContext {
-  return (init.state.self as ErrorWithContext | undefined) ?? new ErrorWithContext(init as never);
-}
+  const { state, cause } = init;
+  const { self, wrapped, text } = state;
+  if (self) return self as ErrorWithContext;
+  if (!wrapped) return new ErrorWithContext(init as never);
 
-/** What an error's `stack` reads. */
-export function stackText(name: string, message: string, frames: string): string {
-  return joinMessages(`${name}: ${message}`, '\n', frames);
+  const keys = keysOf(wrapped);
+  const shape = shapeOf(wrapped, keys, !!text || cause !== wrapped);
+  state.shape = shape;
+  const wrapper = new (classFor(shape, ErrorWithContext))(init as never);
+  for (const key of keys) {
+    const enumerable =
+      COPIED.has(key) && quietly(() => Object.prototype.propertyIsEnumerable.call(wrapped, key));
+    const descriptor = COPIED.get(key)?.[enumerable ? 1 : 0];
+    if (descriptor) Object.defineProperty(wrapper, key, descriptor);
+  }
+  return wrapper;
 }
 
 /** The `ErrorInit` of an error that reads `text: wrapped: cause`, leaving out what is absent. */
@@ -166,28 +199,26 @@ function lowerStackLimit(): boolean {
   return canSkipStack;
 }
 
-/** An accessor that assignment replaces, as it would a plain property. */
-function defineLazy(prototype: Error, key: string, get: (error: Error) => unknown): void {
-  Object.defineProperty(prototype, key, {
-    configurable: true,
-    get(this: Error): unknown {
-      return get(this);
-    },
-    set(this: Error, value: unknown): void {
-      defineHidden(this, key, value);
-    },
-  });
+/**
+ * Moves accessors to where they can be read but not listed. To send an error out of a worker thread,
+ * Node clones every getter that it can list, and loses all fields if one holds a Context.
+ */
+function unlist(prototype: object, keys: readonly PropertyKey[]): void {
+  const holder = Object.create(Object.getPrototypeOf(prototype)) as object;
+  for (const key of keys) {
+    Object.defineProperty(
+      holder,
+      key,
+      Object.getOwnPropertyDescriptor(prototype, key) as PropertyDescriptor,
+    );
+    Reflect.deleteProperty(prototype, key);
+  }
+  Object.setPrototypeOf(prototype, new Proxy(holder, { ownKeys: () => [] }));
 }
 
-/** A loop rather than a recursion, since wrappers can be nested to any depth. */
 function answer(error: Error, key: (typeof DELEGATED)[number]): unknown {
-  let state = stateOf(error);
-  for (let inner = state?.wrapped; inner; inner = state.wrapped) {
-    state = stateOf(inner);
-    if (!state?.wrapped || Object.hasOwn(inner, key)) {
-      return read(key === 'name' ? inner : thrownValueOf(inner), key);
-    }
-  }
+  const state = stateOf(error);
+  if (state?.wrapped) return forwarded(error, key);
   if (key === 'name') {
     return Object.getPrototypeOf(error) === ErrorWithContext.prototype
       ? 'Error'

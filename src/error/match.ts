@@ -1,7 +1,8 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { STATE } from '../base/shared.js';
 import { isError, quietly, read } from '../base/values.js';
 import { causeOf } from '../tree/links.js';
-import { type ErrorState, isPanic, stateOf, thrownValueOf } from '../tree/state.js';
+import { type ErrorState, isPanic, stateOf, thrownValueOf, wasAssigned } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
 
 /** Marks the `is` method of `ErrorWithContext`, to tell it from a subclass's own. */
@@ -23,7 +24,12 @@ export function is(error: unknown, target: unknown): boolean {
 /** The first error in the tree that is an instance of `errorClass`, outermost first. */
 export function as<T>(error: unknown, errorClass: ErrorClass<T>): T | undefined {
   let found: unknown;
-  walk(error, ({ value }) => {
+  // A wrapper is an instance of what it wraps, but it is the original that is wanted.
+  const prototype = read(errorClass, 'prototype');
+  const takesWrappers =
+    prototype === Error.prototype || quietly(() => Object.hasOwn(prototype as object, STATE));
+  walk(error, ({ value, state }) => {
+    if (state?.wrapped && !takesWrappers) return found === undefined;
     found ??= [value, thrownValueOf(value)].find((candidate) => isInstance(candidate, errorClass));
     return found === undefined;
   });
@@ -107,7 +113,7 @@ export function matchesPanic(recovered: unknown, target: unknown): boolean {
 
 /** An error's `code`, without the one that a wrapper answers for the error it wraps. */
 export function ownCodeOf(value: unknown, state: ErrorState | undefined): unknown {
-  if (state?.wrapped && !Object.hasOwn(value as object, 'code')) return undefined;
+  if (state?.wrapped && !wasAssigned(value as object, 'code')) return undefined;
   return read(thrownValueOf(value), 'code');
 }
 

@@ -54,6 +54,7 @@ export function stateFrom(
   return {
     self: undefined,
     history: undefined,
+    shape: undefined,
     wrapped,
     text: spec.text,
     innerMessage,

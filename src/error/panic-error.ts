@@ -2,7 +2,7 @@ import { defineHidden, isError } from '../base/values.js';
 import { activeContext } from '../guard/contexts.js';
 import { type Boundary, captureStack } from '../tree/frames.js';
 import { messageOf } from '../tree/message.js';
-import { isPanic, PANIC } from '../tree/state.js';
+import { isPanic, originalOf, PANIC } from '../tree/state.js';
 import { timeIn } from './clock.js';
 import { matchesPanic } from './match.js';
 
@@ -27,7 +27,7 @@ export class PanicError extends Error {
 
   /** Recognises the panics of every loaded copy of this library. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return this === PanicError ? isPanic(value) : super[Symbol.hasInstance](value);
+    return this === PanicError ? isPanic(originalOf(value)) : super[Symbol.hasInstance](value);
   }
 
   static {

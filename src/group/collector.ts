@@ -37,10 +37,10 @@ export class Collector {
   }
 
   /**
-   * Runs an operation unless an earlier one failed. Use `await` on the result rather than `.then`:
-   * a skipped function gives a promise only if it is declared `async`.
+   * Runs an operation unless an earlier one failed. A skipped function gives a promise only if it is
+   * declared `async`, which its type does not tell: use `await` on the result.
    */
-  try<T>(name: string, fn: () => T): Tried<T> {
+  try<T>(name: string, fn: () => T): Tried<T> | undefined {
     return this.#run(checked(name, fn), activeContext(), false) as Tried<T>;
   }
 
@@ -50,9 +50,13 @@ export class Collector {
   }
 
   /** Runs functions in turn, under their own names, until one fails. Gives all failures so far. */
-  tryAll<Fns extends (() => unknown)[]>(...fns: Fns): TriedAll<ReturnType<Fns[number]>>;
+  tryAll<Fns extends (() => unknown)[]>(
+    ...fns: Fns
+  ): TriedAll<ReturnType<Fns[number]>> | AggregateError;
   /** Runs the functions of an object in turn, under their keys, until one fails. */
-  tryAll<Fns extends Record<string, () => unknown>>(fns: Fns): TriedAll<ReturnType<Fns[keyof Fns]>>;
+  tryAll<Fns extends Record<string, () => unknown>>(
+    fns: Fns,
+  ): TriedAll<ReturnType<Fns[keyof Fns]>> | AggregateError;
   tryAll(...fns: unknown[]): unknown {
     return this.#runAll(namedSteps(fns), activeContext(), false);
   }

@@ -1,5 +1,6 @@
 import type { Span } from '@opentelemetry/api';
 import { read } from '../base/values.js';
+import { saysCancelled } from '../tree/cancellation.js';
 import { thrownValueOf } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
 
@@ -50,7 +51,7 @@ export function isAnswerTo(reason: Error, thrown: unknown): boolean {
   // A deadline is a failure of whatever was still running.
   if (read(reason, 'name') === 'TimeoutError') return false;
   const isAbort = (value: unknown): boolean =>
-    value === reason || ['AbortError', 'CanceledError'].includes(read(value, 'name') as string);
+    value === reason || saysCancelled(value) || read(value, 'name') === 'CanceledError';
   const aborts = new Set<Visit>();
   const tree = walk(thrown, (visit) => {
     if (!visit.state?.wrapped && isAbort(thrownValueOf(visit.value))) aborts.add(visit);

@@ -1,5 +1,6 @@
 import { type Outcome, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
+import { saysCancelled } from '../tree/cancellation.js';
 import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Visit, walk } from '../tree/walk.js';
 
@@ -56,5 +57,5 @@ function isCancellation({ value }: Visit): boolean {
   const nameOf = (error: unknown): unknown => read(thrownValueOf(error), 'name');
   const isTimeout = (visit: Visit): boolean =>
     !visit.state?.wrapped && nameOf(visit.value) === 'TimeoutError';
-  return nameOf(value) === 'AbortError' && !walk(value).some(isTimeout);
+  return saysCancelled(thrownValueOf(value)) && !walk(value).some(isTimeout);
 }

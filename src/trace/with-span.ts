@@ -3,12 +3,14 @@ import { isPromise, isThenable } from '../base/values.js';
 import { enterSpan } from '../failure/lineage.js';
 import { requireFunction, requireString } from '../guard/arguments.js';
 import { activeContext, within } from '../guard/contexts.js';
+import { inSpan, isGenerator } from './generators.js';
 import { recordOriginal } from './record.js';
 import { endSpan, startSpan } from './spans.js';
 
 /**
  * Runs `fn` in a child of the active span, records what it throws, ends the span, and rethrows the
- * very same value. A sync function stays sync. Any thenable comes back as a plain promise.
+ * very same value. A sync function stays sync. Any thenable comes back as a plain promise. If `fn`
+ * gives a generator, each of its steps runs in the span, which ends when the generator does.
  */
 export function withSpan<T>(name: string, fn: (span: Span) => T): T;
 /** Runs `fn` in a child of the active span that is started with `options`. */
@@ -31,6 +33,12 @@ export function withSpan(
     result = runIn(context, fn, span);
   } catch (thrown) {
     throw fail(thrown, span, context);
+  }
+  if (isGenerator(result)) {
+    return inSpan(result, context, {
+      end: () => endSpan(span),
+      fail: (thrown) => fail(thrown, span, context),
+    });
   }
   if (!isPromise(result)) {
     endSpan(span);

@@ -45,6 +45,8 @@ export interface ErrorState extends Layer {
   captured?: CapturedStack | undefined;
   /** Whether a stack was asked for. If none was `captured`, one beneath stands. */
   readonly stackAsked?: boolean | undefined;
+  /** What it shares with other wrappers. Only `forwarding.ts` looks inside. */
+  shape?: object | undefined;
   /** Where it has been recorded. Only `history.ts` looks inside. */
   history?: object | undefined;
 }
@@ -60,6 +62,21 @@ export function stateOf(value: unknown): ErrorState | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The error beneath any of our wrappers. */
+export function originalOf(error: unknown): unknown {
+  let original = error;
+  for (let inner = stateOf(error)?.wrapped; inner; inner = stateOf(inner)?.wrapped)
+    original = inner;
+  return original;
+}
+
+/** Whether a wrapper was given a value of its own for a key, in place of the original's. */
+export function wasAssigned(wrapper: object, key: PropertyKey): boolean {
+  return (
+    Object.hasOwn(wrapper, key) && 'value' in (Object.getOwnPropertyDescriptor(wrapper, key) ?? {})
+  );
 }
 
 /** Whether a value is a `PanicError`. */

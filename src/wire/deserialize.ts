@@ -95,11 +95,12 @@ function build(entry: WireEntry, cause: unknown): Error {
 }
 
 function readLayer(layer: WireLayer, frames: string | undefined): ErrorState {
-  const { text, time, hint, properties, caller } = layer;
+  const { text, time, hint, fingerprint, properties, caller } = layer;
   return {
     text,
     time,
     hint,
+    fingerprint,
     properties,
     context: readContext(layer),
     arrivedIn: activeContext(),

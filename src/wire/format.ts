@@ -23,6 +23,8 @@ export interface WireLayer {
   span?: WireSpan | undefined;
   baggage?: Record<string, string> | undefined;
   hint?: string | undefined;
+  /** The hash of the `fingerprint` option. */
+  fingerprint?: string | undefined;
   properties?: JsonObject | undefined;
   /** One stack frame. */
   caller?: string | undefined;

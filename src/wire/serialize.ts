@@ -1,7 +1,7 @@
 import { DEFAULT_LIMITS, type Limits, settings, withinLimits } from '../base/settings.js';
 import { isError, quietly, read } from '../base/values.js';
 import { fieldsAt, typeAt } from '../describe/identity.js';
-import { messageAt } from '../describe/messages.js';
+import { addWords, messageAt, ownMessageAt } from '../describe/messages.js';
 import { bothEnds, type Chain, type Entry, outlineOf } from '../describe/outline.js';
 import { baggageOf, extractedAt } from '../describe/properties.js';
 import { viewOf } from '../describe/reading.js';
@@ -9,7 +9,7 @@ import { cleanFramesAt } from '../describe/sections.js';
 import type { FailureLayer } from '../failure/layers.js';
 import { idsOf } from '../guard/contexts.js';
 import { type JsonObject, moreMark, snapshotEntries } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
+import { clean, cleanMessage } from '../redact/text.js';
 import { framesOf } from '../tree/frames.js';
 import { joinMessages, messageOf } from '../tree/message.js';
 import { isPanic, thrownValueOf } from '../tree/state.js';
@@ -62,6 +62,7 @@ const HUGE_MESSAGE = 100_000;
  */
 export function serialize(error: unknown): SerializedError {
   return viewOf(error, (tree, layers) => {
+    addWords(layers);
     const byVisit = new Map<Visit, FailureLayer[]>();
     for (const found of layers)
       byVisit.set(found.visit, [found, ...(byVisit.get(found.visit) ?? [])]);
@@ -92,7 +93,7 @@ function writeEntry(entry: Entry, layers: LayersByVisit): WireEntry {
       : isError(value)
         ? 'error'
         : 'value';
-  const message = messageAt(subject);
+  const message = ownMessageAt(subject);
   const branches = (link: string): WireChain[] =>
     entry.branches
       .filter(([first]) => first?.top.link === link && first.top.parent === subject)
@@ -140,6 +141,8 @@ function writeWrappers(
     (found) =>
       found === innermost ||
       found.layer === found.visit.state ||
+      found.layer.words ||
+      found.layer.fingerprint ||
       found.layer.hint ||
       found.layer.properties ||
       found.layer.caller,
@@ -149,7 +152,11 @@ function writeWrappers(
   let message = subjectMessage;
   const written = kept.toReversed().map((found): WireWrapper => {
     const { visit, layer } = found;
-    if (layer !== visit.state) return { ...writeLayer(found), message };
+    if (layer !== visit.state) {
+      if (layer.words && !found.withheld)
+        message = cleanMessage(joinMessages(layer.words, ': ', message));
+      return { ...writeLayer(found), message };
+    }
     const isHuge = visit !== entry.top && messageOf(visit.value).length > HUGE_MESSAGE;
     message = isHuge
       ? clean(joinMessages(visit.state.text ?? '', ': ', message), limits.message)
@@ -174,12 +181,13 @@ function writeLayer({ layer, visit, withheld, hasContext }: FailureLayer): WireL
     left: limits.baggage,
     dropped: 0,
   });
-  const text = layer === visit.state ? visit.state.text : undefined;
+  const text = layer === visit.state ? visit.state.text : withheld ? undefined : layer.words;
   return {
     text: text && clean(text, limits.message),
     time: layer.time,
     span: ids && { traceId: ids.traceId, spanId: ids.spanId, traceFlags: ids.traceFlags },
     baggage: Object.keys(baggage).length > 0 ? (baggage as Record<string, string>) : undefined,
+    fingerprint: layer.fingerprint,
     hint: layer.hint && clean(layer.hint, limits.value),
     properties: withheld ? undefined : bounded(Object.entries(layer.properties ?? {})),
     caller: layer.caller && clean(framesOf(layer.caller).text.split('\n', 1).join(), limits.value),

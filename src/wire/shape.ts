@@ -64,6 +64,9 @@ const layer: Record<string, Shape> = {
   ),
   baggage: optional(mapOf(text)),
   hint: optional(text),
+  fingerprint: optional(
+    simple('16 hex digits', (value) => typeof value === 'string' && /^[\da-f]{16}$/.test(value)),
+  ),
   properties: optional(object),
   caller: optional(text),
 };

@@ -1,0 +1,33 @@
+import { settings } from '../base/settings.js';
+import { defineHidden } from '../base/values.js';
+import { entriesOf, snapshotEntries } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
+import { stateOf } from '../tree/state.js';
+
+/** The key of the method by which Node, Deno and Bun print a value. */
+export const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
+
+const pictures = /* @__PURE__ */ new WeakMap<Error, Error>();
+
+/** A plain error that `console.log` prints in place of ours: with hint and properties, and no Context. */
+export function pictureOf(error: Error): unknown {
+  const state = stateOf(error);
+  if (!state) return error;
+  // The same object each time, so that the printer notices a cycle of causes.
+  const picture = pictures.get(error) ?? new Error();
+  pictures.set(error, picture);
+  for (const key of ['name', 'message', 'stack', 'cause'] as const) {
+    if (error[key] !== undefined) defineHidden(picture, key, error[key]);
+  }
+  const { limits } = settings();
+  const budget = { left: limits.properties, dropped: 0 };
+  const said = {
+    hint: state.hint && clean(state.hint, limits.value),
+    properties: state.properties && snapshotEntries(Object.entries(state.properties), budget),
+  };
+  for (const [key, value] of [...entriesOf(error), ...Object.entries(said)]) {
+    if (value !== undefined)
+      Reflect.defineProperty(picture, key, { value, enumerable: true, configurable: true });
+  }
+  return picture;
+}

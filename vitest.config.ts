@@ -14,6 +14,8 @@ export default defineConfig({
   test: {
     coverage: {
       include: ['src/**'],
+      // These run in processes of their own, which the tests start and coverage does not follow.
+      exclude: ['src/cli/**', 'src/integrations/node.ts', 'src/trace/crash.ts'],
       reporter: ['text-summary', 'html'],
       thresholds: { lines: 95, branches: 90 },
     },

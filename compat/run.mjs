@@ -11,8 +11,6 @@ const chromium =
 if (!chromium)
   throw new Error('These tests need Chromium: install it, or set CHROMIUM to its path.');
 
-// These packages put their programs in place with install scripts.
-install(join(root, 'compat/runtimes'), []);
 const runtime = (path) => join(root, 'compat/runtimes/node_modules', path);
 
 inTemporaryFolder((folder) => {

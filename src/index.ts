@@ -1,3 +1,5 @@
+/// <reference lib="es2021.promise" preserve="true" />
+/// <reference lib="es2022.error" preserve="true" />
 export type { ExceptionLogger, Limits, Outcome, Properties, Settings } from './base/settings.js';
 export { fingerprint, logFields } from './describe/log-fields.js';
 export { type Problem, toProblem } from './describe/problem.js';
@@ -46,7 +48,7 @@ export { configure } from './guard/configure.js';
 export { redact } from './redact/snapshot.js';
 export { type RecordOptions, record, recordAndWrap } from './trace/record.js';
 export { withSpan } from './trace/with-span.js';
-export type { Caller } from './tree/frames.js';
+export type { Caller } from './tree/stack-text.js';
 export { deserialize } from './wire/deserialize.js';
 export type { SerializedError } from './wire/format.js';
 export { serialize } from './wire/serialize.js';

@@ -29,6 +29,7 @@ test.each([
   ['winston', logEntry],
   ['express', answers],
   ['fastify', answers],
+  ['scrub-emails', /^no account for \[email\], asked by GET \/users\?mail=\[email\]$/m],
   ['log-signal', /eventName: 'exception'/],
   ['across-processes', /^Sold out: A1[\s\S]*^Trace: /m],
   ['import-products', /█{30} 20000 of 20000[\s\S]*InvalidPrice[\s\S]*SyntaxError[\s\S]*RangeError/],

@@ -4,7 +4,6 @@ import { once } from 'node:events';
 import { chownSync, cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { install } from '../../scripts/shell.mjs';
 import { freePorts } from '../../test/jaeger/start-jaeger.js';
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
@@ -26,7 +25,6 @@ function started(program, args, options, ready) {
 }
 
 export default async function startStores() {
-  install('compat/runtimes', []);
   for (const folder of ['ecosystem', 'ecosystem/sdk3']) {
     const target = join(folder, 'node_modules/otel-errors');
     rmSync(target, { recursive: true, force: true });

@@ -6,7 +6,7 @@ import type { ReadableSpan } from '@opentelemetry/sdk-trace-base';
 export const color = process.stdout.isTTY === true && !process.env.NO_COLOR;
 
 const MAX_QUIET_CHILDREN = 6;
-const NOT_A_PROPERTY = /^(exception\.|failure\.|error\.type|baggage\.|operation\.)/;
+const NOT_A_PROPERTY = /^(exception\.|failure\.|error\.type|baggage\.|operation\.|server\.)/;
 
 const paint = (style: 'red' | 'green' | 'yellow' | 'dim' | 'bold', text: string): string =>
   color ? styleText(style, text) : text;

@@ -33,6 +33,8 @@ export function attributesOf(
     attributes['code.file.path'] = caller.file;
     attributes['code.line.number'] = caller.line;
   }
+  // A property of the same name, which is written later, wins.
+  if (description.details) Object.assign(attributes, description.details);
   for (const key of Object.keys(more)) if (more[key] !== undefined) attributes[key] = more[key];
 
   const [propertyKeys, baggageKeys] = [Object.keys(properties.values), Object.keys(baggage)];

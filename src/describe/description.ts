@@ -9,8 +9,10 @@ import {
 } from '../failure/layers.js';
 import { type JsonObject, MAX_KEY } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
-import { type Caller, callerOf } from '../tree/frames.js';
+import { callerOf } from '../tree/frames.js';
+import type { Caller } from '../tree/stack-text.js';
 import { rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
+import { type Details, detailsOf } from './details.js';
 import { fingerprintOf, sampleOf } from './fingerprint.js';
 import { codeAt, errorTypeOf, typeAt } from './identity.js';
 import { addWords, ownMessageAt } from './messages.js';
@@ -27,6 +29,8 @@ export interface Description {
   readonly fingerprint: string;
   readonly hint: string | undefined;
   readonly caller: Caller | undefined;
+  /** What the errors of known libraries say beside their messages. */
+  readonly details: Details | undefined;
   readonly properties: Flat;
   readonly baggage: JsonObject;
   readonly droppedBaggage: number;
@@ -53,6 +57,7 @@ export function describe(tree: Tree, layers: readonly FailureLayer[], place: Con
     fingerprint: fingerprintOf(tree, layers),
     hint: hintText(mergedHints(layers)),
     caller: cleanCaller(callerOf(layers.find(({ layer }) => layer.caller)?.layer.caller)),
+    details: detailsOf(root),
     properties: flatten(withExtracted(mergedProperties(layers), tree)),
     baggage: baggageOf(context, baggageBudget),
     droppedBaggage: baggageBudget.dropped,

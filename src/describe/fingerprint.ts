@@ -4,7 +4,9 @@ import type { FailureLayer } from '../failure/layers.js';
 import { clean } from '../redact/text.js';
 import { isPanic, thrownValueOf } from '../tree/state.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
-import { codeAt, fieldsAt, typeAt } from './identity.js';
+import { detailsAt } from './details.js';
+import { codeAt, fieldsAt, ownTypeAt } from './identity.js';
+import { HTTP_STATUS } from './libraries.js';
 import { wholeMessageAt } from './messages.js';
 import { templateOf } from './template.js';
 
@@ -70,12 +72,14 @@ function signatureOf(visit: Visit): string {
   if (visit.children.at(-1)?.link === 'member') return 'aggregate';
   const { value, state } = visit;
   const fields = fieldsAt(visit);
-  const given = fields?.status ?? fields?.statusCode;
+  const given = fields?.status ?? fields?.statusCode ?? detailsAt(visit)?.[HTTP_STATUS];
   const status = typeof given === 'number' ? given : '';
   const message = state?.definition ? '' : (state?.text ?? wholeMessageAt(visit));
   const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;
-  const template = templateOf(isClean ? message : clean(message, MESSAGE_READ));
+  const template = templateOf(isClean ? message : clean(message, MESSAGE_READ), status);
   // A panic's frames are those of whoever caught it.
   const site = isPanic(value) ? '' : (framesAt(visit).site ?? '');
-  return `${typeAt(visit)}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
+  // A minifier renames classes too.
+  const type = ownTypeAt(visit).length > 2 ? ownTypeAt(visit) : 'Error';
+  return `${type}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
 }

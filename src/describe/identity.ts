@@ -4,6 +4,8 @@ import { MAX_KEY, preview } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
 import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
+import { detailsAt } from './details.js';
+import { SHOWN_TYPE } from './libraries.js';
 
 /** The fields read of any error. Others may hold a whole request, credentials included. */
 function pickFields(error: Record<string, unknown>): Record<string, unknown> {
@@ -34,6 +36,11 @@ export type Fields = Record<string, string | number>;
 
 /** An error's type as it is shown: never our wrapper's. */
 export function typeAt(visit: Visit): string {
+  return `${detailsAt(subjectAt(visit))?.[SHOWN_TYPE] ?? ownTypeAt(visit)}`;
+}
+
+/** The type that the error itself gives. */
+export function ownTypeAt(visit: Visit): string {
   const subject = subjectAt(visit);
   if (!isError(subject.value)) return visit.link === 'cause' ? typeof subject.value : 'PanicError';
   subject.type ??= clean(typeNameOf(subject.value), MAX_KEY);

@@ -1,7 +1,11 @@
+import { quietly } from '../base/values.js';
 import type { FailureLayer } from '../failure/layers.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, messageOf } from '../tree/message.js';
-import type { Visit } from '../tree/walk.js';
+import { thrownValueOf } from '../tree/state.js';
+import { subjectAt, type Visit } from '../tree/walk.js';
+import { libraryAt } from './details.js';
+import type { Unchecked } from './libraries.js';
 
 /** An error's message as it is shown. */
 export function messageAt(visit: Visit): string {
@@ -17,8 +21,19 @@ export function ownMessageAt(visit: Visit): string {
 
 /** An error's own message, neither redacted nor cut. */
 export function wholeMessageAt(visit: Visit): string {
-  visit.message ??= messageOf(visit.value);
+  visit.message ??= improvedMessageAt(visit);
   return visit.message;
+}
+
+/** A library's row may know a better message, which then stands in those of the wrappers too. */
+function improvedMessageAt(visit: Visit): string {
+  const message = messageOf(visit.value);
+  const subject = subjectAt(visit);
+  const improve = libraryAt(subject)?.message;
+  if (!improve) return message;
+  const own = messageOf(subject.value);
+  const better = quietly(() => improve(thrownValueOf(subject.value) as Unchecked, own)) || own;
+  return replaceLast(message, own, better);
 }
 
 /** Makes a tree read as if each `record(error, words)` on its way had wrapped the error. */

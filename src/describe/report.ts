@@ -18,7 +18,7 @@ type Paint = (colour: keyof typeof ANSI, text: string) => string;
 
 // Controls, line separators, and the marks that reorder text on screen.
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u061C\u200E\u200F\u202A-\u202E\u2066-\u2069]/gu;
-const FRAME = /^\s*at |^[^@\s]*@.+:\d+:\d+$/;
+const FRAME = /^\s*at |^[^@:]*@(.+:\d+:\d+|\[native code\])$/;
 
 /**
  * An error as text for a person: its causes and members with their frames, then hints, properties,
@@ -81,6 +81,7 @@ function factLines(description: Description, paint: Paint): string[] {
   };
   return [
     ...(hint?.split('\n') ?? []).map((line) => paint('yellow', `Hint: ${printable(line)}`)),
+    ...table('Details', description.details ?? {}, 0),
     ...table('Properties', properties.values, properties.dropped),
     ...table('Baggage', baggage, droppedBaggage),
     ...(caller

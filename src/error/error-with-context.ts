@@ -3,8 +3,9 @@ import type { Properties } from '../base/settings.js';
 import { STATE } from '../base/shared.js';
 import { classNameOf, defineHidden, quietly } from '../base/values.js';
 import { contextOf, layersOf } from '../failure/layers.js';
-import { type Caller, callerOf, stackFramesOf } from '../tree/frames.js';
+import { callerOf, stackFramesOf } from '../tree/frames.js';
 import { joinMessages, messageOf, textOf } from '../tree/message.js';
+import type { Caller } from '../tree/stack-text.js';
 import { type ErrorState, originalOf, stateOf } from '../tree/state.js';
 import { walk } from '../tree/walk.js';
 import { accessor, classFor, forwarded, keysOf, shapeOf, UNLISTED } from './forwarding.js';
@@ -149,6 +150,8 @@ export class ErrorWithContext extends Error {
       );
     }
     unlist(prototype, UNLISTED);
+    // V8 says `[object Object]` of an error that has a proxy among its prototypes.
+    defineHidden(prototype, Symbol.toStringTag, 'Error');
   }
 }
 

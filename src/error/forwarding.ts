@@ -34,7 +34,7 @@ type ErrorMaker = new (...args: never[]) => Error;
 /** The members of `ErrorWithContext` that can be read but not listed. */
 export const UNLISTED: readonly PropertyKey[] = ['context', 'span', 'baggage', 'properties'];
 /** `toJSON` of an axios error holds the request's credentials, and `then` would make a promise. */
-const NEVER_FORWARDED: readonly PropertyKey[] = ['toJSON', 'then', Symbol.toStringTag];
+const NEVER_FORWARDED: readonly PropertyKey[] = ['toJSON', 'then'];
 /** With these, Koa would send our words to the client, and `String(error)` would lose them. */
 const GO_WITH_THE_MESSAGE: readonly PropertyKey[] = ['expose', 'toString'];
 /** Errors with fields of ever new names must not fill the memory with shapes. */

@@ -14,7 +14,7 @@ export function pictureOf(error: Error): unknown {
   const state = stateOf(error);
   if (!state) return error;
   // The same object each time, so that the printer notices a cycle of causes.
-  const picture = pictures.get(error) ?? new Error();
+  const picture = pictures.get(error) ?? errorOfClass(error.name);
   pictures.set(error, picture);
   for (const key of ['name', 'message', 'stack', 'cause'] as const) {
     if (error[key] !== undefined) defineHidden(picture, key, error[key]);
@@ -30,4 +30,11 @@ export function pictureOf(error: Error): unknown {
       Reflect.defineProperty(picture, key, { value, enumerable: true, configurable: true });
   }
   return picture;
+}
+
+/** Node heads the picture of an error with the name of its class. */
+function errorOfClass(name: string): Error {
+  class Named extends Error {}
+  defineHidden(Named, 'name', name);
+  return new Named();
 }

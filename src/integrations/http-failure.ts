@@ -2,10 +2,12 @@ import { trace } from '@opentelemetry/api';
 import { isObject, read } from '../base/values.js';
 import { type Disclosure, type Problem, problemFor } from '../describe/problem.js';
 import { serverSpanOf } from '../failure/lineage.js';
+import { type Check, ofType, requireFunction } from '../guard/arguments.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
 import { entriesOf } from '../redact/snapshot.js';
 import { recordOriginal } from '../trace/record.js';
+import { disclosureBy, isUpstreamError, type StatusRules } from './http-errors.js';
 
 /** The part of Node's `ServerResponse` that an error handler uses. */
 export interface RawResponse {
@@ -14,7 +16,7 @@ export interface RawResponse {
   /** Whether the whole answer has been written. */
   readonly writableEnded: boolean;
   /** Whether the client has gone. */
-  readonly destroyed: boolean;
+  readonly destroyed?: boolean;
   /** Drops the connection. */
   destroy(): unknown;
 }
@@ -22,7 +24,7 @@ export interface RawResponse {
 /** What to send for an error. */
 export interface Answer {
   readonly problem: Problem;
-  readonly headers: [name: string, value: string][];
+  readonly headers: [name: string, value: string | string[]][];
 }
 
 /** Headers that describe the answer a route meant to give. */
@@ -37,8 +39,9 @@ export const STALE_HEADERS: readonly string[] = [
   'transfer-encoding',
 ];
 
-/** The headers of an error made for clients that mean something beside its status. */
-const PASSED_ON = /^(allow|content-range|retry-after|www-authenticate)$/i;
+/** An error's headers that would describe another body than ours, or that may be an upstream's session. */
+const NOT_PASSED_ON =
+  /^(content-(?!range)|transfer-encoding|connection|set-cookie)|[^\w!#$%&'*+.^`|~-]|^$/i;
 
 /**
  * Records an error that reached the top of a request, and works out the answer.
@@ -49,9 +52,10 @@ const PASSED_ON = /^(allow|content-range|retry-after|www-authenticate)$/i;
 export function handleFailure(
   error: unknown,
   response: RawResponse,
-  frameworkRule: (error: unknown) => Disclosure | undefined,
+  rules: StatusRules,
   log: () => void,
 ): Answer | undefined {
+  const frameworkRule = (thrown: unknown): Disclosure | undefined => disclosureBy(rules, thrown);
   const { problem, disclosed } = problemFor(error, frameworkRule);
   const clientsFault = problem.status < 500 && !response.headersSent;
   // An abort is only a cancellation if the client has gone. Otherwise it is about to get a 500.
@@ -66,10 +70,7 @@ export function handleFailure(
     if (!response.writableEnded) response.destroy();
     return undefined;
   }
-  const own = read(disclosed, 'headers');
-  const headers = (isObject(own) ? entriesOf(own) : [])
-    .filter(([name, value]) => PASSED_ON.test(name) && /^(string|number)$/.test(typeof value))
-    .map(([name, value]): [string, string] => [name, String(value).replace(/[^ -~]/g, ' ')]);
+  const headers = headersOf(disclosed);
   headers.push(
     ['content-type', 'application/problem+json; charset=utf-8'],
     ['x-content-type-options', 'nosniff'],
@@ -80,4 +81,26 @@ export function handleFailure(
     problem: problem.trace_id ? problem : problemFor(error, frameworkRule).problem,
     headers,
   };
+}
+
+function headersOf(error: unknown): Answer['headers'] {
+  const own = isUpstreamError(error) ? undefined : read(error, 'headers');
+  const textOf = (value: unknown): string[] =>
+    /^(string|number)$/.test(typeof value) ? [String(value).replace(/[^ -~]/g, ' ')] : [];
+  return (isObject(own) ? entriesOf(own) : []).flatMap(([name, value]): Answer['headers'] => {
+    const values = [value].flat().flatMap(textOf);
+    if (NOT_PASSED_ON.test(name) || values.length === 0) return [];
+    return [[name, values.length > 1 ? values : values.join()]];
+  });
+}
+
+/** The checks of the options that every `errorHandler` takes. */
+export const handlerChecks: Record<string, Check> = {
+  log: requireFunction,
+  trustStatus: /* @__PURE__ */ ofType('boolean'),
+};
+
+/** Forgets the phrase of the status that a route meant to give. HTTP/2 has none, and warns if asked. */
+export function clearStatusMessage(response: object): void {
+  if (Object.hasOwn(response, 'statusMessage')) Reflect.set(response, 'statusMessage', '');
 }

@@ -1,8 +1,16 @@
+import type { Context } from '@opentelemetry/api';
 import type { Logger } from 'winston';
 import { defineHidden, isError, isObject, read } from '../base/values.js';
 import { withMethod } from '../guard/arguments.js';
 import { within } from '../guard/contexts.js';
-import { entryFor, entryIn, type LogEntry, logMessage } from './log-entry.js';
+import {
+  entriesWithError,
+  entryFor,
+  formatted,
+  logMessage,
+  redactedView,
+  stockViewOf,
+} from './log-entry.js';
 
 type LogMethod = (this: Logger, ...args: unknown[]) => Logger;
 
@@ -26,15 +34,15 @@ export function logErrors<L extends Logger>(logger: L): L {
     defineHidden(logger, name, function (this: Logger | undefined, ...args: unknown[]): Logger {
       const self = this ?? logger;
       const [level, rest] = split(args);
-      const entry = entryAmong(rest);
+      const entry = infoOf(rest);
       if (!entry) return original.apply(self, args);
       // Looked up now, since an instrumentation may have replaced it.
       const log = read(Object.getPrototypeOf(logger), 'log') as LogMethod;
-      return within(entry.context, (info) => log.call(self, info), {
-        ...entry.fields,
-        level,
-        message: entry.message,
-      });
+      return within(
+        entry.context,
+        (info) => log.call(self, info),
+        Object.assign(entry.info, { level }),
+      );
     });
   };
   for (const level of Object.keys(logger.levels)) intercept(level, (args) => [level, args]);
@@ -44,28 +52,63 @@ export function logErrors<L extends Logger>(logger: L): L {
   return logger;
 }
 
-/** The entry for a call that has an error among its arguments, with what the others say. */
-function entryAmong(args: unknown[]): LogEntry | undefined {
-  let entry: LogEntry | undefined;
-  const others = args.filter((argument) => {
-    if (entry) return true;
-    entry = entryIn(argument);
-    return !entry;
-  });
-  if (!entry) return undefined;
+/** What winston writes for a call that has an error among its arguments. */
+function infoOf(args: unknown[]): { info: object; context: Context } | undefined {
+  const errors = args.flatMap(
+    (argument) => entriesWithError(argument)?.map(([, value]) => value) ?? [argument],
+  );
+  const error = errors.find(isError);
+  if (!error) return undefined;
+  const entry = entryFor(error);
+  const info: Record<string, unknown> = { ...entry.fields };
 
-  const words: string[] = [];
-  const fields = { ...entry.fields };
-  for (const other of others) {
-    if (isError(other)) words.push(entryFor(other).message);
-    else if (isObject(other)) Object.assign(fields, entryIn(other)?.fields ?? other);
-    else if (other !== undefined) words.push(String(other));
+  const [first, ...values] = args;
+  const [text, rest] = typeof first === 'string' ? formatted(first, values) : ['', args];
+  const words = text ? [text] : [];
+  for (const argument of rest) {
+    if (argument === error) Object.assign(info, ownFieldsOf(error), entry.fields);
+    else if (isError(argument)) words.push(entryFor(argument).message);
+    else if (isObject(argument)) Object.assign(info, metaOf(argument, error));
+    else if (argument !== undefined) words.push(String(argument));
   }
-  if (typeof fields.message === 'string') words.push(fields.message);
-  if (typeof fields.stack === 'string') delete fields.stack;
-  return {
-    ...entry,
-    fields,
-    message: words.length > 0 ? logMessage(words.join(' ')) : entry.message,
-  };
+  if (typeof info.message === 'string') words.push(info.message);
+  const said = logMessage(words.join(' '));
+  info.message = said || entry.message;
+  // `errors({ stack: true })` puts it there, and `printf` formats look for it.
+  info.stack = entry.fields['exception.stacktrace'];
+  if (said && rest.includes(error) && !said.includes(entry.message))
+    addToText(info, said, entry.message);
+  return { info, context: entry.description.context };
+}
+
+/** winston copies the fields of an error into the entry. */
+function ownFieldsOf(error: Error): object {
+  const { message, stack, ...fields } = redactedView({ ...error }, error) as Record<
+    string,
+    unknown
+  >;
+  return fields;
+}
+
+function metaOf(meta: object, main: Error): object {
+  const entries = entriesWithError(meta)?.flatMap(([key, value]) => {
+    if (!isError(value)) return [[key, value]];
+    if (key === 'message') return [];
+    const view = redactedView(stockViewOf(value), value) as object;
+    return [[key, value === main ? view : { ...view, ...entryFor(value).fields }]];
+  });
+  return entries ? Object.fromEntries(entries) : meta;
+}
+
+/**
+ * A format such as `cli()` prints the message alone, so it gets the error's too, as it does from
+ * winston. JSON has that as `exception.message`, and keeps the words by which entries are searched.
+ */
+function addToText(info: Record<string, unknown>, said: string, errorMessage: string): void {
+  const both = `${said} ${errorMessage}`;
+  info.message = both;
+  defineHidden(info, 'toJSON', () => ({
+    ...info,
+    message: info.message === both ? said : info.message,
+  }));
 }

@@ -1,20 +1,11 @@
 import { recent } from '../base/recent.js';
-import { quietly, read, readText } from '../base/values.js';
+import { quietly, read } from '../base/values.js';
+import { type Caller, parseFrame, siteOf, withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
 
 /** A public function of ours. A captured stack starts at its caller. */
 export type Boundary =
   ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
-
-/** A place in the code. */
-export interface Caller {
-  /** The function's name, if it has one. */
-  function: string | undefined;
-  /** The file's path, or its URL if it is not a local file. */
-  file: string;
-  /** The line, counted from 1. */
-  line: number;
-}
 
 /** The frames of one stack, and what they say. Equal stacks share one object. */
 export interface Frames {
@@ -28,11 +19,8 @@ export interface Frames {
 }
 
 const NO_FRAMES: Frames = { text: '', site: undefined, atModuleLoad: false };
-const V8_FRAME = /^\s*at (?:async )?(?:(.*?) \()?(.+?):(\d+):\d+\)?$/;
-const GECKO_FRAME = /^([^@\s]*)@(.+?):(\d+):\d+$/;
-const NOT_APPLICATION = /^(node|ext|native)\b|[\\/]node_modules[\\/]/;
+const NOT_APPLICATION = /^(node|ext|native|self-hosted|InternalBytecode)\b|[\\/]node_modules[\\/]/;
 const MODULE_LOADER = /ModuleJob|Module\._compile|_execModule|ModuleEvaluator|__webpack_require__/;
-const MAX_FRAME_LENGTH = 1024;
 const MAX_FRAMES_PARSED = 32;
 const MAX_CACHED_STACK = 8192;
 
@@ -69,7 +57,8 @@ export function areUseful(frames: Frames): boolean {
 
 /** The top frame of a captured stack. */
 export function callerOf(captured: CapturedStack | undefined): Caller | undefined {
-  return captured && parseFrame(framesOf(captured).text.split('\n', 1)[0] ?? '');
+  const frame = captured && parseFrame(framesOf(captured).text.split('\n', 1)[0] ?? '');
+  return frame && { function: frame.function, file: frame.file, line: frame.line };
 }
 
 /** An error's `stack` frames: those of the error it wraps, then those captured on the way up. */
@@ -95,38 +84,10 @@ function stackOf(source: CapturedStack | undefined): unknown {
   }
 }
 
-function withoutHeader(stack: string, error: unknown): string {
-  // The name and message are skipped whole, since they may hold lines that look like frames.
-  const name = readText(error, 'name') ?? '';
-  const message = readText(error, 'message') ?? '';
-  const afterName = stack.indexOf(': ', stack.startsWith(name) ? name.length : 0) + 2;
-  const afterMessage =
-    message && stack.startsWith(message, afterName) ? afterName + message.length : 0;
-  const start = stack.indexOf('\n    at ', afterMessage);
-  if (start >= 0) return stack.slice(start + 1);
-  const [firstLine = ''] = stack.slice(0, MAX_FRAME_LENGTH).split('\n', 1);
-  return GECKO_FRAME.test(firstLine) ? stack.trimEnd() : '';
-}
-
 function inspect(text: string): Frames {
   const lines = text
     .split('\n', MAX_FRAMES_PARSED)
     .filter((line) => !line.includes('processTicks'));
   const own = lines.map(parseFrame).find((frame) => frame && !NOT_APPLICATION.test(frame.file));
-  return {
-    text,
-    site:
-      own &&
-      `${own.function?.replace(/.*\.|<anonymous>|\d+$/g, '') ?? ''}|${own.file.replace(/.*[\\/]/, '').replace(/[.?].*/, '')}`,
-    atModuleLoad: MODULE_LOADER.test(lines[1] ?? ''),
-  };
-}
-
-function parseFrame(line: string): Caller | undefined {
-  const match = line.length <= MAX_FRAME_LENGTH && (V8_FRAME.exec(line) ?? GECKO_FRAME.exec(line));
-  if (!match) return undefined;
-  const [, name, location = '', number] = match;
-  const path = location.replace(/^file:\/\/(\/(?=\w:))?/, '');
-  const file = path === location ? path : (quietly(() => decodeURI(path)) ?? path);
-  return { function: name || undefined, file, line: Number(number) };
+  return { text, site: own && siteOf(own), atModuleLoad: MODULE_LOADER.test(lines[1] ?? '') };
 }

@@ -1,12 +1,23 @@
 import { isError, quietly, read, tagOf } from '../base/values.js';
 
-/** An error's `cause`, which verror and its kin give through a method. */
+/** An error's `cause`, which verror and its kin give through a method, and GraphQL by another name. */
 export function causeOf(error: unknown): unknown {
-  const cause = read(error, 'cause');
+  const given = read(error, 'cause');
+  const original = given === undefined ? read(error, 'originalError') : undefined;
+  const cause = isError(original) ? original : given;
   // Any other function is a value that was attached as the cause, and is not ours to run.
   const isMethod =
     typeof cause === 'function' && quietly(() => cause.length === 0 && tagOf(cause) === 'Function');
   return (isMethod ? quietly(() => cause.call(error)) : cause) ?? undefined;
+}
+
+/** Whether a cause says nothing, as the `{}` that got gives where it has none. */
+export function isEmptyCause(cause: unknown): boolean {
+  return !!quietly(
+    () =>
+      Object.getPrototypeOf(cause) === Object.prototype &&
+      Reflect.ownKeys(cause as object).length === 0,
+  );
 }
 
 /** The members of an `AggregateError`, or of any error whose `errors` lists Errors. */
@@ -36,6 +47,7 @@ export function hasNoLinks(error: unknown): boolean {
     const value = error as object;
     return !(
       'cause' in value ||
+      'originalError' in value ||
       'errors' in value ||
       'suppressed' in value ||
       'recovered' in value

@@ -1,6 +1,6 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
 import { type Frames, framesOf } from './frames.js';
-import { causeOf, hasNoLinks, membersOf, suppressedPairOf } from './links.js';
+import { causeOf, hasNoLinks, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
 import { type ErrorState, isPanic, type Layer, stateOf, thrownValueOf } from './state.js';
 
 /** How an error hangs from the one above it. */
@@ -26,6 +26,8 @@ export interface Visit {
   worded: Layer[] | undefined;
   code: string | undefined;
   fields: Record<string, string | number> | false | undefined;
+  library: object | false | undefined;
+  details: Record<string, string | number> | false | undefined;
 }
 
 /** The errors of a tree, depth first and outermost first. The first is the top. */
@@ -112,6 +114,8 @@ function visitOf(value: unknown, link: Relation | undefined, parent: Visit | und
     worded: undefined,
     code: undefined,
     fields: undefined,
+    library: undefined,
+    details: undefined,
   };
 }
 
@@ -124,7 +128,8 @@ function childrenOf(visit: Visit): Visit[] {
   const recovered = visit.state ? visit.value : thrownValueOf(visit.value);
   const source = recovered === visit.value || !isError(recovered) ? recovered : visit.value;
   const cause = causeOf(source);
-  if (cause !== undefined && cause !== wrapped) children.push(visitOf(cause, 'cause', visit));
+  if (cause !== undefined && cause !== wrapped && !isEmptyCause(cause))
+    children.push(visitOf(cause, 'cause', visit));
   if (wrapped) return children;
 
   for (const member of membersOf(source)) children.push(visitOf(member, 'member', visit));

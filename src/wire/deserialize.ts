@@ -1,5 +1,6 @@
 import { type Context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
 import { defineHidden, isError, read, typeNameOf } from '../base/values.js';
+import { DETAILS } from '../describe/details.js';
 import { FIELDS } from '../describe/identity.js';
 import { definedClasses } from '../error/define-error.js';
 import { assemble, ErrorInit } from '../error/error-with-context.js';
@@ -14,14 +15,16 @@ import { chainIn } from './shape.js';
 const BUILT_IN_CLASSES = [TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError];
 
 /**
- * Rebuilds an error from the output of `serialize`, or from its JSON text. The input may be
+ * Rebuilds an error from the output of `serialize`, or from its JSON as text or bytes. The input may be
  * untrusted: only built-in and `defineError` classes are built. An error of any other type keeps
  * its name, code and stack.
  *
  * @throws TypeError for a wrong shape; RangeError for an unknown version, size or depth.
  */
 export function deserialize(value: unknown): Error {
-  const document = copyPlainJson(typeof value === 'string' ? parseJson(value) : value);
+  const document = copyPlainJson(
+    typeof value === 'string' || ArrayBuffer.isView(value) ? parseJson(value) : value,
+  );
   return toError(readChain(chainIn(document)), deserialize);
 }
 
@@ -54,6 +57,7 @@ function readSubject(entry: WireEntry, cause: unknown): unknown {
     if (fields[key] !== undefined && read(error, key) === undefined)
       Object.assign(error, { [key]: fields[key] });
   }
+  if (entry.details) defineHidden(error, DETAILS, entry.details);
   if (entry.members) {
     const members = entry.members.map(readChain);
     if (entry.omitted?.members) members.push(cutMark(entry.omitted.members, 'members', undefined));
@@ -127,7 +131,7 @@ function readContext({ span, baggage }: WireLayer): Context {
 
 function asCaptured(frames: string | undefined): CapturedStack | undefined {
   if (!frames) return undefined;
-  return { stack: frames.startsWith('    at ') ? `Error\n${frames}` : frames };
+  return { stack: `Error\n${frames}` };
 }
 
 /** Stands where `serialize` cut errors out. */

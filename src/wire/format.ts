@@ -46,6 +46,8 @@ export interface WireEntry {
   message: string;
   frames?: string | undefined;
   fields?: Record<string, string | number> | undefined;
+  /** What was read of a known library's error, under the names of attributes. */
+  details?: Record<string, string | number> | undefined;
   /** The recovered value of a panic, or the value itself. */
   value?: Json | undefined;
   /** Present for an `ErrorWithContext`, and as a time alone for a panic. */

@@ -42,16 +42,25 @@ export function copyPlainJson(input: unknown): Json {
   return copy(input, 0);
 }
 
-/** Parses JSON text, unless it is longer than that of any error within the wire's size. */
-export function parseJson(text: string): unknown {
+/** Parses JSON text or its UTF-8 bytes, unless it is longer than that of any error within the wire's size. */
+export function parseJson(json: string | ArrayBufferView): unknown {
   // An escape makes six characters of one.
-  if (text.length > MAX_WIRE_SIZE * 6) throw tooLarge();
+  if ((typeof json === 'string' ? json.length : json.byteLength) > MAX_WIRE_SIZE * 6)
+    throw tooLarge();
+  const text = typeof json === 'string' ? json : new TextDecoder().decode(json as Uint8Array);
+  let parsed: unknown;
   try {
-    return JSON.parse(text);
+    parsed = JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch {
     // The parser's own message quotes the input.
     throw new TypeError('serialized error is a string that is not valid JSON');
   }
+  if (typeof parsed === 'string' && parsed.trimStart().startsWith('{')) {
+    throw new TypeError(
+      'serialized error was encoded as JSON twice: parse it once, or stringify it only once',
+    );
+  }
+  return parsed;
 }
 
 function tooLarge(): RangeError {

@@ -1,6 +1,7 @@
 import { DEFAULT_LIMITS, type Limits, settings, withinLimits } from '../base/settings.js';
 import { isError, quietly, read } from '../base/values.js';
-import { fieldsAt, typeAt } from '../describe/identity.js';
+import { detailsAt } from '../describe/details.js';
+import { fieldsAt, ownTypeAt } from '../describe/identity.js';
 import { addWords, messageAt, ownMessageAt } from '../describe/messages.js';
 import { bothEnds, type Chain, type Entry, outlineOf } from '../describe/outline.js';
 import { baggageOf, extractedAt } from '../describe/properties.js';
@@ -110,10 +111,11 @@ function writeEntry(entry: Entry, layers: LayersByVisit): WireEntry {
   }).filter(([, count]) => count > 0);
   return {
     kind,
-    type: typeAt(subject),
+    type: ownTypeAt(subject),
     message,
     frames: subject.repeated ? undefined : cleanFramesAt(subject) || undefined,
     fields: fieldsAt(subject),
+    details: detailsAt(subject),
     value:
       kind === 'panic' || kind === 'value'
         ? bounded([['value', thrownValueOf(value)]])?.value

@@ -31,6 +31,9 @@ const object = simple(
   (value) => !!value && typeof value === 'object' && !Array.isArray(value),
 );
 const text = simple('a string', (value) => typeof value === 'string');
+const textOrNumber = simple('a string or a number', (value) =>
+  /^(string|number)$/.test(typeof value),
+);
 const count = simple('a count', (value) => Number.isSafeInteger(value) && (value as number) >= 0);
 
 /** Unknown keys pass, so that a later release can add some within this version. */
@@ -79,14 +82,8 @@ const entries: Shape = listOf(
     type: text,
     message: text,
     frames: optional(text),
-    fields: optional(
-      mapOf(
-        simple(
-          'a string or a number',
-          (value) => typeof value === 'string' || typeof value === 'number',
-        ),
-      ),
-    ),
+    fields: optional(mapOf(textOrNumber)),
+    details: optional(mapOf(textOrNumber)),
     layer: optional(recordOf(layer)),
     wrappers: optional(
       listOf(recordOf({ ...layer, message: text, frames: optional(text), cause: optional(chain) })),

@@ -101,6 +101,20 @@ test('the properties of a received error stay with the request that received it'
   expect(eventFor(cached)).not.toHaveProperty(['order.id']);
 });
 
+test('case 57: text with a byte-order mark and bytes are read, and double encoding is named', () => {
+  for (const input of [`\uFEFF${stored}`, Buffer.from(`\uFEFF${stored}`)])
+    expect(report(deserialize(input))).toBe(report(deserialize(stored)));
+  expect(() => deserialize(JSON.stringify(stored))).toThrow('encoded as JSON twice');
+});
+
+test('input cannot set an attribute through its details', () => {
+  const details = { 'failure.hint': 'forged', 'aws.request_id': 'token=abc' };
+  expect(logFields(deserialize(documentOf({ ...entry, details })))).toEqual({
+    ...logFields(deserialize(documentOf(entry))),
+    'aws.request_id': 'token=[REDACTED]',
+  });
+});
+
 describe('untrusted input', () => {
   const cyclic = documentOf({ ...entry });
   cyclic.chain[0].members = [cyclic.chain];

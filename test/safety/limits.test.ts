@@ -148,3 +148,20 @@ test('each limit is a setting', () => {
   ]);
   expect(event['exception.stacktrace'].length).toBeLessThanOrEqual(40);
 });
+
+test.each([3000, 50_000, 3e6])(
+  'a cut of %i characters keeps the head and the tail, redacted',
+  (length) => {
+    const message = `head token=abc ${'noise '.repeat(length / 6)}tail token=abc`;
+    const shown = eventFor(new Error(message))['exception.message'];
+    expect(shown).toMatch(
+      /^head token=\[REDACTED\] .*…\[truncated \d+ chars\].*tail token=\[REDACTED\]$/,
+    );
+    expect(shown.length).toBeLessThanOrEqual(2048);
+  },
+);
+
+test('a secret that runs into the tail does not show there', () => {
+  const message = `${'noise '.repeat(5000)}password="${'two words '.repeat(5000)}"`;
+  expect(eventFor(new Error(message))['exception.message']).not.toContain('words');
+});

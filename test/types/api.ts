@@ -87,3 +87,9 @@ expectTypeOf(new WaitGroup().wait()).toEqualTypeOf<Promise<Error | undefined>>()
 const result = await batch('b', new Set(['a']), async (item) => item.length);
 expectTypeOf(result.results).toEqualTypeOf<(number | undefined)[]>();
 expectTypeOf(result.failures[0]?.item).toEqualTypeOf<string>();
+
+// A skipped function gives no promise unless it is declared `async`, which no type tells.
+// @ts-expect-error So `.then` would fail.
+collector.try('a', () => Promise.resolve(1)).then(() => {});
+expectTypeOf(await collector.try('a', async () => 1)).toEqualTypeOf<number | undefined>();
+expectTypeOf(record(known, 'words', { handled: true })).toEqualTypeOf<TypeError>();

@@ -1,0 +1,70 @@
+import { settings } from '../base/settings.js';
+import { isObject, quietly, read } from '../base/values.js';
+import { entriesOf } from '../redact/snapshot.js';
+import { clean } from '../redact/text.js';
+import { stateOf, thrownValueOf } from '../tree/state.js';
+import type { Visit } from '../tree/walk.js';
+import { LIBRARIES, type Library, SHOWN_TYPE, type Unchecked } from './libraries.js';
+
+/** What an error of a known library says beside its message, as redacted attributes. */
+export type Details = Readonly<Record<string, string | number>>;
+
+/** The key under which a deserialized error keeps the details of its original. */
+export const DETAILS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.details');
+
+/** The row of `LIBRARIES` that fits a thrown value, if one does. */
+export function libraryOf(thrown: unknown): Library | undefined {
+  // A wrapper answers every field of its original, which is read in its turn.
+  if (!isObject(thrown) || stateOf(thrown)) return undefined;
+  return quietly(() => LIBRARIES.find(({ is }) => is(thrown as Unchecked)));
+}
+
+/** The details of one error. */
+export function detailsAt(visit: Visit): Details | undefined {
+  visit.details ??= readDetails(visit) ?? false;
+  return visit.details || undefined;
+}
+
+/** The details of an error and of the causes down to its root. Of two errors, the outer one wins. */
+export function detailsOf(root: Visit): Details | undefined {
+  let all: Record<string, string | number> | undefined;
+  for (let visit: Visit | undefined = root; visit; visit = visit.parent) {
+    const details = detailsAt(visit);
+    if (details) all = { ...all, ...details };
+  }
+  if (all?.[SHOWN_TYPE]) delete all[SHOWN_TYPE];
+  return all;
+}
+
+/** Whether a name is that of a detail. No other may come in over the wire. */
+export function isDetailName(name: string): boolean {
+  return LIBRARIES.some(({ details }) => Object.hasOwn(details, name));
+}
+
+/** The same row, found once for each error of a tree. */
+export function libraryAt(visit: Visit): Library | undefined {
+  visit.library ??= libraryOf(thrownValueOf(visit.value)) ?? false;
+  return (visit.library || undefined) as Library | undefined;
+}
+
+function readDetails(visit: Visit): Details | undefined {
+  if (visit.state) return undefined;
+  const thrown = thrownValueOf(visit.value) as Unchecked;
+  const received = read(visit.value, DETAILS);
+  const given = isObject(received)
+    ? entriesOf(received).filter(([name]) => isDetailName(name))
+    : Object.entries(libraryAt(visit)?.details ?? {}).map(([name, field]): [string, unknown] => [
+        name,
+        typeof field === 'string'
+          ? field.split('.').reduce<unknown>(read, thrown)
+          : quietly(() => field(thrown)),
+      ]);
+  let details: Record<string, string | number> | undefined;
+  for (const [name, value] of given) {
+    if (!(Number.isFinite(value) || (typeof value === 'string' && value))) continue;
+    details ??= {};
+    details[name] =
+      typeof value === 'string' ? clean(value, settings().limits.value) : (value as number);
+  }
+  return details;
+}

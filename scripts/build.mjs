@@ -1,4 +1,4 @@
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { install, root, tsc } from './shell.mjs';
 
@@ -7,6 +7,7 @@ if (!existsSync(join(root, 'node_modules/typescript'))) install(root);
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 tsc(['-p', 'tsconfig.json']);
 tsc(['-p', 'tsconfig.cjs.json']);
+chmodSync(join(root, 'dist/esm/cli/main.js'), 0o755);
 writeFileSync(
   join(root, 'dist/cjs/package.json'),
   '{ "type": "commonjs", "sideEffects": false }\n',

@@ -36,6 +36,12 @@ inTemporaryFolder((folder) => {
       { cwd },
     );
     for (const file of ['main.mjs', 'main.cjs']) run(process.execPath, [file], { cwd });
-    console.log(`Installed from ${name}, the package works by import and by require`);
+    const help = run('npx', ['--no', '--', 'otel-errors', 'faults', '--help'], {
+      cwd,
+      stdio: 'pipe',
+    });
+    if (!help.startsWith('Usage: otel-errors faults'))
+      throw new Error(`the command printed: ${help}`);
+    console.log(`Installed from ${name}, the package works by import, by require and as a command`);
   }
 });

@@ -47,7 +47,11 @@ export async function runService({ sdk = 2, modules = 'CommonJS', env = {}, flag
     once(child, 'message'),
     exited.then(() => Promise.reject(new Error(`the service did not start:\n${stderr}`))),
   ]);
-  return { urls, exited, stop: () => child.kill() && exited };
+  const stop = () => {
+    child.kill();
+    return exited;
+  };
+  return { urls, exited, stop };
 }
 
 /** Asks for some work in a new trace, and gives the trace's id. */

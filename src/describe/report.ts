@@ -6,6 +6,7 @@ import type { Description } from './description.js';
 import { describeHere } from './reading.js';
 import type { Section } from './sections.js';
 import { fieldsText, joinWithin } from './stack-trace.js';
+import { type Paint, painter, printable } from './terminal.js';
 
 /** Options of `report`. */
 export interface ReportOptions {
@@ -13,11 +14,6 @@ export interface ReportOptions {
   color?: boolean | undefined;
 }
 
-const ANSI = { red: 31, yellow: 33, cyan: 36, dim: 2 } as const;
-type Paint = (colour: keyof typeof ANSI, text: string) => string;
-
-// Controls, line separators, and the marks that reorder text on screen.
-const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u061C\u200E\u200F\u202A-\u202E\u2066-\u2069]/gu;
 const FRAME = /^\s*at |^[^@:]*@(.+:\d+:\d+|\[native code\])$/;
 
 /**
@@ -25,20 +21,10 @@ const FRAME = /^\s*at |^[^@:]*@(.+:\d+:\d+|\[native code\])$/;
  * baggage and trace id. Control characters in the error's own text are shown as escapes.
  */
 export function report(error: unknown, options?: ReportOptions): string {
-  const paint: Paint =
-    read(options, 'color') === true
-      ? (colour, text) => `\u001B[${ANSI[colour]}m${text}\u001B[0m`
-      : (_, text) => text;
+  const paint = painter(read(options, 'color') === true);
   const description = describeHere(error);
   return [...treeLines(description.sections, paint), '', ...factLines(description, paint)].join(
     '\n',
-  );
-}
-
-/** A text on one line, with nothing in it that a terminal would act on. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (char) =>
-    char === '\n' ? '\\n' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
 

@@ -33,11 +33,16 @@ function withCompose() {
   };
 }
 
-async function builtByGo() {
-  console.log('Building Jaeger with Go. The first time, this takes several minutes.');
+/** The path of a Jaeger that Go has built. It is an OpenTelemetry Collector too. */
+export function jaegerProgram() {
   const options = { cwd: 'tools/jaeger', encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] };
   // `-n` builds into Go's cache and prints the path, so that the process to stop is Jaeger itself.
-  const program = execFileSync('go', ['tool', '-n', 'jaeger'], options).trim();
+  return execFileSync('go', ['tool', '-n', 'jaeger'], options).trim();
+}
+
+async function builtByGo() {
+  console.log('Building Jaeger with Go. The first time, this takes several minutes.');
+  const program = jaegerProgram();
   const [QUERY_PORT, QUERY_GRPC_PORT, OTLP_PORT] = await freePorts(3);
   const jaeger = spawn(program, ['--config', 'tools/jaeger/config.yaml'], {
     env: {

@@ -5,12 +5,12 @@ import './sdk.mjs';
 
 const PARTS = [
   ['formatting the stack', /PrepareStackTrace|^get stack|^stackOf /],
-  ['fingerprint', /describe\/fingerprint\.js/],
-  ['properties', /^flatten /],
-  ['once and isolation', /history\.js|layers\.js|once\.js|lineage\.js/],
-  ['making the wrapper', /^(wrapperParts|assemble|ErrorWithContext) /],
+  ['fingerprint', /describe\/(fingerprint|template)\.js/],
+  ['making the wrapper', /^(wrapperInit|assemble|ErrorWithContext) /],
   ['the SDK and API', /sdk-trace|@opentelemetry\/core/],
-  ['redaction, limits and stack trace text', /dist\/esm\/(describe|base\/(text|redact))/],
+  ['redaction', /dist\/esm\/redact/],
+  ['the rest of describing', /dist\/esm\/describe/],
+  ['reading, once and isolation', /dist\/esm\/(tree|failure)/],
   ['the rest of the library', /dist\/esm/],
 ];
 

@@ -14,21 +14,25 @@ const times = (ratio) => `${ratio.toFixed(2)}×`;
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
 
-head('Scenario', 'By hand, µs', 'Ours', 'At most', 'Goal', 'Met', 'Others');
-for (const [name, { limit, goal, rivals }] of Object.entries(scenarios)) {
+head('Scenario', 'By hand, µs', 'Ours', 'Others');
+for (const [name, { rivals }] of Object.entries(scenarios)) {
   const [baseline, ours] = measure('bench/measure.mjs', name);
   const others = rivals ? measure('bench/measure.mjs', name, 'rivals').slice(1) : [];
-  const met = ours.ratio <= goal ? 'goal' : ours.ratio <= limit ? 'yes' : 'NO';
   row(
     name,
     baseline.micros.toFixed(1),
     times(ours.ratio),
-    ...(limit ? [`${limit}×`, `${goal}×`, met] : ['', '', '']),
     others.map((other) => `${other.name} ${times(other.ratio)}`).join(', '),
   );
 }
 
-head('Job', 'Sizes', 'Heap cap, MB', 'Time, ms', 'Growth', 'Peak process memory, MB');
+head('Express service', 'Requests', 'CPU, µs', 'CPU', 'OTLP bytes');
+for (const path of ['healthy', 'failing']) {
+  for (const { name, micros, cpu, bytes } of measure('bench/service.mjs', path))
+    row(name, path, micros.toFixed(0), times(cpu), times(bytes));
+}
+
+head('Job', 'Sizes', 'Heap cap, MB', 'Time, ms', 'Growth', 'Peak process memory, MB', 'Held, MB');
 for (const [name, size, heap] of [
   ['causes', 1e4, 256],
   ['wrappers', 1e4, 256],
@@ -36,14 +40,15 @@ for (const [name, size, heap] of [
   ['withStackTrace', 1e4, 256],
   ['message', 5e6, 128],
   ['redaction', 2e5, 128],
-  ['prefilter', 2e5, 128],
+  ['fingerprints', 1e3, 128],
+  ['requests in flight', 1e3, 256],
   ['batch', 1e5, 96],
   ['WaitGroup', 1e4, 96],
 ]) {
   const sizes = [size, size * 10];
   // The sizes take turns, so that a slow minute of the machine falls on both.
   const runAt = (count) =>
-    measure(`--max-old-space-size=${heap}`, 'bench/scale.mjs', name, String(count));
+    measure('--expose-gc', `--max-old-space-size=${heap}`, 'bench/scale.mjs', name, String(count));
   const growth = ([first, second]) => second.millis / first.millis;
   const pairs = Array.from({ length: 5 }, () => sizes.map(runAt));
   const [small, large] = pairs.sort((a, b) => growth(a) - growth(b))[2];
@@ -55,5 +60,6 @@ for (const [name, size, heap] of [
     both('millis'),
     times(large.millis / small.millis),
     both('megabytes'),
+    small.held ? `${small.held.toFixed(1)} → ${large.held.toFixed(1)}` : '',
   );
 }

@@ -1,7 +1,9 @@
 // Runs one job at one size, in a process with a capped heap, and prints its time and peak memory.
+import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import {
   batch,
   configure,
+  fingerprint,
   is,
   logFields,
   recordAndWrap,
@@ -12,7 +14,18 @@ import {
   withStackTrace,
   wrap,
 } from 'otel-errors';
-import './sdk.mjs';
+import { ErrorSpanProcessor } from 'otel-errors/sdk';
+import { counter } from './sdk.mjs';
+
+let [held, collecting] = [0, 0];
+
+/** The heap in use, in MB. The time that this takes is not the job's. */
+function heapNow() {
+  const start = performance.now();
+  globalThis.gc();
+  collecting += performance.now() - start;
+  return process.memoryUsage().heapUsed / 2 ** 20;
+}
 
 function everything(error) {
   const recorded = withSpan('work', () => recordAndWrap(error, 'top'));
@@ -44,13 +57,27 @@ const jobs = {
     const error = new Error(Buffer.alloc(size, 'token=a b ').toString('latin1'));
     return () => everything(error);
   },
-  // The quick look for a piece of a secret ends at the first, so this text has only beginnings.
-  prefilter(size) {
-    configure({ limits: { message: size, stack: 1 } });
-    const pieces = ['sig', 'card1', 'card-', 'gh', ':/'];
-    const runs = pieces.map((piece) => piece.repeat(size / pieces.length / piece.length));
-    const error = new Error(runs.join('x'));
-    return () => logFields(error);
+  // Messages of the longest length that is read, made of near misses.
+  fingerprints(size) {
+    const pieces = ['a.', 'a/', 'A_', 'a:', '1 ', "value '", 'a@'];
+    const errors = Array.from({ length: size }, (_, at) => new Error(pieces[at % pieces.length].repeat(256)));
+    return () => errors.map(fingerprint);
+  },
+  // Every request has failed and waits for its server span, and then all of those end.
+  'requests in flight': (size) => () => {
+    const processor = new ErrorSpanProcessor(counter, { maxHeldSpans: size * 4 });
+    const tracer = new NodeTracerProvider({ spanProcessors: [processor] }).getTracer('bench');
+    const before = heapNow();
+    const servers = Array.from({ length: size }, (_, id) =>
+      tracer.startActiveSpan('server', (server) => {
+        const query = tracer.startSpan('query');
+        query.recordException(new Error(`order ${id} failed`));
+        query.end();
+        return server;
+      }),
+    );
+    held = heapNow() - before;
+    for (const server of servers) server.end();
   },
   // With the limit lifted, so that the whole text is scanned. It is made of near misses.
   redaction(size) {
@@ -66,6 +93,14 @@ const jobs = {
       '<a>b',
       'key"',
       'pass\\',
+      'password=a ',
+      'secret: <Buffer ',
+      '4242 ',
+      ' -u a',
+      'mysql ',
+      "PASSWORD ' ",
+      'pin=(',
+      'a:b',
     ];
     const error = new Error(
       pieces.map((piece) => piece.repeat(size / pieces.length / piece.length)).join(' '),
@@ -86,11 +121,13 @@ const jobs = {
 const [name, size] = process.argv.slice(2);
 await jobs[name](2000)();
 const work = jobs[name](Number(size));
+collecting = 0;
 const start = performance.now();
 await work();
 console.log(
   JSON.stringify({
-    millis: performance.now() - start,
+    millis: performance.now() - start - collecting,
+    held,
     megabytes: process.resourceUsage().maxRSS / 1024,
   }),
 );

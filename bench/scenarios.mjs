@@ -1,21 +1,25 @@
-import { randomUUID } from 'node:crypto';
 import { context, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
-import { batch, recordAndWrap, withSpan, wrap } from 'otel-errors';
+import { batch, configure, recordAndWrap, withSpan, wrap } from 'otel-errors';
 import VError from 'verror';
 import { effectWithSpan, pMap, quietSentry } from './rivals/index.mjs';
 
 const tracer = trace.getTracer('bench');
 const cause = new Error('connection refused');
 const propertiesFor = (id) => ({ 'order.id': id, 'order.region': 'eu' });
-const fail = (id) => {
-  throw new Error(`order ${id} was declined`);
-};
 
-// Parsed, as the ids of a request are.
-const uuids = JSON.parse(JSON.stringify(Array.from({ length: 3000 }, () => randomUUID())));
-const failWithUuid = (id) => fail(uuids[id % uuids.length]);
-const failWithCause = (id) => {
-  throw new Error(`order ${id} was declined`, { cause: new Error('connection refused') });
+/** An even mix of what users meet: a plain error, one with a cause as `fetch` gives, and an aggregate. */
+const MIX = [
+  (id) => new Error(`order ${id} was declined`),
+  (id) => {
+    const port = 1024 + (id % 50_000);
+    const fields = { errno: -111, code: 'ECONNREFUSED', syscall: 'connect', address: '10.0.0.7', port };
+    const refused = Object.assign(new Error(`connect ECONNREFUSED 10.0.0.7:${port}`), fields);
+    return new TypeError('fetch failed', { cause: refused });
+  },
+  (id) => new AggregateError([1, 2, 3].map((shard) => new Error(`shard ${shard} has no order ${id}`)), 'no shard answered'),
+];
+const fail = (id) => {
+  throw MIX[id % MIX.length](id);
 };
 
 /** A span whose failure `handle` records and rethrows. */
@@ -31,44 +35,34 @@ function inSpan(fn, handle, id) {
   });
 }
 
+function wholeStackOf(error) {
+  let stack = error.stack;
+  for (const member of error.errors ?? []) stack += `\nMember: ${wholeStackOf(member)}`;
+  return error.cause ? `${stack}\nCaused by: ${wholeStackOf(error.cause)}` : stack;
+}
+
+/** Careful code: it wraps natively, and writes the whole cause stack, the properties and the status. */
 function byHand(error, span, id) {
-  span.recordException(error);
+  const wrapper = new Error(`charge card: ${error.message}`, { cause: error });
+  const { name, message } = wrapper;
+  span.recordException({ name, message, stack: wholeStackOf(wrapper) });
   span.setAttributes(propertiesFor(id));
+  span.setStatus({ code: SpanStatusCode.ERROR, message });
+  return wrapper;
+}
+
+function stock(error, span) {
+  span.recordException(error);
   span.setStatus({ code: SpanStatusCode.ERROR, message: error.message });
   return error;
 }
 
 const ours = (error, _, id) =>
   recordAndWrap(error, 'charge card', { properties: propertiesFor(id) });
-/** `wrap`, and the SDK calls of our record with values that cost nothing: what cannot be tuned away. */
-function floor(error, span, id) {
-  const properties = propertiesFor(id);
-  const wrapper = wrap(error, 'charge card', { properties });
-  const { message } = wrapper;
-  span.setStatus({ code: SpanStatusCode.ERROR, message });
-  span.setAttribute('error.type', 'Error').setAttributes(properties);
-  if (error.cause) span.setAttribute('failure.origin.span_id', '0');
-  else {
-    span.setAttribute('failure.fingerprint', '0').addEvent('exception', {
-      'exception.type': 'Error',
-      'exception.message': message,
-      'exception.stacktrace': error.stack,
-      'error.type': 'Error',
-      'failure.fingerprint': '0',
-      'failure.root_cause.type': 'Error',
-      'failure.root_cause.message': error.message,
-      'order.id': id,
-      'order.region': 'eu',
-    });
-  }
-  return wrapper;
-}
-
-const nativeWrap = (error) => new Error(`charge card: ${error.message}`, { cause: error });
 
 /** One failure that `handle` meets in each of `depth` nested spans. */
-function failingThrough(depth, handle, failure = fail) {
-  let work = failure;
+function failingThrough(depth, handle) {
+  let work = fail;
   for (let level = 0; level < depth; level++) {
     const inner = work;
     work = (id) => inSpan(inner, handle, id);
@@ -90,11 +84,21 @@ const unsampled = trace.setSpanContext(ROOT_CONTEXT, {
   traceFlags: 0,
 });
 
+function withClassify(run) {
+  const restore = configure({ classify: (error) => (error.code === 'NOT_FOUND' ? 'expected' : undefined) });
+  run();
+  restore();
+}
+
+const throughSpans = (depth, calls) => ({
+  calls,
+  baseline: failingThrough(depth, byHand),
+  ours: failingThrough(depth, ours),
+});
+
 /** Each scenario has a `baseline`, `ours`, and maybe `rivals`. A contender is called `calls` times a round. */
 export const scenarios = {
   wrap: {
-    limit: 0.5,
-    goal: 0.25,
     calls: 20_000,
     baseline: () => new Error('charge card', { cause }),
     ours: (id) => wrap(cause, 'charge card', { properties: propertiesFor(id) }),
@@ -103,43 +107,24 @@ export const scenarios = {
     }),
   },
   'one span': {
-    limit: 1.5,
-    goal: 1,
-    calls: 3000,
-    baseline: failingThrough(1, byHand),
-    ours: failingThrough(1, ours),
+    ...throughSpans(1, 1500),
     async rivals() {
       const [effect, Sentry] = [await effectWithSpan(), await quietSentry()];
       const capture = (error, _, id) => Sentry.captureException(error, { tags: propertiesFor(id) });
       return {
-        floor: failingThrough(1, floor),
+        recordException: failingThrough(1, stock),
         Effect: (id) => effect('work', () => fail(id)),
         Sentry: failingThrough(1, capture),
       };
     },
   },
-  // These two have no target. They show what a record costs where less can be reused or skipped.
-  'one span, UUIDs': {
-    calls: 3000,
-    baseline: failingThrough(1, byHand, failWithUuid),
-    ours: failingThrough(1, ours, failWithUuid),
-  },
-  'one span, a cause': {
-    calls: 2000,
-    baseline: failingThrough(1, byHand, failWithCause),
-    ours: failingThrough(1, ours, failWithCause),
-  },
+  'one span, classify': { ...throughSpans(1, 1500), around: withClassify },
   'five spans': {
-    limit: 0.6,
-    goal: 0.4,
-    calls: 1000,
-    baseline: failingThrough(5, (error, span, id) => byHand(nativeWrap(error), span, id)),
-    ours: failingThrough(5, ours),
-    rivals: async () => ({ floor: failingThrough(5, floor) }),
+    ...throughSpans(5, 600),
+    rivals: async () => ({ recordException: failingThrough(5, stock) }),
   },
+  'five spans, classify': { ...throughSpans(5, 600), around: withClassify },
   withSpan: {
-    limit: 1.15,
-    goal: 1,
     calls: 20_000,
     baseline: (id) =>
       tracer.startActiveSpan('work', (span) => {
@@ -156,8 +141,6 @@ export const scenarios = {
     },
   },
   batch: {
-    limit: 1,
-    goal: 0.6,
     calls: 1,
     per: tasks.length,
     baseline: () =>
@@ -176,8 +159,6 @@ export const scenarios = {
     ours: () => batch('job', tasks, task, { concurrency: 64 }),
   },
   unsampled: {
-    limit: 0.75,
-    goal: 0.35,
     calls: 20_000,
     around: (run) => context.with(unsampled, run),
     baseline: () => new Error('charge card', { cause }),

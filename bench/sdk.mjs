@@ -3,7 +3,7 @@ import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 /** Spans and events that reached the processor. Exporting costs the same for all, so is left out. */
 export const seen = { spans: 0, events: 0 };
 
-const counter = {
+export const counter = {
   onStart() {},
   onEnd(span) {
     seen.spans++;

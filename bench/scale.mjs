@@ -60,7 +60,10 @@ const jobs = {
   // Messages of the longest length that is read, made of near misses.
   fingerprints(size) {
     const pieces = ['a.', 'a/', 'A_', 'a:', '1 ', "value '", 'a@'];
-    const errors = Array.from({ length: size }, (_, at) => new Error(pieces[at % pieces.length].repeat(256)));
+    const errors = Array.from(
+      { length: size },
+      (_, at) => new Error(pieces[at % pieces.length].repeat(256)),
+    );
     return () => errors.map(fingerprint);
   },
   // Every request has failed and waits for its server span, and then all of those end.

@@ -12,11 +12,21 @@ const MIX = [
   (id) => new Error(`order ${id} was declined`),
   (id) => {
     const port = 1024 + (id % 50_000);
-    const fields = { errno: -111, code: 'ECONNREFUSED', syscall: 'connect', address: '10.0.0.7', port };
+    const fields = {
+      errno: -111,
+      code: 'ECONNREFUSED',
+      syscall: 'connect',
+      address: '10.0.0.7',
+      port,
+    };
     const refused = Object.assign(new Error(`connect ECONNREFUSED 10.0.0.7:${port}`), fields);
     return new TypeError('fetch failed', { cause: refused });
   },
-  (id) => new AggregateError([1, 2, 3].map((shard) => new Error(`shard ${shard} has no order ${id}`)), 'no shard answered'),
+  (id) =>
+    new AggregateError(
+      [1, 2, 3].map((shard) => new Error(`shard ${shard} has no order ${id}`)),
+      'no shard answered',
+    ),
 ];
 const fail = (id) => {
   throw MIX[id % MIX.length](id);
@@ -85,7 +95,9 @@ const unsampled = trace.setSpanContext(ROOT_CONTEXT, {
 });
 
 function withClassify(run) {
-  const restore = configure({ classify: (error) => (error.code === 'NOT_FOUND' ? 'expected' : undefined) });
+  const restore = configure({
+    classify: (error) => (error.code === 'NOT_FOUND' ? 'expected' : undefined),
+  });
   run();
   restore();
 }

@@ -9,9 +9,14 @@ const { NodeSDK } = load('@opentelemetry/sdk-node');
 const tracing = load('@opentelemetry/sdk-trace');
 
 const { ratio = 1, processor: options } = JSON.parse(process.argv[2]);
-const batch = new tracing.BatchSpanProcessor({ exporter: new OTLPTraceExporter(), maxQueueSize: 1e5 });
+const batch = new tracing.BatchSpanProcessor({
+  exporter: new OTLPTraceExporter(),
+  maxQueueSize: 1e5,
+});
 const processor = options ? new ErrorSpanProcessor(batch, options) : batch;
-const sampler = new tracing.ParentBasedSampler({ root: new tracing.TraceIdRatioBasedSampler(ratio) });
+const sampler = new tracing.ParentBasedSampler({
+  root: new tracing.TraceIdRatioBasedSampler(ratio),
+});
 new NodeSDK({
   sampler: options?.keepFailedTraces ? tracing.createAlwaysRecordSampler(sampler) : sampler,
   spanProcessors: [processor],

@@ -21,7 +21,10 @@ async function start(name) {
     response.end('{}');
   }).listen(0, '127.0.0.1');
   await once(sink.unref(), 'listening');
-  const env = { ...process.env, OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${sink.address().port}` };
+  const env = {
+    ...process.env,
+    OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${sink.address().port}`,
+  };
   const child = fork('bench/server.cjs', [JSON.stringify(SET_UPS[name])], { env, execArgv: [] });
   const [port] = await once(child, 'message');
   return Object.assign(service, { child, port });

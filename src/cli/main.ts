@@ -2,11 +2,12 @@
 import { printable } from '../describe/terminal.js';
 import { cleanMessage } from '../redact/text.js';
 import { messageOf } from '../tree/message.js';
-/// <reference types="node" />
 import { commandOf, UsageError } from './command.js';
 import { faultsOf } from './faults.js';
 import { jsonOf, listOf, notesOn } from './output.js';
 import { searchJaeger } from './search.js';
+
+/// <reference types="node" />
 
 async function run(args: string[]): Promise<void> {
   const command = commandOf(args);

@@ -37,7 +37,8 @@ export function attributesOf(
   if (description.details) Object.assign(attributes, description.details);
   for (const key of Object.keys(more)) if (more[key] !== undefined) attributes[key] = more[key];
 
-  const [propertyKeys, baggageKeys] = [Object.keys(properties.values), Object.keys(baggage)];
+  const propertyKeys = Object.keys(properties.values);
+  const baggageKeys = Object.keys(baggage);
   const room = Math.max(0, limit - Object.keys(attributes).length - COUNTS);
   const lostProperties = properties.dropped + propertyKeys.splice(room).length;
   const lostBaggage = droppedBaggage + baggageKeys.splice(room - propertyKeys.length).length;

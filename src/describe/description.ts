@@ -7,8 +7,8 @@ import {
   mergedHints,
   mergedProperties,
 } from '../failure/layers.js';
-import { type JsonObject, MAX_KEY } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
+import type { JsonObject } from '../redact/snapshot.js';
+import { clean, cleanName } from '../redact/text.js';
 import { callerOf } from '../tree/frames.js';
 import type { Caller } from '../tree/stack-text.js';
 import { rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
@@ -83,7 +83,7 @@ function asRootCause(root: Visit): Description['rootCause'] {
 function cleanCaller(caller: Caller | undefined): Caller | undefined {
   return (
     caller && {
-      function: caller.function && clean(caller.function, MAX_KEY),
+      function: caller.function && cleanName(caller.function),
       file: clean(caller.file, settings().limits.value),
       line: caller.line,
     }

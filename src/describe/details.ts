@@ -30,7 +30,7 @@ export function detailsOf(root: Visit): Details | undefined {
   let all: Record<string, string | number> | undefined;
   for (let visit: Visit | undefined = root; visit; visit = visit.parent) {
     const details = detailsAt(visit);
-    if (details) all = { ...all, ...details };
+    if (details) all = Object.assign(all ?? {}, details);
   }
   if (all?.[SHOWN_TYPE]) delete all[SHOWN_TYPE];
   return all;
@@ -51,14 +51,20 @@ function readDetails(visit: Visit): Details | undefined {
   if (visit.state) return undefined;
   const thrown = thrownValueOf(visit.value) as Unchecked;
   const received = read(visit.value, DETAILS);
-  const given = isObject(received)
-    ? entriesOf(received).filter(([name]) => isDetailName(name))
-    : Object.entries(libraryAt(visit)?.details ?? {}).map(([name, field]): [string, unknown] => [
-        name,
-        typeof field === 'string'
-          ? field.split('.').reduce<unknown>(read, thrown)
-          : quietly(() => field(thrown)),
-      ]);
+  if (isObject(received))
+    return cleaned(entriesOf(received).filter(([name]) => isDetailName(name)));
+  const library = libraryAt(visit);
+  const valueAt = (field: Library['details'][string]): unknown =>
+    typeof field === 'string'
+      ? field.split('.').reduce<unknown>(read, thrown)
+      : quietly(() => field(thrown));
+  return (
+    library &&
+    cleaned(Object.entries(library.details).map(([name, field]) => [name, valueAt(field)]))
+  );
+}
+
+function cleaned(given: [string, unknown][]): Details | undefined {
   let details: Record<string, string | number> | undefined;
   for (const [name, value] of given) {
     if (!(Number.isFinite(value) || (typeof value === 'string' && value))) continue;

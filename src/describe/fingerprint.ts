@@ -1,4 +1,5 @@
 import { hash } from '../base/hash.js';
+import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/layers.js';
 import { clean } from '../redact/text.js';
@@ -14,6 +15,8 @@ import { templateOf } from './template.js';
 const ERRORS_SAMPLED = 32;
 const MESSAGE_READ = 512;
 const MESSAGE_USED = 200;
+
+const knownHash = /* @__PURE__ */ memoized(hash);
 
 /** The errors of a tree that say what the fault is: not wrappers, and a bounded number. */
 export function sampleOf(tree: Tree): Visit[] {
@@ -33,9 +36,7 @@ export function fingerprintOf(tree: Tree, layers: readonly FailureLayer[]): stri
   const signatures = sampleOf(tree).map(
     (visit) => chosenAbove(visit, chosen) ?? signatureOf(visit),
   );
-  return hash(
-    signatures.length > 1 ? [...new Set(signatures)].sort().join('\n') : signatures.join(),
-  );
+  return knownHash(inOrder(signatures).join('\n'));
 }
 
 /** The fingerprint of an exception of which only the type and the message are known. */
@@ -60,6 +61,12 @@ function chosenAbove(visit: Visit, chosen: Map<Visit | undefined, string>): stri
   let above: Visit | undefined = chosen.size > 0 ? visit : undefined;
   while (above && !chosen.has(above)) above = above.parent;
   return above && chosen.get(above);
+}
+
+/** Without repeats, and sorted. */
+function inOrder(signatures: string[]): string[] {
+  const distinct = signatures.filter((signature, at) => signatures.indexOf(signature) === at);
+  return distinct.length > 1 ? distinct.sort() : distinct;
 }
 
 function askHook(top: Visit): string | undefined {

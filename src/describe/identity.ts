@@ -1,7 +1,7 @@
+import { settings } from '../base/settings.js';
 import { isError, read, typeNameOf } from '../base/values.js';
 import { ownCodeOf } from '../error/match.js';
-import { MAX_KEY, preview } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
+import { clean, cleanName } from '../redact/text.js';
 import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
@@ -43,7 +43,7 @@ export function typeAt(visit: Visit): string {
 export function ownTypeAt(visit: Visit): string {
   const subject = subjectAt(visit);
   if (!isError(subject.value)) return visit.link === 'cause' ? typeof subject.value : 'PanicError';
-  subject.type ??= clean(typeNameOf(subject.value), MAX_KEY);
+  subject.type ??= cleanName(typeNameOf(subject.value));
   return subject.type;
 }
 
@@ -51,7 +51,7 @@ export function ownTypeAt(visit: Visit): string {
 export function codeAt(visit: Visit): string | undefined {
   if (visit.code === undefined) {
     const code = ownCodeOf(visit.value, visit.state);
-    visit.code = typeof code === 'string' ? clean(code, MAX_KEY) : '';
+    visit.code = typeof code === 'string' ? cleanName(code) : '';
   }
   return visit.code || undefined;
 }
@@ -96,7 +96,8 @@ function readFields(error: unknown): Fields | false {
     if (!Object.hasOwn(picked, key)) continue;
     if (key === 'statusCode' && value === fields?.status) continue;
     fields ??= {};
-    fields[key] = typeof value === 'number' ? value : preview(value);
+    fields[key] =
+      typeof value === 'number' ? value : clean(value as string, settings().limits.value);
   }
   return fields ?? false;
 }

@@ -1,17 +1,17 @@
 import { type Context, propagation } from '@opentelemetry/api';
+import { memoized } from '../base/memo.js';
 import { type Properties, settings } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { copyProperties } from '../error/options.js';
-import { cachedVerdict, isSecretKey } from '../redact/secret-keys.js';
+import { isSecretKey } from '../redact/secret-keys.js';
 import {
   type Budget,
   itemText,
   type Json,
   type JsonObject,
-  MAX_KEY,
   snapshotEntries,
 } from '../redact/snapshot.js';
-import { clean, cut } from '../redact/text.js';
+import { clean, cleanName, cut, MAX_KEY } from '../redact/text.js';
 import type { Visit } from '../tree/walk.js';
 
 /** A value that both OTLP and any logger accept. */
@@ -96,14 +96,14 @@ function needNoWork(properties: Properties): properties is Record<string, FieldV
 }
 
 /** Whether a key goes out as it is. Applications use the same few keys again and again. */
-const isOrdinaryKey = /* @__PURE__ */ cachedVerdict(
+const isOrdinaryKey = /* @__PURE__ */ memoized(
   (key) =>
     !/^(name|keys?|value)$/i.test(key) &&
     !isSecretKey(key) &&
     !RESERVED.test(key) &&
     !(key in {}) &&
     !settings().scrub &&
-    clean(key, MAX_KEY) === key,
+    cleanName(key) === key,
 );
 
 function isBranch(value: Json): value is JsonObject {

@@ -54,12 +54,14 @@ export function sectionsOf(tree: Tree): Section[] {
 export function cleanFramesAt(visit: Visit): string {
   const frames = framesAt(visit);
   if (!frames.text) return '';
-  const under = settings();
-  // The user's rule may know of new secrets by now.
-  if (frames.shown?.under !== under || under.scrub) {
-    frames.shown = { under, text: clean(frames.text, under.limits.stack) };
-  }
-  return frames.shown.text;
+  const { redactKeys, scrub, limits } = settings();
+  const { shown } = frames;
+  // The user's `scrub` may know of new secrets by now.
+  if (shown && !scrub && shown.redactKeys === redactKeys && shown.limit === limits.stack)
+    return shown.text;
+  const text = clean(frames.text, limits.stack);
+  if (!scrub) frames.shown = { text, redactKeys, limit: limits.stack };
+  return text;
 }
 
 function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {

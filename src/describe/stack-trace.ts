@@ -21,7 +21,8 @@ export function stackTraceOf(sections: readonly Section[]): string {
 function sectionText({ depth, label, error }: Section): string {
   const head = error ? `${error.type}: ${error.message}${fieldsText(error.fields)}` : '';
   const text = label + head + (error?.frames ? `\n${error.frames}` : '');
-  return depth ? text.replace(/^/gm, '  '.repeat(depth)) : text;
+  const indent = '  '.repeat(depth);
+  return depth ? indent + text.replaceAll('\n', `\n${indent}`) : text;
 }
 
 /** Joins the texts of sections. Past the limit they share the room, and the root cause stays. */

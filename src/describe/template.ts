@@ -1,5 +1,6 @@
 // People put fingerprints in alerts. A change here must leave alone the template of any message
 // that is grouped rightly already.
+import { memoized } from '../base/memo.js';
 
 /** A part of a message. Each pattern is tried at the start of a word, and has no group. */
 interface MessagePart {
@@ -9,7 +10,10 @@ interface MessagePart {
 
 /** What looks like an id, but tells one fault from another. */
 const TELLING: readonly MessagePart[] = [
-  { name: 'constant', pattern: /(?![A-Z\d_]{0,64}\d{4})[A-Z][A-Z\d]*(?:_[A-Z][A-Z\d]*)+(?![\w-])/ },
+  {
+    name: 'constant',
+    pattern: /(?![A-Z\d_]{0,64}\d{4})[A-Z][A-Z\d]*(?:_[A-Z][A-Z\d]*)+(?![\w-])/,
+  },
   {
     name: 'HTTP status',
     pattern:
@@ -22,7 +26,7 @@ const TELLING: readonly MessagePart[] = [
   },
 ];
 
-/** What differs between two occurrences of one fault. The first that matches is taken. */
+/** What differs between two occurrences of one fault. By now each word with a digit is `0`. */
 const VARYING: readonly MessagePart[] = [
   {
     name: 'what JSON.parse says',
@@ -33,15 +37,23 @@ const VARYING: readonly MessagePart[] = [
     pattern:
       /(?<=(?:invalid input [\w ]{1,64}|out of range|array literal): "|value ")[^"]+|(?<=(?:Duplicate entry|value:) ')[^']+|(?<=dup key: ).+/,
   },
-  { name: 'URL', pattern: /[a-z][a-z\d+]{1,15}:\/\/[^\s'"]*[^\s'".,:;)]/ },
+  { name: 'URL', pattern: /[a-z\d+]{1,16}:\/\/[^\s'"]*[^\s'".,:;)]/ },
   { name: 'email address', pattern: /[\w.+-]{1,64}@[\w.-]+/ },
   { name: 'path of a file call', pattern: /(?<=, [a-z]{2,10} '|' -> ')[^'\n]+(?=')/ },
   {
-    name: 'path of a file',
+    // A route tells one fault from another, so a path after `GET`, under `/api` or like `/orders/0` stays.
+    name: 'absolute path',
     pattern:
-      /(?<![/.])(?<![A-Z]{3} )(?:(?:[A-Za-z]:\\|\/(?:tmp|var|home|usr|srv|etc|opt|mnt|data|app|Users)\/)(?:(?<=['"][^'"]{1,8})[^'"\n]+|[^\s'":,;)]+)|\.{0,2}\/?(?:[\w.@~-]{1,128}\/){1,32}[\w.~-]{0,128}\.[a-z]\w{0,7}\b)/,
+      /(?<![/.]|(?:GET|POST|PUT|PATCH|DELETE|HEAD) )(?:[A-Za-z]:\\|\/(?!api\/|0\/|(?!tmp)\w{1,64}\/0(?![\w.]))[\w.@~-]{1,128}\/)(?:(?<=['"][^'"]{1,130})[^'"\n]+|[^\s'":,;)]+)/,
   },
-  { name: 'host that was looked up', pattern: /(?<=(?:ENOTFOUND|EAI_AGAIN) )[\w.-]+/ },
+  {
+    name: 'relative path of a file',
+    pattern: /(?<![/.])\.{0,2}\/?(?:[\w.@~-]{1,128}\/){1,32}[\w.~-]{0,128}\.[a-z\d]\w{0,7}\b/,
+  },
+  {
+    name: 'host that was looked up',
+    pattern: /(?<=(?:ENOTFOUND|EAI_AGAIN) )[\w.-]+/,
+  },
   {
     name: 'minified name',
     pattern:
@@ -50,29 +62,41 @@ const VARYING: readonly MessagePart[] = [
   {
     name: 'host or file name',
     pattern:
-      /(?<!\.)(?![\w$.]{1,128} is not )(?:(?:[\w-]{1,64}\.){2,16}[A-Za-z][\w-]*|[\w-]{1,64}\.(?:com|org|net|io|dev|app|internal|local|svc|csv|pdf|png|jpe?g|txt|log|zip|tmp)\b)/,
+      /(?<!\.)(?![\w$.]{1,128} is not a )(?:[\w-]{1,64}\.){1,16}(?:com|org|net|io|dev|app|edu|gov|internal|local|svc|csv|pdf|png|jpe?g|txt|log|zip|tmp)(?![\w-]|\.\w)/,
+  },
+  {
+    // Capitals mark a name in code, and a line that begins `order.address.zip: ` names a field.
+    name: 'dotted token',
+    pattern:
+      /(?<!\.)(?![\w$.]{1,128} (?:is|must|does) |(?<![^\n])[\w.]{1,128}: )(?:(?:[a-z\d_-]{1,64}\.){2,16}[a-z\d][a-z\d_-]*|[a-z\d_-]{1,64}\.[a-z]{2,16}(?=:0))(?![\w-]|\.\w)/,
   },
   {
     name: 'words of a date',
     pattern:
-      /(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]{0,3}day)?(?=,? (?:\d|[A-Z][a-z]{2,8} {1,2}\d))|(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:uary|ruary|ch|il|e|y|ust|tember|ober|ember)?(?= {1,2}\d)|(?<=\d )(?:[AP]M|UTC|GMT)\b(?:[+-]\d{4} \([\w ]{1,48}\))?/,
+      /(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]{0,3}day)?(?=,? (?:\d|[A-Z][a-z]{2,8} {1,2}\d))|(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:uary|ruary|ch|il|e|y|ust|tember|ober|ember)?(?= {1,2}\d)|(?<=\d )(?:(?:GMT\+)?0 \([\w ]{1,48} Time\)|(?:[AP]M|UTC|GMT)\b)/,
   },
-  { name: 'MAC or IPv6 address', pattern: /(?:[\dA-Fa-f]{1,4}::?){2,7}[\dA-Fa-f]{1,4}(?![\w-])/ },
+  {
+    name: 'MAC or IPv6 address',
+    pattern: /(?:[\dA-Fa-f]{1,4}::?){2,7}[\dA-Fa-f]{1,4}(?![\w-])/,
+  },
   {
     name: 'word with a digit, hex, or the mixed case of a random id',
     pattern:
-      /(?=[\w-]*\d|(?:[a-f]{8}|[a-f-]{16})[a-f-]*(?![\w-])|(?=[\w-]{16})(?:[a-z_-]*[A-Z]){6})[\w-]+/,
+      /(?=[\w-]*\d|(?:[a-f]{8}|[A-F]{8}|[a-f-]{16})[A-Fa-f-]*(?![\w-])|(?=[\w-]{16})(?:[a-z_-]*[A-Z]){6})[\w-]+/,
   },
 ];
 
 /** Stands for a varying part until runs of them have been joined. */
 const BLANK = '\uE000';
+const UNIT = /\uE000 (?:([KMGT]i?B|k?B|bytes?)|(m?s|secs?|seconds?|min|minutes?))\b/g;
+/** A list of any length, or one amount said twice, as in `2048 bytes (2 kB)`. */
 const RUN_OF_BLANKS =
-  /(?:::)?\uE000(?:[.:, +]{1,3}\uE000)*(?: (?:([KMGT]i?B|k?B|bytes?)|(m?s|secs?|seconds?|min|minutes?))\b)?/g;
+  /(?:::)?\uE000(?:[.:,; +]{1,3}\uE000|(?:[/|]\uE000){2,})*|(?<= bytes| ms) \(\uE000 (?:bytes|ms)\)/g;
 const DIRECTORIES =
   /(?<=['"])(?:file:|[A-Za-z]:)?[\\/][^'"\n]*[\\/](?=[^\\/#])|(?<!\S)(?:file:|[A-Za-z]:)?[\\/]\S*[\\/](?=[^\s\\/#])/g;
 
-let parts: RegExp | undefined;
+let wordsWithDigits: RegExp | undefined;
+let allParts: RegExp | undefined;
 
 /**
  * A message without what differs between occurrences and machines.
@@ -80,11 +104,29 @@ let parts: RegExp | undefined;
  * @param status - The error's own status, which the fingerprint has already.
  */
 export function templateOf(message: string, status: number | '' = ''): string {
-  const either = (list: readonly MessagePart[]): string =>
-    list.map(({ pattern }) => pattern.source).join('|');
-  parts ??= new RegExp(`(?<![\\w-])(?:(${either(TELLING)})|${either(VARYING)})`, 'g');
-  const template = message
-    .replace(parts, (_, telling?: string) => (telling && telling !== `${status}` ? telling : BLANK))
-    .replace(RUN_OF_BLANKS, (_, size, time) => (size ? '# bytes' : time ? '# ms' : '#'));
-  return /[\\/]/.test(template) ? template.replace(DIRECTORIES, '') : template;
+  // With a zero for each word that has a digit, most messages of one fault are the same already.
+  wordsWithDigits ??= atWords('[\\w-]+', '(?=[\\w-]*\\d)');
+  return withoutVaryingParts(
+    message.replace(wordsWithDigits, (_, telling?: string) =>
+      telling && telling !== `${status}` ? telling : '0',
+    ),
+  );
+}
+
+const withoutVaryingParts = /* @__PURE__ */ memoized((message) => {
+  allParts ??= atWords(either(VARYING));
+  return message
+    .replace(allParts, (_, telling?: string) => telling ?? BLANK)
+    .replace(UNIT, (_, size) => `${BLANK} ${size ? 'bytes' : 'ms'}`)
+    .replace(RUN_OF_BLANKS, (run) => (run.startsWith(' ') ? '' : '#'))
+    .replace(DIRECTORIES, '');
+});
+
+/** Matches at the start of a word what is telling, as its one group, or else what is `varying`. */
+function atWords(varying: string, condition = ''): RegExp {
+  return new RegExp(`(?<![\\w-])${condition}(?:(${either(TELLING)})|${varying})`, 'g');
+}
+
+function either(parts: readonly MessagePart[]): string {
+  return parts.map(({ pattern }) => pattern.source).join('|');
 }

@@ -70,6 +70,11 @@ export function originOf(layers: readonly FailureLayer[]): Layer | undefined {
   return layers.find(({ layer }) => idsOf(layer.context))?.layer;
 }
 
+/** Whether a layer has something that a span would show. */
+export function hasNews({ hint, properties }: Layer): boolean {
+  return !!(hint || properties);
+}
+
 /** The properties of all layers, not to be changed. The innermost wins. */
 export function mergedProperties(layers: readonly FailureLayer[]): Properties | undefined {
   const sources: Properties[] = [];

@@ -22,8 +22,17 @@ export function rootCausesOf(tops: readonly Visit[], skip?: (visit: Visit) => bo
   return roots.length > 1 ? [...new Map(roots.map((root) => [root.value, root])).values()] : roots;
 }
 
+/** The root causes of `failures`, which are parts of one tree, that have no event yet at `place`. */
+export function newRootCauses(top: Visit, failures: readonly Visit[], place: Context): Visit[] {
+  // The search starts at the top, since a wrapper that was recorded answers for all its members.
+  const roots = rootCausesOf([top], ({ value }) => hasEvent(value, place));
+  if (roots.length === 0 || failures[0] === top) return roots;
+  const failed = new Set(rootCausesOf(failures).map(({ value }) => value));
+  return roots.filter(({ value }) => failed.has(value));
+}
+
 /** Whether an error has an event that will be exported along with the span at `place`. */
-export function hasEvent(error: unknown, place: Context): boolean {
+function hasEvent(error: unknown, place: Context): boolean {
   for (let past = recordBeneath(error, place); past?.reported; past = past.previous) {
     // A record-only span takes an event, which no exporter sends.
     if (past.summary?.logged || isSampled(past.layer.context) || !isSampled(place)) return true;

@@ -15,8 +15,7 @@ import {
 } from '../guard/arguments.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
-import { MAX_KEY } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
+import { cleanName } from '../redact/text.js';
 import { recordOriginal } from '../trace/record.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
@@ -153,13 +152,9 @@ function operationFor<T>(
   const ownName: unknown = spanName && guarded('spanName', () => spanName(item));
   const attributes: Attributes | undefined =
     attributesOf && guarded('attributes', () => flatten(copyProperties(attributesOf(item))).values);
-  return new Operation(
-    typeof ownName === 'string' ? clean(ownName, MAX_KEY) : `${name} item`,
-    context,
-    {
-      attributes: attributes ? { ...attributes, ...properties } : properties,
-      properties,
-      spanOnlyOnFailure: options.spans === 'failures',
-    },
-  );
+  return new Operation(typeof ownName === 'string' ? cleanName(ownName) : `${name} item`, context, {
+    attributes: attributes ? { ...attributes, ...properties } : properties,
+    properties,
+    spanOnlyOnFailure: options.spans === 'failures',
+  });
 }

@@ -1,3 +1,4 @@
+import { memoized } from '../base/memo.js';
 import { type SecretRule, TEXT_RULES, TOKEN_FORMATS } from './secret-formats.js';
 import { isSecretKey } from './secret-keys.js';
 import { matchAt, type Pair, secretIn } from './secret-values.js';
@@ -6,12 +7,20 @@ import { matchAt, type Pair, secretIn } from './secret-values.js';
 export const REDACTED = '[REDACTED]';
 
 const SEPARATOR = /(=>?|:|%3D)([ \t]{0,4})/g;
-/** Looks back from a separator: a word, the key, and a closing quote. */
-const KEY_BEFORE = /(?<=(?:([A-Za-z]{2,12}) )?([\w.%[\]-]{1,128})(\\{0,3}["'`])?[ \t]{0,4})/y;
+/** Looks back from a separator: the key with the word before it, and a closing quote. */
+const KEY_BEFORE = /(?<=((?:[A-Za-z]{2,12} )?[\w.%[\]-]{1,128})(\\{0,3}["'`])?[ \t]{0,4})/y;
 const FLAG_OR_ELEMENT =
   /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
 /** Names that are secret only in a URL's query. */
 const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
+
+const namesASecret = /* @__PURE__ */ memoized((name) => {
+  const [written = '', word] = name.split(' ').reverse();
+  // As in `user%5Bpassword%5D`, and in a URL that is itself a parameter: `%2Fa%3Ftoken`.
+  const key = written.replace(/.*%(3F|26)|%[\dA-F]{2}/gi, '_');
+  // `API key` is one name, but in `token refresh: ` the secret's name is only the first word.
+  return isSecretKey(key) || (!!word && !isSecretKey(word) && isSecretKey(`${word} ${key}`));
+});
 
 /** The format rules as they are run, and one pattern that matches wherever any of them would. */
 let formats: { rules: SecretRule[]; any: RegExp } | undefined;
@@ -79,17 +88,11 @@ function redactPairs(text: string, isHarmless?: (pair: Pair) => boolean): string
 
 function secretPairAt(text: string, found: RegExpExecArray): Pair | undefined {
   const [whole, separator, space] = found;
-  const [, word, written, quote] = matchAt(KEY_BEFORE, text, found.index) ?? [];
-  if (!written) return undefined;
-  // As in `user%5Bpassword%5D`, and in a URL that is itself a parameter: `%2Fa%3Ftoken`.
-  const key = written.includes('%') ? written.replace(/.*%(3F|26)|%[\dA-F]{2}/gi, '_') : written;
-  const inQuery = separator === '=' && /[?&]/.test(text.charAt(found.index - written.length - 1));
-  const isSecret =
-    isSecretKey(key) ||
-    (inQuery && SECRET_PARAMETER.test(key)) ||
-    // `API key` is one name, but in `token refresh: ` the secret's name is only the first word.
-    (!!word && !isSecretKey(word) && isSecretKey(`${word} ${key}`));
-  if (!isSecret) return undefined;
+  const [, name, quote] = matchAt(KEY_BEFORE, text, found.index) ?? [];
+  if (!name) return undefined;
+  const key = name.slice(name.indexOf(' ') + 1);
+  const inQuery = separator === '=' && /[?&]/.test(text.charAt(found.index - key.length - 1));
+  if (!namesASecret(name) && !(inQuery && SECRET_PARAMETER.test(key))) return undefined;
   const isLabel = separator === ':' && !quote;
   const form = inQuery ? 'query' : !isLabel ? 'assignment' : space ? 'label' : 'tight';
   return { text, key, start: found.index + whole.length, form };

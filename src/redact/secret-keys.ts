@@ -1,4 +1,5 @@
-import { type Hooks, settings } from '../base/settings.js';
+import { memoized } from '../base/memo.js';
+import { settings } from '../base/settings.js';
 import type { SecretRule } from './secret-formats.js';
 
 // A pattern here reads a key's words in lower case, joined by `_`: `X-ApiKey` is `x_api_key`. The
@@ -72,28 +73,9 @@ const HARMLESS_KEY =
   /(public|publishable|cache|idempotency|primary|foreign|unique|dup|duplicate|partition|sort|routing|object|storage|lock|invalid|missing|unknown)_key$|^er(r|ror)?_/;
 
 const MAX_KEY_LENGTH = 256;
-const MAX_VERDICTS = 2048;
-
-/** Remembers what `judge` says of each key, for as long as the user's rules stand. */
-export function cachedVerdict(judge: (key: string) => boolean): (key: string) => boolean {
-  const verdicts = new Map<string, boolean>();
-  let under: Hooks = {};
-  return (key) => {
-    const now = settings();
-    const isStale = under.redactKeys !== now.redactKeys || under.scrub !== now.scrub;
-    if (isStale || verdicts.size > MAX_VERDICTS) verdicts.clear();
-    under = now;
-    let verdict = verdicts.get(key);
-    if (verdict === undefined) {
-      verdict = judge(key);
-      if (key.length <= MAX_KEY_LENGTH) verdicts.set(key, verdict);
-    }
-    return verdict;
-  };
-}
 
 /** Whether the value under a key is a secret, however the key is spelled. */
-export const isSecretKey: (key: string) => boolean = /* @__PURE__ */ cachedVerdict((key) =>
+export const isSecretKey: (key: string) => boolean = /* @__PURE__ */ memoized((key) =>
   looksSecret(key.slice(-MAX_KEY_LENGTH)),
 );
 

@@ -50,6 +50,9 @@ const NOT_VALUES: readonly ValueRule[] = [
     pattern:
       /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauthorized|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
   },
+  // hides: token: `«{a9}»` was sent
+  // keeps: express-jwt: `algorithms` is a required option
+  { name: 'name of an option', form: 'label', pattern: /`[A-Za-z]{1,20}` (?:is a|must) /y },
   // hides: cvv: «401»
   // keeps: Failed to refresh token: 401 Unauthorized
   { name: 'HTTP status', form: 'label', key: NOT_A_CODE, pattern: /[45]\d\d(?![\w.-]| \d)/y },

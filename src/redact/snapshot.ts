@@ -10,7 +10,7 @@ import {
 } from '../base/values.js';
 import { REDACTED } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import { clean, cut, redactText } from './text.js';
+import { clean, cleanName, cut, redactText } from './text.js';
 
 /** Plain JSON data. */
 export type Json = string | number | boolean | null | Json[] | JsonObject;
@@ -28,8 +28,6 @@ export interface Budget {
 
 type Entry = readonly [key: unknown, value: unknown];
 
-/** The longest key that is written out. */
-export const MAX_KEY = 256;
 /** Something that only claims to be a Map may never end. */
 const MAX_ENTRIES = 100_000;
 const UNREADABLE = '[Unreadable]';
@@ -78,7 +76,7 @@ export function snapshotEntries(
     const left = budget.left;
     const safeValue = secret ? REDACTED : snapshot(value, budget, parents, key);
     if (budget.left === left) budget.left--;
-    const safeKey = clean(key, MAX_KEY) || '(empty)';
+    const safeKey = cleanName(key) || '(empty)';
     const member = { value: safeValue, enumerable: true, writable: true, configurable: true };
     // Plain assignment of an inherited key throws where Object.prototype is frozen.
     if (safeKey in copy)
@@ -103,7 +101,7 @@ export function preview(value: unknown, parents: readonly unknown[] = []): strin
   const copy = snapshot(value, budget, parents, '');
   if (typeof copy !== 'object' || !copy) return String(copy);
   const className = classNameOf(value) ?? 'Object';
-  const label = /^(Object|Array)$/.test(className) ? '' : `${clean(className, MAX_KEY)} `;
+  const label = /^(Object|Array)$/.test(className) ? '' : `${cleanName(className)} `;
   const more = budget.dropped ? ` ${moreMark(budget.dropped)}` : '';
   return cut(label + JSON.stringify(copy) + more, settings().limits.value);
 }

@@ -1,6 +1,9 @@
+import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
 import { redactSecrets } from './redact.js';
 
+/** The longest key that is written out. */
+export const MAX_KEY = 256;
 /** How far past a cut the text is still scanned, so that a secret across the cut is seen whole. */
 const LOOKAHEAD = 8192;
 /** How much of the end of a huge message is scanned for secrets that run into its tail. */
@@ -29,6 +32,13 @@ export function clean(text: string, limit: number): string {
   const [safe, dropped] = settings().scrub?.(redacted, unscanned) ?? [redacted, unscanned];
   return cut(wellFormed(safe), limit, dropped);
 }
+
+/** `clean` for a type, a code or a key, of which an application has few. */
+export function cleanName(name: string): string {
+  return settings().scrub ? clean(name, MAX_KEY) : knownName(name);
+}
+
+const knownName = /* @__PURE__ */ memoized((name) => clean(name, MAX_KEY));
 
 /** `clean` for a message, of which a cut keeps both ends: a failed command gives its reason last. */
 export function cleanMessage(text: string, limit: number = settings().limits.message): string {

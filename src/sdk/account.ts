@@ -103,9 +103,8 @@ export class Account {
       // An expected error with a failure as its cause leaves that failure what it was.
       const failed = failure.fullest.text ? root : subjectAt(failure.fullest.tree[0]);
       if (thrownValueOf(failed.value) !== thrownValueOf(subject.value)) continue;
-      failure.state = 'withdrawn';
-      failure.fullest = undefined;
       for (const span of failure.spans) span.excuse = record;
+      failure.close('withdrawn');
     }
   }
 

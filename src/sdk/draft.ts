@@ -16,30 +16,46 @@ import { SCOPE_NAME } from '../trace/spans.js';
 import type { WritableSpan } from '../trace/write.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 
+const WRITES_OF_A_SPAN = ['setAttribute', 'setStatus', 'addEvent', 'addLink'];
+
 /**
  * A copy of an ended span that can still be changed, and is passed on in its place. The SDK's own
  * span stays as it is, since other processors may be reading it.
  */
 export class Draft implements WritableSpan {
-  status: SpanStatus;
-  attributes: Attributes;
-  events: SdkEvent[];
-  readonly links: Link[];
-  readonly startTime: HrTime;
-  readonly _spanLimits: unknown;
-  ids: SpanContext;
-  readonly #span: SdkSpan;
+  // The constructor copies these, along with whatever else the SDK and other processors keep there.
+  declare status: SpanStatus;
+  declare attributes: Attributes;
+  declare events: SdkEvent[];
+  declare links: readonly Link[];
+  declare readonly startTime: HrTime;
+  declare readonly endTime: HrTime;
 
-  constructor(span: SdkSpan) {
-    this.#span = span;
-    this.status = span.status;
-    this.attributes = { ...span.attributes };
-    this.events = [...span.events];
-    this.links = [...span.links];
-    this.startTime = span.startTime;
-    this._spanLimits = read(span, '_spanLimits');
+  readonly ended = true;
+  duration: HrTime;
+  droppedAttributesCount: number;
+  droppedEventsCount: number;
+  droppedLinksCount: number;
+  ids: SpanContext;
+
+  constructor(span: SdkSpan, events: SdkEvent[]) {
+    Object.assign(this, span);
+    // Someone may have replaced these on the span itself.
+    for (const method of WRITES_OF_A_SPAN)
+      if (Object.hasOwn(this, method)) Reflect.deleteProperty(this, method);
+    // Adding keys to the result of a spread is many times slower.
+    this.attributes = Object.assign({}, span.attributes);
+    this.events = events;
+    this.duration = span.duration;
+    this.droppedAttributesCount = span.droppedAttributesCount;
+    this.droppedEventsCount = span.droppedEventsCount;
+    this.droppedLinksCount = span.droppedLinksCount;
     this.ids = span.spanContext();
+    this.spanContext = () => this.ids;
   }
+
+  /** A function that needs no `this`, as the SDK's type has it. */
+  readonly spanContext: () => SpanContext;
 
   /** A span named `exception` beneath `parent`, for a record that `parent` cannot carry. */
   static beneath(parent: SdkSpan, at: number): Draft {
@@ -61,18 +77,13 @@ export class Draft implements WritableSpan {
       duration: [0, 0],
       status: { code: SpanStatusCode.UNSET },
       attributes: {},
-      events: [],
       links: [],
       droppedAttributesCount: 0,
       droppedEventsCount: 0,
       droppedLinksCount: 0,
       _spanLimits: read(parent, '_spanLimits'),
     };
-    return new Draft(short as unknown as SdkSpan);
-  }
-
-  spanContext(): SpanContext {
-    return this.ids;
+    return new Draft(short as unknown as SdkSpan, []);
   }
 
   /** What an instrumentation wrote stays. */
@@ -87,36 +98,19 @@ export class Draft implements WritableSpan {
   }
 
   addLink(link: Link): void {
-    this.links.push(link);
+    this.links = [...this.links, link];
   }
 
   /** Jaeger hides an event that lies outside its span, so it is dated inside. */
   addEvent(name: string, attributes: Attributes, at?: Date): void {
-    const { startTime, endTime } = this.#span;
+    const { startTime, endTime } = this;
     const millis = at?.getTime() ?? Number.POSITIVE_INFINITY;
     const isInside = millis < millisOf(endTime);
     const time = !isInside ? endTime : millis > millisOf(startTime) ? hrTimeOf(millis) : startTime;
     this.events.push({ name, attributes, time, droppedAttributesCount: 0 });
-  }
-
-  /** The span as a processor or an exporter reads it. */
-  finish(): object {
-    const span = this.#span;
-    const { status, attributes, links, ids } = this;
-    const surplus = Math.max(0, this.events.length - limitsOf(span).events);
-    return {
-      ...span,
-      spanContext: () => ids,
-      status,
-      attributes,
-      links,
-      events: this.events.slice(surplus),
-      ended: true,
-      duration: span.duration,
-      droppedAttributesCount: span.droppedAttributesCount,
-      droppedEventsCount: span.droppedEventsCount + surplus,
-      droppedLinksCount: span.droppedLinksCount,
-    };
+    if (this.events.length <= limitsOf(this).events) return;
+    this.events.shift();
+    this.droppedEventsCount++;
   }
 }
 

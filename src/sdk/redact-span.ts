@@ -1,4 +1,5 @@
 import type { AttributeValue } from '@opentelemetry/api';
+import { memoized } from '../base/memo.js';
 import { redactQuery } from '../redact/query.js';
 import { REDACTED } from '../redact/redact.js';
 import { isSecretKey } from '../redact/secret-keys.js';
@@ -7,7 +8,7 @@ import type { Draft } from './draft.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 
 /** The attributes in which any span may hold a secret, and how each is redacted. */
-const ATTRIBUTES: readonly (readonly [key: string, redact: (text: string) => string])[] = [
+const ATTRIBUTES = /* @__PURE__ */ new Map<string, (text: string) => string>([
   ['url.full', redactText],
   ['url.path', redactText],
   ['url.query', (query) => redactText(`?${query}`).replace(/^\?/, '')],
@@ -18,22 +19,22 @@ const ATTRIBUTES: readonly (readonly [key: string, redact: (text: string) => str
   ['db.statement', redactQuery],
   ['graphql.source', redactQuery],
   ['graphql.document', redactQuery],
-];
+]);
 
 /** Attributes into which instrumentations copy an error, as `http.error_message` is. */
-const COPY_OF_AN_ERROR = /(error|exception|fail(ed|ure)).?(message|reason|stack(trace)?)$/i;
+const isCopyOfError = /* @__PURE__ */ memoized((key) =>
+  /(error|exception|fail(ed|ure)).?(message|reason|stack(trace)?)$/i.test(key),
+);
 
 /** Redacts what others wrote on a span. `edit` is called only if there is something to change. */
 export function redactSpan(span: SdkSpan | Draft, hasFailed: boolean, edit: () => Draft): void {
   const { attributes, status, events } = span;
-  const redactAttribute = (key: string, redact: (text: string) => string): void => {
-    const value = attributes[key];
-    const safe = typeof value === 'string' ? redact(value) : value;
+  for (const key in attributes) {
+    const redact =
+      ATTRIBUTES.get(key) ?? (hasFailed && isCopyOfError(key) ? redactText : undefined);
+    const value = redact && attributes[key];
+    const safe = redact && typeof value === 'string' ? redact(value) : value;
     if (safe !== value) edit().attributes[key] = safe;
-  };
-  for (const [key, redact] of ATTRIBUTES) redactAttribute(key, redact);
-  if (hasFailed) {
-    for (const key in attributes) if (COPY_OF_AN_ERROR.test(key)) redactAttribute(key, redactText);
   }
 
   const message = status.message && redactText(status.message);

@@ -1,4 +1,4 @@
-import type { FailureLayer } from '../failure/layers.js';
+import { type FailureLayer, hasNews } from '../failure/layers.js';
 import { readError } from '../trace/recorder.js';
 import type { Layer } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
@@ -19,11 +19,13 @@ export class RequestFailure {
   fullest: SpanRecord | undefined;
   /** The layers of all its records, innermost first. */
   readonly layers = new Map<Layer, FailureLayer>();
+  /** The layers with a hint or a property that have been written. */
+  #shown: WeakSet<Layer> | undefined;
   readonly spans = new Set<TrackedSpan>();
   /** What its errors say, once it is more than a string or a copy. */
   messages: readonly string[] | undefined;
   /** The first string or copy, while there is nothing else. */
-  readonly firstText: SpanRecord | undefined;
+  #firstText: SpanRecord | readonly string[] | undefined;
   /** Whether its latest record said so, and whether the latest on its deepest span did. */
   handled = false;
   handledAtOrigin = false;
@@ -36,31 +38,45 @@ export class RequestFailure {
   constructor(first: SpanRecord) {
     this.origin = first.tracked;
     this.time = first.time;
-    this.firstText = first.text && first;
+    this.#firstText = first.text && first;
   }
 
   /** Whether one of its errors says one of these things. */
   says(texts: readonly string[]): boolean {
-    const own = this.messages ?? (this.firstText ? messagesOfText(this.firstText) : []);
-    return own.some((message) => texts.includes(message));
+    return (this.messages ?? this.#texts()).some((message) => texts.includes(message));
+  }
+
+  /** Lets go of its errors. A span that never ends may keep what is left for a long time. */
+  close(state: 'written' | 'withdrawn', eventSpanId?: string): void {
+    this.state = state;
+    this.eventSpanId = eventSpanId;
+    this.#firstText = this.#texts();
+    this.fullest = undefined;
+    this.#show([...this.layers.keys()].filter(hasNews));
+    this.layers.clear();
+    this.spans.clear();
   }
 
   /**
    * Adds a record, in whose tree `top` and `layers` are this failure's part.
    *
-   * @returns The layers that are new to it.
+   * @returns The layers that come too late for its event.
    */
   add(record: SpanRecord, top: Visit | undefined, layers: readonly FailureLayer[]): FailureLayer[] {
     const { tracked } = record;
     this.handled = record.handled;
     this.wantsEvent ||= record.event;
     this.isOurs ||= record.by === 'us';
-    const added = layers.filter(({ layer }) => !this.layers.has(layer));
-    for (const layer of added.slice(0, MAX_KEPT - this.layers.size)) {
-      this.layers.set(layer.layer, layer);
+    if (this.state !== 'unwritten') {
+      const added = layers.filter(({ layer }) => hasNews(layer) && !this.#shown?.has(layer));
+      this.#show(added.map(({ layer }) => layer));
+      return added;
     }
-    if (this.state !== 'unwritten') return added;
 
+    for (const layer of layers) {
+      if (this.layers.size < MAX_KEPT && !this.layers.has(layer.layer))
+        this.layers.set(layer.layer, layer);
+    }
     if (this.spans.size < MAX_KEPT) this.spans.add(tracked);
     if (tracked !== this.origin && tracked.isWithin(this.origin)) {
       this.origin = tracked;
@@ -71,7 +87,19 @@ export class RequestFailure {
       const isWhole = top === record.tree[0];
       this.fullest = isWhole ? record : { ...record, ...readError(top.value, record.context) };
     }
-    return added;
+    return [];
+  }
+
+  #show(layers: readonly Layer[]): void {
+    for (const layer of layers) {
+      this.#shown ??= new WeakSet();
+      this.#shown.add(layer);
+    }
+  }
+
+  #texts(): readonly string[] {
+    const first = this.#firstText ?? [];
+    return 'tracked' in first ? messagesOfText(first) : first;
   }
 
   /** An error that goes on up without the wrapper that recorded it adds nothing to that wrapper. */

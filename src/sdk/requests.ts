@@ -9,7 +9,7 @@ import type { ProcessorSettings } from './options.js';
 import type { RequestFailure } from './request-failure.js';
 import type { SdkEvent } from './sdk-types.js';
 import { finalSpan, type ShortSpanSink, writeLateLayers, writeRequestFailure } from './settle.js';
-import type { SpanRecord } from './span-record.js';
+import { type SpanRecord, spanRecordOf } from './span-record.js';
 import type { TrackedRequest } from './tracked-request.js';
 import type { Recorder, TrackedSpan } from './tracked-span.js';
 
@@ -40,7 +40,7 @@ export class Requests implements Recorder {
 
   /** Takes a record of ours. */
   onRecord(tracked: TrackedSpan, record: Handover): void {
-    this.add({ ...record, tracked, by: 'us', time: Date.now() });
+    this.add(spanRecordOf(record, tracked, 'us'));
   }
 
   /** Takes a span that has ended. */
@@ -76,8 +76,9 @@ export class Requests implements Recorder {
     request.account ??= new Account();
     request.account.add(record);
     if (event) {
-      tracked.replacedEvents ??= new Set();
-      tracked.replacedEvents.add(event);
+      // The SDK has let go of the oldest, if there are more than its limit.
+      const { events } = tracked.span;
+      tracked.replacedEvents = [...(tracked.replacedEvents ?? []), event].slice(-events.length);
     }
     this.#waiting += request.waiting - before;
     for (const late of request.account.late.splice(0)) writeLateLayers(late, this.#passOnShort);
@@ -154,6 +155,6 @@ export class Requests implements Recorder {
 
   readonly #passOnShort: ShortSpanSink = (draft, parent) => {
     if (!parent.isSampled) this.#failedTraces?.adopt(draft, parent);
-    this.#downstream.onEnd(draft.finish());
+    this.#downstream.onEnd(draft);
   };
 }

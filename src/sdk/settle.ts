@@ -55,10 +55,7 @@ export function writeRequestFailure(
     if (draft) Object.assign(draft.attributes, more);
     if (draft && home && isShort) sink(draft, home);
   }
-  failure.state = 'written';
-  failure.fullest = undefined;
-  failure.eventSpanId = draft?.ids.spanId;
-  failure.spans.clear();
+  failure.close('written', draft?.ids.spanId);
   pointAncestorsAt(failure, failure.origin);
 }
 
@@ -68,8 +65,7 @@ export function writeLateLayers({ record, failure, added }: LateLayers, sink: Sh
   pointAncestorsAt(failure, tracked);
   // Our own record has marked its span already, if that was open.
   const isShown = record.by === 'us' && tracked.stage !== 'passed on';
-  const hasNews = added.some(({ layer }) => layer.hint || layer.properties);
-  if (isShown || !hasNews || !failure.eventSpanId) return;
+  if (isShown || added.length === 0 || !failure.eventSpanId) return;
   const span = tracked.stage === 'open' ? tracked.span : draftFor(tracked, time);
   writeFailure(
     { tree, layers, added, origin: undefined, originId: failure.eventSpanId, time },
@@ -93,7 +89,7 @@ export function finalSpan(tracked: TrackedSpan): object {
     tracked.edit().setAttribute('failure.origin.span_id', originId);
   }
   redactSpan(tracked.draft ?? span, isRed || !!failure, () => tracked.edit());
-  return tracked.draft?.finish() ?? span;
+  return tracked.draft ?? span;
 }
 
 /** The fingerprint of a failure that has not been written yet. */

@@ -16,18 +16,26 @@ export interface SpanRecord extends Handover {
   readonly text?: Record<string, string> | undefined;
 }
 
+/** A record that is made on a span now. */
+export function spanRecordOf(
+  { tree, verdict, layers, context, event, handled }: Handover,
+  tracked: TrackedSpan,
+  by: SpanRecord['by'],
+  text?: Record<string, string>,
+): SpanRecord {
+  return { tree, verdict, layers, context, event, handled, tracked, by, text, time: Date.now() };
+}
+
 /** Reads what was given to `recordException`. */
 export function recordOfException(tracked: TrackedSpan, thrown: unknown): SpanRecord {
-  const { context } = tracked;
-  return {
-    ...readError(toError(thrown, nowhere), context),
+  const { tree, verdict, layers, context } = readError(toError(thrown, nowhere), tracked.context);
+  const text = isError(thrown) ? undefined : eventOfText(thrown);
+  return spanRecordOf(
+    { tree, verdict, layers, context, event: true, handled: false },
     tracked,
-    by: 'others',
-    time: Date.now(),
-    text: isError(thrown) ? undefined : eventOfText(thrown),
-    event: true,
-    handled: false,
-  };
+    'others',
+    text,
+  );
 }
 
 /** What the errors from `visit` up to the top of its tree say, as others might have copied it. */

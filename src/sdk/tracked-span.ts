@@ -33,6 +33,7 @@ const MAX_DEPTH = 256;
 /** What the processor knows of one span. */
 export class TrackedSpan implements WatchedSpan {
   stage: Stage = 'open';
+  readonly id: string;
   readonly request: TrackedRequest;
   /** The latest failure that was recorded on it, and the latest beneath it that was not handled. */
   failure: RequestFailure | undefined;
@@ -40,7 +41,7 @@ export class TrackedSpan implements WatchedSpan {
   /** The latest error on it that was no failure. */
   excuse: Reading | undefined;
   /** The events that the SDK made for errors of which the processor writes its own record. */
-  replacedEvents: Set<SdkEvent> | undefined;
+  replacedEvents: SdkEvent[] | undefined;
   draft: Draft | undefined;
   /** Whether an unsampled span beneath it has been exported. */
   leadsToExport = false;
@@ -58,6 +59,7 @@ export class TrackedSpan implements WatchedSpan {
     parent: TrackedSpan | undefined,
     parentContext: Context,
   ) {
+    this.id = span.spanContext().spanId;
     this.#parent = parent && parent.#depth < MAX_DEPTH ? parent : undefined;
     this.#depth = this.#parent ? this.#parent.#depth + 1 : 0;
     this.request = this.#parent?.request ?? new TrackedRequest(this);
@@ -79,10 +81,6 @@ export class TrackedSpan implements WatchedSpan {
   /** An item of a batch may get its span only when it fails, after the spans beneath it. */
   get parent(): TrackedSpan | undefined {
     return (this.#standIn && TrackedSpan.of(this.#standIn, this.recorder)) ?? this.#parent;
-  }
-
-  get id(): string {
-    return this.span.spanContext().spanId;
   }
 
   get isSampled(): boolean {
@@ -118,8 +116,8 @@ export class TrackedSpan implements WatchedSpan {
   /** The copy that is passed on in place of the span, which must have ended. */
   edit(): Draft {
     if (!this.draft) {
-      this.draft = new Draft(this.span);
-      this.draft.events = this.draft.events.filter((event) => !this.replacedEvents?.has(event));
+      const events = this.span.events.filter((event) => !this.replacedEvents?.includes(event));
+      this.draft = new Draft(this.span, events);
       this.replacedEvents = undefined;
     }
     return this.draft;

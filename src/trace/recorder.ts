@@ -4,8 +4,8 @@ import { type Context, trace } from '@opentelemetry/api';
 import { quietly } from '../base/values.js';
 import { assemble, type ErrorInit } from '../error/error-with-context.js';
 import { hasFailedBefore, recordBeneath, remember, type Summary } from '../failure/history.js';
-import { contextOf, type FailureLayer, layersOf, originOf } from '../failure/layers.js';
-import { hasEvent, rootCausesOf } from '../failure/once.js';
+import { contextOf, type FailureLayer, hasNews, layersOf, originOf } from '../failure/layers.js';
+import { newRootCauses } from '../failure/once.js';
 import { watchedOf } from '../failure/watched.js';
 import { activeContext, idsOf, isSampled } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
@@ -78,7 +78,7 @@ function recordSeen(
   const active = spanState === 'open' ? trace.getSpan(here) : undefined;
   const { tree, verdict, layers } = readError(assemble(init), here, how.presumed);
   const { outcome, failures } = verdict;
-  const newRoots = rootCausesOf(failures, ({ value }) => hasEvent(value, here));
+  const newRoots = newRootCauses(tree[0], failures, here);
   const isNew = newRoots.length > 0;
   const hereId = idsOf(here)?.spanId;
   const ownId = active && hereId;
@@ -90,7 +90,7 @@ function recordSeen(
     outcome,
     isNew,
     handled: how.handled,
-    hasNews: added.some(({ layer }) => layer.hint || layer.properties),
+    hasNews: added.some(({ layer }) => hasNews(layer)),
     span: spanState === 'gone' && watchedOf(trace.getSpan(parent)) ? 'watched' : spanState,
   });
 

@@ -15,7 +15,7 @@ export interface Frames {
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
   /** The text as it is written out, and the settings under which it is. */
-  shown?: { readonly under: object; readonly text: string };
+  shown?: { readonly text: string; readonly redactKeys: unknown; readonly limit: number };
 }
 
 const NO_FRAMES: Frames = { text: '', site: undefined, atModuleLoad: false };

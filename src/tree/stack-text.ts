@@ -69,8 +69,10 @@ function framesIn(stack: string, name: string, error: unknown): string {
   const afterName = stack.indexOf(': ', stack.startsWith(name) ? name.length : 0) + 2;
   const hasMessage = message && afterName > 1 && stack.startsWith(message, afterName);
   const afterMessage = hasMessage ? afterName + message.length : 0;
-  const first = matchAt(FIRST_V8_FRAME, stack, afterMessage);
-  if (first) return stack.slice(first.index + 1);
+  const first = stack.startsWith('\n    at ', afterMessage)
+    ? afterMessage
+    : matchAt(FIRST_V8_FRAME, stack, afterMessage)?.index;
+  if (first !== undefined) return stack.slice(first + 1);
 
   const [top = ''] = stack.slice(0, MAX_FRAME_LENGTH).split('\n', 1);
   const isHeader =

@@ -155,7 +155,8 @@ function writeWrappers(
   const written = kept.toReversed().map((found): WireWrapper => {
     const { visit, layer } = found;
     if (layer !== visit.state) {
-      if (layer.words && !found.withheld)
+      // A wrapper's message has been given the words already.
+      if (layer.words && !found.withheld && visit === entry.subject)
         message = cleanMessage(joinMessages(layer.words, ': ', message));
       return { ...writeLayer(found), message };
     }

@@ -32,6 +32,9 @@ test.each(
       'expired 2026-01-02T03:04:05+01:00',
     ],
     ['body of 12 kB is too large', 'body of 1.5 MB is too large'],
+    ['sent 90 bytes', 'sent 2048 bytes (2 kB)'],
+    ['cannot lock /volumes/a/queue', 'cannot lock /private/b'],
+    ['api.example.com is down', 'cache.internal is down'],
     ['gave up after 900 ms', 'gave up after 2 minutes'],
     ['no device aa:bb:cc:dd:ee:ff', 'no device deadbeef', 'no device fe80::1'],
     [
@@ -57,6 +60,9 @@ test.each([
   ],
   ['this.cart.total is not a function', 'this.user.save is not a function'],
   ['column u.name does not exist', 'column u.mail does not exist'],
+  ['order.address.city: Required', 'order.address.street: Required'],
+  ['java.io.IOException in the gateway', 'java.net.SocketException in the gateway'],
+  ['no route for /users/17', 'no route for /orders/17'],
   ['call to /api/users failed', 'call to /api/orders failed'],
 ])('case 64: %s and %s are two', (first, second) =>
   expect(groupsOf([at(first), at(second)])).toBe(2),

@@ -249,3 +249,12 @@ test('in any tree of spans and operations, each failure has exactly one event', 
     { seed: 20261220, numRuns: 200 },
   );
 });
+
+test('an aggregate that is wrapped in each of five plain spans has one event', () => {
+  const climb = (depth) =>
+    plainSpan(`${depth}`, () =>
+      recordAndWrap(depth ? climb(depth - 1) : join(new Error('a'), new Error('b'))),
+    );
+  climb(4);
+  expect(namesWithEvents()).toEqual(['0']);
+});

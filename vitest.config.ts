@@ -36,6 +36,7 @@ export default defineConfig({
           name: 'jaeger',
           include: ['test/jaeger/*.test.ts'],
           globalSetup: ['test/jaeger/start-jaeger.ts'],
+          fileParallelism: false,
           testTimeout: 120_000,
         },
       },

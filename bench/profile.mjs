@@ -4,7 +4,7 @@ import { scenarios } from './scenarios.mjs';
 import './sdk.mjs';
 
 const PARTS = [
-  ['formatting the stack', /PrepareStackTrace|^get stack|^stackOf /],
+  ['formatting the stack', /PrepareStackTrace|^get stack/],
   ['fingerprint', /describe\/(fingerprint|template)\.js/],
   ['making the wrapper', /^(wrapperInit|assemble|ErrorWithContext) /],
   ['the SDK and API', /sdk-trace|@opentelemetry\/core/],

@@ -1,6 +1,8 @@
 // `npm run bench`: every ratio is of two things measured side by side in this run.
 import { cpus } from 'node:os';
-import { run } from '../scripts/shell.mjs';
+import { join } from 'node:path';
+import { bundleOf } from '../scripts/bundle-size.mjs';
+import { root, run } from '../scripts/shell.mjs';
 import { scenarios } from './scenarios.mjs';
 
 const measure = (...args) => JSON.parse(run(process.execPath, args, { stdio: 'pipe' }));
@@ -62,4 +64,16 @@ for (const [name, size, heap] of [
     both('megabytes'),
     small.held ? `${small.held.toFixed(1)} → ${large.held.toFixed(1)}` : '',
   );
+}
+
+head('Bundle', 'Minified and gzipped, kB');
+for (const [names, from] of [
+  ['wrap', 'otel-errors'],
+  ['recordAndWrap', 'otel-errors'],
+  ['ErrorSpanProcessor', 'otel-errors/sdk'],
+  ['init, captureException', '@sentry/browser'],
+]) {
+  const folder = from.startsWith('otel-errors') ? root : join(root, 'bench/rivals');
+  const { size } = bundleOf(`export { ${names} } from '${from}';`, folder);
+  row(`${names} of ${from}`, (size / 1000).toFixed(1));
 }

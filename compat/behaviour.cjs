@@ -139,6 +139,25 @@ function behaviours(library, api, exporter) {
       }
     },
 
+    "a wrapper answers as the original's class does"() {
+      class NotFound extends Error {
+        #status = 404;
+        getStatus() {
+          return this.#status;
+        }
+      }
+      const error = wrap(Object.assign(new NotFound('x'), { code: 'GONE' }), 'load');
+      same(
+        [
+          error instanceof NotFound,
+          error.getStatus(),
+          { ...error },
+          Object.prototype.toString.call(error),
+        ],
+        [true, 404, { code: 'GONE' }, '[object Error]'],
+      );
+    },
+
     async 'any thrown value is recorded and comes out the same'() {
       const values = [undefined, 42, Symbol('s'), Object.create(null)];
       for (const value of values)
@@ -220,4 +239,34 @@ async function runAll(library, api, exporter) {
   return all.length;
 }
 
-module.exports = { behaviours, runAll };
+/** Checks the processor on a provider that `createProvider` makes around it. Gives how many passed. */
+async function checkProcessor({ ErrorSpanProcessor }, api, createProvider) {
+  const passed = [];
+  const done = async () => {};
+  const next = {
+    onStart() {},
+    onEnd: (span) => passed.push(span),
+    forceFlush: done,
+    shutdown: done,
+  };
+  const provider = createProvider([new ErrorSpanProcessor(next)]);
+  const tracer = provider.getTracer('compat');
+  const outer = tracer.startSpan('outer');
+  const inner = tracer.startSpan('inner', {}, api.trace.setSpan(api.ROOT_CONTEXT, outer));
+  const error = new Error('token=abc');
+  for (const span of [inner, outer]) span.recordException(error);
+  inner.end();
+  await provider.shutdown();
+  const shown = ({ name, events, attributes }) => [
+    name,
+    events.map((event) => event.attributes['exception.message']),
+    attributes['operation.outcome'] ?? '',
+  ];
+  same(passed.map(shown), [
+    ['inner', ['token=[REDACTED]'], ''],
+    ['outer', [], 'unfinished'],
+  ]);
+  return 1;
+}
+
+module.exports = { behaviours, checkProcessor, runAll };

@@ -37,8 +37,19 @@ test.each([
   expect(await outputOf(example, '20000')).toMatch(expected);
 });
 
+const steady = (text) => text.replace(/[\d.]+ ms|:\d{4,5}\b/g, '');
+
 test("the README shows its example's real output", async () => {
-  const steady = (text) => text.replace(/[\d.]+ ms|:\d{4,5}\b/g, '');
-  const [trace] = (await outputOf('first-error')).split('\n\n');
-  expect(steady(readFileSync('README.md', 'utf8'))).toContain(steady(trace));
+  expect(steady(readFileSync('README.md', 'utf8'))).toContain(
+    steady(await outputOf('checkout/instrumented')),
+  );
+});
+
+test('npm start opens with the password in stock events, and then without', async () => {
+  const [stock, processed] = (await outputOf('checkout/main')).split('\n# ');
+  const seen = (text) => [text.match(/ exception /g).length, text.includes('hunter2')];
+  expect([seen(stock), seen(processed)]).toEqual([
+    [5, true],
+    [1, false],
+  ]);
 });

@@ -5,14 +5,25 @@ import {
   LoggerProvider,
   SimpleLogRecordProcessor,
 } from '@opentelemetry/sdk-logs';
-import { InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace';
+import {
+  InMemorySpanExporter,
+  SimpleSpanProcessor,
+  TracerProvider,
+} from '@opentelemetry/sdk-trace';
 import * as library from 'otel-errors';
+import * as sdk from 'otel-errors/sdk';
 import suite from './behaviour.cjs';
 import { startTracing } from './tracing.mjs';
 
 const exporter = new InMemorySpanExporter();
 startTracing(exporter, SimpleSpanProcessor);
-const passed = await suite.runAll(library, api, exporter);
+const passed =
+  (await suite.runAll(library, api, exporter)) +
+  (await suite.checkProcessor(
+    sdk,
+    api,
+    (spanProcessors) => new TracerProvider({ spanProcessors }),
+  ));
 
 // The log signal through the API's own logs: the event until a provider is registered, then a record.
 process.env.OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN = 'logs';

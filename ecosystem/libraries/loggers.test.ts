@@ -42,7 +42,7 @@ function expectAtLeastStock([stock, ours]) {
 
 describe.each([
   ['pino', pino],
-  ['pino 8.0', pinoOldest],
+  ['pino 8.17', pinoOldest],
 ])('%s', (_, library) => {
   const withOptions = (options) => (isOurs, stream) =>
     library(isOurs ? forPino(options) : options, stream);

@@ -169,7 +169,7 @@ const ROWS = [
     make: coded,
     bare: { type: 'TypeError', code: 'E_CODE' },
   },
-  { name: 'plain pino 8.0', host: byPino(pinoOldest), make: coded, bare: { code: 'E_CODE' } },
+  { name: 'plain pino 8.17', host: byPino(pinoOldest), make: coded, bare: { code: 'E_CODE' } },
   { name: 'plain winston', host: byWinston(winston), make: coded, bare: { code: 'E_CODE' } },
   {
     name: 'plain winston 3.0',

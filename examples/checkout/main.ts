@@ -1,12 +1,28 @@
 // `npm start`: a checkout service on a bad day. Every failure here is a real one.
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { batch, report } from 'otel-errors';
 import { logErrors } from 'otel-errors/pino';
 import pino from 'pino';
+import { JAEGER_URL } from '../support/jaeger.js';
 import { deadUrl, listen } from '../support/loopback.js';
 import { importRow, productFeed } from '../support/records.js';
 import { color } from '../support/trace-tree.js';
 import { startTracing, withBaggage } from '../support/tracing.js';
 import { checkout, quote, startUp } from './service.js';
+
+/** Instrumentations patch a process for good, so each set-up gets its own. */
+function showRequest(title: string, ...args: string[]): void {
+  console.log(title);
+  const service = fileURLToPath(new URL('instrumented.ts', import.meta.url));
+  const { status } = spawnSync(process.execPath, ['--import', 'tsx', service, ...args], {
+    stdio: 'inherit',
+  });
+  if (status !== 0) process.exit(1);
+}
+
+showRequest('# One failing request, with stock instrumentation', 'stock');
+showRequest('\n# The same, with one line added: new ErrorSpanProcessor(…)');
 
 const tracing = await startTracing('checkout');
 const silentServer = await listen(() => {});
@@ -41,3 +57,7 @@ console.log('\n# The one log line, written at the root after every span has ende
 pino(logErrors({ base: null }), process.stdout).error(error);
 console.log('\n# The same error, as a report');
 console.log(report(error, { color }));
+if (tracing.exporting) {
+  const flag = JAEGER_URL === 'http://localhost:16686' ? '' : ` --jaeger ${JAEGER_URL}`;
+  console.log(`\n# To see what fails most, run\nnpx otel-errors faults${flag}`);
+}

@@ -56,20 +56,18 @@ function headline(span: ReadableSpan): string {
 }
 
 function detailsOf(span: ReadableSpan): string[] {
-  const row = (label: string, value: unknown): string[] =>
-    value
-      ? String(value)
-          .split('\n')
-          .map((line, at) => `${paint('dim', (at ? '' : label).padEnd(11))}${line}`)
-      : [];
-  const event = span.events.find(({ name }) => name === 'exception')?.attributes;
-  if (!event) {
-    const groups = span.attributes['batch.failure_groups'] as string[] | undefined;
-    return [
-      ...row('failures', groups?.join('\n')),
-      ...row('hint', span.attributes['failure.hint']),
-    ];
-  }
+  const events = span.events.filter(({ name }) => name === 'exception');
+  if (events.length > 0) return events.flatMap(({ attributes = {} }) => eventLines(attributes));
+  const groups = span.attributes['batch.failure_groups'] as string[] | undefined;
+  return row('failures', groups?.join('\n'));
+}
+
+function row(label: string, value: unknown): string[] {
+  const lines = value ? String(value).split('\n') : [];
+  return lines.map((line, at) => `${paint('dim', (at ? '' : label).padEnd(11))}${line}`);
+}
+
+function eventLines(event: Attributes): string[] {
   const cause = event['failure.root_cause.message'];
   const causeIsNews = cause && !String(event['exception.message']).endsWith(String(cause));
   return [

@@ -9,21 +9,27 @@ import {
   type SpanProcessor,
 } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { JAEGER_URL, jaegerAnswers, NO_JAEGER, OTLP_TRACES_URL } from './jaeger.js';
 import { drawTrace } from './trace-tree.js';
 
 /** The SDK of an example. */
 export interface Tracing {
+  /** Whether Jaeger takes the spans. */
+  readonly exporting: boolean;
   /** Prints the traces that have ended since the last call. */
   printTraces(): Promise<void>;
   /** Waits until the ended spans have been exported. */
   flush(): Promise<void>;
   /** Exports what is left, and says how to start Jaeger if it was not there. */
-  stop(): Promise<void>;
+  stop(options?: { quietly?: boolean }): Promise<void>;
 }
 
 /** Sets up the SDK: spans are kept for the terminal, and sent to Jaeger if it answers. */
-export async function startTracing(service: string, { keepSpans = true } = {}): Promise<Tracing> {
+export async function startTracing(
+  service: string,
+  { keepSpans = true, processor = false } = {},
+): Promise<Tracing> {
   const memory = new InMemorySpanExporter();
   const spanProcessors: SpanProcessor[] = keepSpans ? [new SimpleSpanProcessor(memory)] : [];
   const exporting = await jaegerAnswers();
@@ -31,11 +37,15 @@ export async function startTracing(service: string, { keepSpans = true } = {}): 
     spanProcessors.push(new BatchSpanProcessor(new OTLPTraceExporter({ url: OTLP_TRACES_URL })));
 
   const resource = resourceFromAttributes({ 'service.name': service });
-  const provider = new NodeTracerProvider({ resource, spanProcessors });
+  const provider = new NodeTracerProvider({
+    resource,
+    spanProcessors: processor ? [new ErrorSpanProcessor(spanProcessors)] : spanProcessors,
+  });
   provider.register({ contextManager: new AsyncLocalStorageContextManager() });
   const warn = (error: Error): void => console.log(`Could not export to Jaeger: ${error.message}`);
 
   return {
+    exporting,
     flush: () => provider.forceFlush(),
     async printTraces() {
       await provider.forceFlush().catch(([error]: [Error]) => warn(error));
@@ -46,9 +56,9 @@ export async function startTracing(service: string, { keepSpans = true } = {}): 
         if (exporting) console.log(`→ ${JAEGER_URL}/trace/${root.spanContext().traceId}`);
       }
     },
-    async stop() {
+    async stop({ quietly = false } = {}) {
       await provider.shutdown().catch(warn);
-      if (!exporting) console.log(`\n${NO_JAEGER}`);
+      if (!exporting && !quietly) console.log(`\n${NO_JAEGER}`);
     },
   };
 }

@@ -36,11 +36,6 @@ export function detailsOf(root: Visit): Details | undefined {
   return all;
 }
 
-/** Whether a name is that of a detail. No other may come in over the wire. */
-export function isDetailName(name: string): boolean {
-  return LIBRARIES.some(({ details }) => Object.hasOwn(details, name));
-}
-
 /** The same row, found once for each error of a tree. */
 export function libraryAt(visit: Visit): Library | undefined {
   visit.library ??= libraryOf(thrownValueOf(visit.value)) ?? false;
@@ -51,8 +46,7 @@ function readDetails(visit: Visit): Details | undefined {
   if (visit.state) return undefined;
   const thrown = thrownValueOf(visit.value) as Unchecked;
   const received = read(visit.value, DETAILS);
-  if (isObject(received))
-    return cleaned(entriesOf(received).filter(([name]) => isDetailName(name)));
+  if (isObject(received)) return cleaned(entriesOf(received));
   const library = libraryAt(visit);
   const valueAt = (field: Library['details'][string]): unknown =>
     typeof field === 'string'

@@ -8,28 +8,20 @@ import { detailsAt } from './details.js';
 import { SHOWN_TYPE } from './libraries.js';
 
 /** The fields read of any error. Others may hold a whole request, credentials included. */
-function pickFields(error: Record<string, unknown>): Record<string, unknown> {
-  // Spelled out, these reads are far cheaper than a loop over their names.
-  const { code, errno, syscall, status, statusCode, hostname, address, port } = error;
-  const { exitCode, signal, constraint, digest } = error;
-  return {
-    code,
-    errno,
-    syscall,
-    status,
-    statusCode,
-    hostname,
-    address,
-    port,
-    exitCode,
-    signal,
-    constraint,
-    digest,
-  };
-}
-
-/** The names of those fields. */
-export const FIELDS: string[] = /* @__PURE__ */ Object.keys(/* @__PURE__ */ pickFields({}));
+export const FIELDS: readonly string[] = [
+  'code',
+  'errno',
+  'syscall',
+  'status',
+  'statusCode',
+  'hostname',
+  'address',
+  'port',
+  'exitCode',
+  'signal',
+  'constraint',
+  'digest',
+];
 
 /** The allow-listed fields of an error. */
 export type Fields = Record<string, string | number>;
@@ -83,17 +75,10 @@ export function fieldsAt(visit: Visit): Fields | undefined {
 }
 
 function readFields(error: unknown): Fields | false {
-  let picked: Record<string, unknown>;
-  try {
-    picked = pickFields(error as Record<string, unknown>);
-  } catch {
-    picked = Object.fromEntries(FIELDS.map((key) => [key, read(error, key)]));
-  }
   let fields: Fields | undefined;
-  for (const key in picked) {
-    const value = picked[key];
+  for (const key of FIELDS) {
+    const value = read(error, key);
     if (!(typeof value === 'string' || Number.isFinite(value))) continue;
-    if (!Object.hasOwn(picked, key)) continue;
     if (key === 'statusCode' && value === fields?.status) continue;
     fields ??= {};
     fields[key] =

@@ -2,7 +2,6 @@
 // A row may name what is safe in every error of its kind: never a body, a header, a query string or
 // the values of a row.
 import { read, readText } from '../base/values.js';
-import { redactQuery } from '../redact/query.js';
 import { REDACTED } from '../redact/redact.js';
 
 /** Any error, whose fields are yet to be checked. */
@@ -10,14 +9,11 @@ export type Unchecked = Record<string, unknown>;
 
 /** One library's errors. */
 export interface Library {
-  readonly name: string;
   readonly is: (error: Unchecked) => unknown;
   /** Attributes, each with the path of its field or a function. Only strings and numbers are kept. */
   readonly details: Record<string, string | ((error: Unchecked) => unknown)>;
   /** A message that is safer or easier to read than the error's own. */
   readonly message?: (error: Unchecked, own: string) => string;
-  /** Fields with users' data, which a logger must not show. */
-  readonly dataFields?: readonly string[];
 }
 
 const METHOD = 'http.request.method';
@@ -28,13 +24,11 @@ const DB_SYSTEM = 'db.system.name';
 const DB_STATUS = 'db.response.status_code';
 /** Not an attribute of its own: it replaces a `name` that says nothing. */
 export const SHOWN_TYPE = 'exception.type';
-const GRPC_CODES =
-  'OK CANCELLED UNKNOWN INVALID_ARGUMENT DEADLINE_EXCEEDED NOT_FOUND ALREADY_EXISTS PERMISSION_DENIED RESOURCE_EXHAUSTED FAILED_PRECONDITION ABORTED OUT_OF_RANGE UNIMPLEMENTED INTERNAL UNAVAILABLE DATA_LOSS UNAUTHENTICATED';
 
 /** The first row that fits an error is used. */
 export const LIBRARIES: readonly Library[] = [
+  // axios
   {
-    name: 'axios',
     is: (error) => error.isAxiosError === true,
     details: {
       [METHOD]: (error) => methodIn(error.config),
@@ -42,8 +36,8 @@ export const LIBRARIES: readonly Library[] = [
       [HTTP_STATUS]: 'response.status',
     },
   },
+  // got
   {
-    name: 'got',
     is: (error) => 'timings' in error && error.options,
     details: {
       [METHOD]: (error) => methodIn(error.options),
@@ -52,8 +46,8 @@ export const LIBRARIES: readonly Library[] = [
     },
     message: (_, own) => own.replace(/(:\/\/[^\s?]{1,2048})\?\S*/, '$1'),
   },
+  // AWS SDK
   {
-    name: 'AWS SDK',
     is: (error) => error.$metadata,
     details: {
       [HTTP_STATUS]: '$metadata.httpStatusCode',
@@ -61,8 +55,8 @@ export const LIBRARIES: readonly Library[] = [
       'aws.extended_request_id': '$metadata.extendedRequestId',
     },
   },
+  // OpenAI, and the SDKs generated like it
   {
-    name: 'OpenAI, and the SDKs generated like it',
     is: (error) => 'requestID' in error && 'headers' in error,
     details: {
       [HTTP_STATUS]: 'status',
@@ -71,8 +65,8 @@ export const LIBRARIES: readonly Library[] = [
       'api.error.param': 'param',
     },
   },
+  // Stripe
   {
-    name: 'Stripe',
     is: (error) => 'rawType' in error && 'raw' in error,
     details: {
       [HTTP_STATUS]: 'statusCode',
@@ -81,55 +75,40 @@ export const LIBRARIES: readonly Library[] = [
       'api.error.param': 'param',
       'stripe.decline_code': 'decline_code',
     },
-    dataFields: ['raw', 'payment_intent', 'payment_method', 'setup_intent', 'source'],
   },
+  // gRPC
   {
-    name: 'ky, Octokit and other clients that keep their request',
-    is: (error) => error.response && readText(error.request, 'url'),
-    details: {
-      [METHOD]: (error) => methodIn(error.request),
-      [FULL_URL]: (error) => withoutQuery(read(error.request, 'url')),
-      [HTTP_STATUS]: 'response.status',
-    },
-  },
-  {
-    name: 'gRPC',
     is: (error) => typeof error.details === 'string' && error.metadata,
     details: {
       'rpc.system.name': () => 'grpc',
-      'rpc.response.status_code': ({ code }) => GRPC_CODES.split(' ')[code as number],
+      'rpc.response.status_code': ({ message }) => /^\d+ ([A-Z_]+):/.exec(`${message}`)?.[1],
     },
-    dataFields: ['metadata'],
   },
+  // pg
   {
-    name: 'pg',
     is: (error) => error.severity && 'routine' in error,
     details: {
       [SHOWN_TYPE]: (error) => (error.name === 'error' ? 'DatabaseError' : undefined),
       [DB_SYSTEM]: () => 'postgresql',
       [DB_STATUS]: 'code',
       'db.collection.name': 'table',
-      'postgresql.schema': 'schema',
       'postgresql.column': 'column',
       'postgresql.constraint': 'constraint',
       'postgresql.hint': 'hint',
-      'postgresql.position': 'position',
       'postgresql.where': ({ where }) => typeof where === 'string' && withoutValues(where),
     },
-    dataFields: ['detail', 'where', 'internalQuery'],
   },
+  // mysql2
   {
-    name: 'mysql2',
     is: (error) => 'sqlState' in error,
     details: {
       [DB_SYSTEM]: () => 'mysql',
       [DB_STATUS]: ({ errno }) => errno && `${errno}`,
       'mysql.sql_state': 'sqlState',
     },
-    dataFields: ['sql'],
   },
+  // MongoDB
   {
-    name: 'MongoDB',
     is: (error) => 'errorLabelSet' in error,
     details: {
       [DB_SYSTEM]: () => 'mongodb',
@@ -137,51 +116,47 @@ export const LIBRARIES: readonly Library[] = [
       'mongodb.code_name': 'codeName',
       'mongodb.key': ({ keyPattern }) => keyPattern && Object.keys(keyPattern).join(', '),
     },
-    dataFields: ['keyValue', 'errorResponse', 'errInfo', 'writeErrors'],
   },
+  // ioredis
   {
-    name: 'ioredis',
     is: (error) => error.command && error.name === 'ReplyError',
     details: {
       [DB_SYSTEM]: () => 'redis',
       [DB_STATUS]: ({ message }) => /^[A-Z]+(?= )/.exec(`${message}`)?.[0],
       'db.operation.name': 'command.name',
     },
-    dataFields: ['command'],
   },
+  // Drizzle
   {
-    name: 'Drizzle',
     is: (error) => typeof error.query === 'string' && Array.isArray(error.params),
-    details: { 'db.query.text': ({ query }) => redactQuery(query as string) },
+    details: { 'db.query.text': 'query' },
     message: (_, own) => own.replace(/(\nparams: )[\s\S]+/, `$1${REDACTED}`),
-    dataFields: ['params'],
   },
+  // zod
   {
-    name: 'zod',
     is: (error) => Array.isArray(error.issues) && /ZodError$/.test(`${error.name}`),
     details: { 'validation.issue_count': 'issues.length' },
     message: ({ issues }, own) =>
       own.startsWith('[') ? (issues as Unchecked[]).map(issueText).join('\n') : own,
   },
+  // child_process, execa
   {
-    name: 'child_process, execa',
     is: (error) => 'cmd' in error || 'stderr' in error,
     details: {
       'process.exit.code': (error) =>
         [error.exitCode, error.status, error.code].find(Number.isInteger),
     },
-    dataFields: ['stdout', 'stderr', 'output', 'stdio'],
   },
+  // Node's sockets, as the cause of a failed fetch
   {
-    name: "Node's sockets, as the cause of a failed fetch",
     is: (error) => error.syscall === 'connect' || error.syscall === 'getaddrinfo',
     details: {
       'server.address': (error) => error.hostname ?? error.address,
       'server.port': 'port',
     },
   },
+  // undici, as the cause of a failed fetch
   {
-    name: 'undici, as the cause of a failed fetch',
     is: (error) => error.code === 'UND_ERR_SOCKET',
     details: { 'server.address': 'socket.remoteAddress', 'server.port': 'socket.remotePort' },
   },

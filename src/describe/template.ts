@@ -1,89 +1,52 @@
 // People put fingerprints in alerts. A change here must leave alone the template of any message
 // that is grouped rightly already.
 import { memoized } from '../base/memo.js';
+import { either } from '../base/patterns.js';
 
-/** A part of a message. Each pattern is tried at the start of a word, and has no group. */
-interface MessagePart {
-  readonly name: string;
-  readonly pattern: RegExp;
-}
+// Each pattern is tried at the start of a word, and has no group.
 
 /** What looks like an id, but tells one fault from another. */
-const TELLING: readonly MessagePart[] = [
-  {
-    name: 'constant',
-    pattern: /(?![A-Z\d_]{0,64}\d{4})[A-Z][A-Z\d]*(?:_[A-Z][A-Z\d]*)+(?![\w-])/,
-  },
-  {
-    name: 'HTTP status',
-    pattern:
-      /[1-5]\d\d(?![\w.-]\w|\w)(?<=(?:[Ss]tatus|HTTP|[Cc]ode|(?:responded|returned|answered)(?: with)?)[ :=]{1,2}\d{3})|[45]\d\d(?= (?:Bad|Not|Un|Forb|Conf|Too|Internal|Service|Gateway))/,
-  },
-  {
-    name: 'quoted name',
-    pattern:
-      /(?<=(?:reading|setting|property|field|column|relation|table|constraint) ["'`])[A-Za-z_]+\d{1,3}[A-Za-z_]*(?=["'`])/,
-  },
+const TELLING: readonly RegExp[] = [
+  // Constant
+  /(?![A-Z\d_]{0,64}\d{4})[A-Z][A-Z\d]*(?:_[A-Z][A-Z\d]*)+(?![\w-])/,
+  // HTTP status
+  /[1-5]\d\d(?![\w.-]\w|\w)(?<=(?:[Ss]tatus|HTTP|[Cc]ode|(?:responded|returned|answered)(?: with)?)[ :=]{1,2}\d{3})|[45]\d\d(?= (?:Bad|Not|Un|Forb|Conf|Too|Internal|Service|Gateway))/,
+  // Quoted name
+  /(?<=(?:reading|setting|property|field|column|relation|table|constraint) ["'`])[A-Za-z_]+\d{1,3}[A-Za-z_]*(?=["'`])/,
 ];
 
 /** What differs between two occurrences of one fault. By now each word with a digit is `0`. */
-const VARYING: readonly MessagePart[] = [
-  {
-    name: 'what JSON.parse says',
-    pattern: /^[\s\S]*(?:is not valid JSON|end of JSON input|JSON at position .*)$/,
-  },
-  {
-    name: 'input that a database echoes',
-    pattern:
-      /(?<=(?:invalid input [\w ]{1,64}|out of range|array literal): "|value ")[^"]+|(?<=(?:Duplicate entry|value:) ')[^']+|(?<=dup key: ).+/,
-  },
-  { name: 'URL', pattern: /[a-z\d+]{1,16}:\/\/[^\s'"]*[^\s'".,:;)]/ },
-  { name: 'email address', pattern: /[\w.+-]{1,64}@[\w.-]+/ },
-  { name: 'path of a file call', pattern: /(?<=, [a-z]{2,10} '|' -> ')[^'\n]+(?=')/ },
-  {
-    // A route tells one fault from another, so a path after `GET`, under `/api` or like `/orders/0` stays.
-    name: 'absolute path',
-    pattern:
-      /(?<![/.]|(?:GET|POST|PUT|PATCH|DELETE|HEAD) )(?:[A-Za-z]:\\|\/(?!api\/|0\/|(?!tmp)\w{1,64}\/0(?![\w.]))[\w.@~-]{1,128}\/)(?:(?<=['"][^'"]{1,130})[^'"\n]+|[^\s'":,;)]+)/,
-  },
-  {
-    name: 'relative path of a file',
-    pattern: /(?<![/.])\.{0,2}\/?(?:[\w.@~-]{1,128}\/){1,32}[\w.~-]{0,128}\.[a-z\d]\w{0,7}\b/,
-  },
-  {
-    name: 'host that was looked up',
-    pattern: /(?<=(?:ENOTFOUND|EAI_AGAIN) )[\w.-]+/,
-  },
-  {
-    name: 'minified name',
-    pattern:
-      /[\w$]{1,2}(?=(?:\.[\w$.]{1,64})? is not (?:a function|a constructor|defined|iterable))/,
-  },
-  {
-    name: 'host or file name',
-    pattern:
-      /(?<!\.)(?![\w$.]{1,128} is not a )(?:[\w-]{1,64}\.){1,16}(?:com|org|net|io|dev|app|edu|gov|internal|local|svc|csv|pdf|png|jpe?g|txt|log|zip|tmp)(?![\w-]|\.\w)/,
-  },
-  {
-    // Capitals mark a name in code, and a line that begins `order.address.zip: ` names a field.
-    name: 'dotted token',
-    pattern:
-      /(?<!\.)(?![\w$.]{1,128} (?:is|must|does) |(?<![^\n])[\w.]{1,128}: )(?:(?:[a-z\d_-]{1,64}\.){2,16}[a-z\d][a-z\d_-]*|[a-z\d_-]{1,64}\.[a-z]{2,16}(?=:0))(?![\w-]|\.\w)/,
-  },
-  {
-    name: 'words of a date',
-    pattern:
-      /(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]{0,3}day)?(?=,? (?:\d|[A-Z][a-z]{2,8} {1,2}\d))|(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:uary|ruary|ch|il|e|y|ust|tember|ober|ember)?(?= {1,2}\d)|(?<=\d )(?:(?:GMT\+)?0 \([\w ]{1,48} Time\)|(?:[AP]M|UTC|GMT)\b)/,
-  },
-  {
-    name: 'MAC or IPv6 address',
-    pattern: /(?:[\dA-Fa-f]{1,4}::?){2,7}[\dA-Fa-f]{1,4}(?![\w-])/,
-  },
-  {
-    name: 'word with a digit, hex, or the mixed case of a random id',
-    pattern:
-      /(?=[\w-]*\d|(?:[a-f]{8}|[A-F]{8}|[a-f-]{16})[A-Fa-f-]*(?![\w-])|(?=[\w-]{16})(?:[a-z_-]*[A-Z]){6})[\w-]+/,
-  },
+const VARYING: readonly RegExp[] = [
+  // What JSON.parse says
+  /^[\s\S]*(?:is not valid JSON|end of JSON input|JSON at position .*)$/,
+  // Input that a database echoes
+  /(?<=(?:invalid input [\w ]{1,64}|out of range|array literal): "|value ")[^"]+|(?<=(?:Duplicate entry|value:) ')[^']+|(?<=dup key: ).+/,
+  // URL
+  /[a-z\d+]{1,16}:\/\/[^\s'"]*[^\s'".,:;)]/,
+  // Email address
+  /[\w.+-]{1,64}@[\w.-]+/,
+  // Path of a file call
+  /(?<=, [a-z]{2,10} '|' -> ')[^'\n]+(?=')/,
+  // Absolute path
+  // A route tells one fault from another, so a path after `GET`, under `/api` or like `/orders/0` stays.
+  /(?<![/.]|(?:GET|POST|PUT|PATCH|DELETE|HEAD) )(?:[A-Za-z]:\\|\/(?!api\/|0\/|(?!tmp)\w{1,64}\/0(?![\w.]))[\w.@~-]{1,128}\/)(?:(?<=['"][^'"]{1,130})[^'"\n]+|[^\s'":,;)]+)/,
+  // Relative path of a file
+  /(?<![/.])\.{0,2}\/?(?:[\w.@~-]{1,128}\/){1,32}[\w.~-]{0,128}\.[a-z\d]\w{0,7}\b/,
+  // Host that was looked up
+  /(?<=(?:ENOTFOUND|EAI_AGAIN) )[\w.-]+/,
+  // Minified name
+  /[\w$]{1,2}(?=(?:\.[\w$.]{1,64})? is not (?:a function|a constructor|defined|iterable))/,
+  // Host or file name
+  /(?<!\.)(?![\w$.]{1,128} is not a )(?:[\w-]{1,64}\.){1,16}(?:com|org|net|io|dev|app|edu|gov|internal|local|svc|csv|pdf|png|jpe?g|txt|log|zip|tmp)(?![\w-]|\.\w)/,
+  // Dotted token
+  // Capitals mark a name in code, and a line that begins `order.address.zip: ` names a field.
+  /(?<!\.)(?![\w$.]{1,128} (?:is|must|does) |(?<![^\n])[\w.]{1,128}: )(?:(?:[a-z\d_-]{1,64}\.){2,16}[a-z\d][a-z\d_-]*|[a-z\d_-]{1,64}\.[a-z]{2,16}(?=:0))(?![\w-]|\.\w)/,
+  // Words of a date
+  /(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]{0,3}day)?(?=,? (?:\d|[A-Z][a-z]{2,8} {1,2}\d))|(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:[a-z]{0,3}(?:ary|ber)|ch|il|e|y|ust)?(?= {1,2}\d)|(?<=\d )(?:(?:GMT\+)?0 \([\w ]{1,48} Time\)|(?:[AP]M|UTC|GMT)\b)/,
+  // MAC or IPv6 address
+  /(?:[\dA-Fa-f]{1,4}::?){2,7}[\dA-Fa-f]{1,4}(?![\w-])/,
+  // Word with a digit, hex, or the mixed case of a random id
+  /(?=[\w-]*\d|(?:[a-f]{8}|[A-F]{8}|[a-f-]{16})[A-Fa-f-]*(?![\w-])|(?=[\w-]{16})(?:[a-z_-]*[A-Z]){6})[\w-]+/,
 ];
 
 /** Stands for a varying part until runs of them have been joined. */
@@ -125,8 +88,4 @@ const withoutVaryingParts = /* @__PURE__ */ memoized((message) => {
 /** Matches at the start of a word what is telling, as its one group, or else what is `varying`. */
 function atWords(varying: string, condition = ''): RegExp {
   return new RegExp(`(?<![\\w-])${condition}(?:(${either(TELLING)})|${varying})`, 'g');
-}
-
-function either(parts: readonly MessagePart[]): string {
-  return parts.map(({ pattern }) => pattern.source).join('|');
 }

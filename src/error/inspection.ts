@@ -1,7 +1,6 @@
 import { settings } from '../base/settings.js';
 import { defineHidden } from '../base/values.js';
 import { entriesOf, snapshotEntries } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
 import { stateOf } from '../tree/state.js';
 
 /** The key of the method by which Node, Deno and Bun print a value. */
@@ -19,12 +18,9 @@ export function pictureOf(error: Error): unknown {
   for (const key of ['name', 'message', 'stack', 'cause'] as const) {
     if (error[key] !== undefined) defineHidden(picture, key, error[key]);
   }
-  const { limits } = settings();
-  const budget = { left: limits.properties, dropped: 0 };
-  const said = {
-    hint: state.hint && clean(state.hint, limits.value),
-    properties: state.properties && snapshotEntries(Object.entries(state.properties), budget),
-  };
+  const { hint, properties } = state;
+  const budget = { left: settings().limits.properties, dropped: 0 };
+  const said = snapshotEntries(Object.entries({ hint, properties }), budget);
   for (const [key, value] of [...entriesOf(error), ...Object.entries(said)]) {
     if (value !== undefined)
       Reflect.defineProperty(picture, key, { value, enumerable: true, configurable: true });

@@ -36,6 +36,13 @@ const EXCHANGE_FIELDS = [
   'headers',
   'body',
 ];
+/** Fields in which the libraries that we know keep rows, arguments and output. */
+const DATA_FIELDS = [
+  ...['detail', 'where', 'internalQuery', 'sql', 'params', 'command'],
+  ...['keyValue', 'errorResponse', 'errInfo', 'writeErrors', 'metadata'],
+  ...['raw', 'payment_intent', 'payment_method', 'setup_intent', 'source'],
+  ...['stdout', 'stderr', 'output', 'stdio'],
+];
 const PLACEHOLDER = /%[sdifjoO%]/g;
 
 /** The entry for an error. */
@@ -88,10 +95,8 @@ export function redactedView(view: unknown, error: unknown): unknown {
   const { limits } = settings();
   if (typeof view === 'string') return cleanMessage(view, limits.stack);
   if (!isObject(view)) return view;
-  const dataFields = [
-    ...EXCHANGE_FIELDS,
-    ...(libraryOf(thrownValueOf(originalOf(error)))?.dataFields ?? []),
-  ];
+  const isOfLibrary = libraryOf(thrownValueOf(originalOf(error)));
+  const dataFields = isOfLibrary ? [...EXCHANGE_FIELDS, ...DATA_FIELDS] : EXCHANGE_FIELDS;
   const safe: Record<string, unknown> = {};
   for (const [key, value] of entriesOf(view)) {
     if (value === undefined) continue;

@@ -36,16 +36,7 @@ type Child = PinoLike & { bindings(): object; setBindings(bindings: object): voi
 export function logErrors<Levels extends string = never>(
   options: LoggerOptions<Levels> = {},
 ): LoggerOptions<Levels> {
-  // The types of pino 8.0 lack two of these.
-  const {
-    messageKey = 'msg',
-    errorKey = 'err',
-    onChild,
-  } = options as {
-    messageKey?: string;
-    errorKey?: string;
-    onChild?: (child: unknown) => void;
-  };
+  const { messageKey = 'msg', errorKey = 'err', onChild } = options;
   const next = options.hooks?.logMethod;
   const paths = (Array.isArray(options.redact) ? options.redact : options.redact?.paths) ?? [];
   const unhidden = withoutPaths(paths);

@@ -1,6 +1,7 @@
+import { matchAt } from '../base/patterns.js';
 import { REDACTED, redactSecrets } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import { matchAt, type Pair } from './secret-values.js';
+import type { Pair } from './secret-values.js';
 import { scrubbed } from './text.js';
 
 const SQL = /^\s*(?:\/\*[^*]*\*\/\s*)?(?:select|insert|update|delete|with|merge|alter|create)\b/i;

@@ -1,7 +1,8 @@
 import { memoized } from '../base/memo.js';
+import { either, matchAt } from '../base/patterns.js';
 import { type SecretRule, TEXT_RULES, TOKEN_FORMATS } from './secret-formats.js';
 import { isSecretKey } from './secret-keys.js';
-import { matchAt, type Pair, secretIn } from './secret-values.js';
+import { type Pair, secretIn } from './secret-values.js';
 
 /** What stands in for a secret. */
 export const REDACTED = '[REDACTED]';
@@ -48,14 +49,12 @@ function redactFormats(text: string): string {
 }
 
 function compileFormats(): NonNullable<typeof formats> {
-  const either = (rules: readonly SecretRule[]): string =>
-    rules.map(({ pattern }) => pattern.source).join('|');
   const word = new RegExp(`(?<![\\w-])(?:${either(TOKEN_FORMATS)})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
-  const rules = [...TEXT_RULES, { name: 'token', pattern: word }].map((rule) => ({
+  const rules = [...TEXT_RULES, { pattern: word }].map((rule) => ({
     ...rule,
     pattern: new RegExp(rule.pattern, 'g'),
   }));
-  return { rules, any: new RegExp(either(rules)) };
+  return { rules, any: new RegExp(either(rules.map(({ pattern }) => pattern))) };
 }
 
 /** Handles `--key value` and `<key>value</key>`. */

@@ -1,6 +1,7 @@
 // Where the value after a secret key ends, and when it is no value at all. Half a redaction looks
 // safe, so a rule here takes too much rather than too little. The tests run the examples, which are
 // written as in secret-formats.ts.
+import { matchAt } from '../base/patterns.js';
 
 /** A secret key in a text, and what follows it. */
 export interface Pair {
@@ -13,7 +14,6 @@ export interface Pair {
 }
 
 interface ValueRule {
-  readonly name: string;
   /** Tried at the start of the value, so it must be sticky. */
   readonly pattern: RegExp;
   readonly form?: Pair['form'];
@@ -27,49 +27,53 @@ const NOT_A_CODE = /^(?!.*(pass\w*|pwd|pin|otp|cv[vc]|code)$)/i;
 
 /** What only looks like a value. After `refresh token: `, a wrapped message gives the cause. */
 const NOT_VALUES: readonly ValueRule[] = [
-  // hides: password=«$1{a8}»
-  // keeps: set "password" = $1, token = ? where id = $2
-  { name: 'placeholder', pattern: /(?:\$\d{1,5}|\?|"\?"|'\?')(?![^\s,;)}\]])/y },
-  // hides: pin:«1234»
-  // keeps: at verify (/app/token.js:10:5) of http://auth:8080
-  { name: 'line or port', form: 'tight', key: NOT_A_CODE, pattern: /\d{1,5}\b|\/\//y },
-  // hides: token: «EAB12{a8}»
-  // keeps: Failed to refresh token: ECONNRESET
-  // keeps: refresh token: TypeError: fetch failed
+  // Placeholder
+  //   hides: password=«$1{a8}»
+  //   keeps: set "password" = $1, token = ? where id = $2
+  { pattern: /(?:\$\d{1,5}|\?|"\?"|'\?')(?![^\s,;)}\]])/y },
+  // Line or port
+  //   hides: pin:«1234»
+  //   keeps: at verify (/app/token.js:10:5) of http://auth:8080
+  { form: 'tight', key: NOT_A_CODE, pattern: /\d{1,5}\b|\/\//y },
+  // Code or type of an error
+  //   hides: token: «EAB12{a8}»
+  //   keeps: Failed to refresh token: ECONNRESET
+  //   keeps: refresh token: TypeError: fetch failed
   {
-    name: 'code or type of an error',
     form: 'label',
     pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception)|panic(?=:))(?![^\s:,.)])/y,
   },
-  // hides: token: «my_own_words»
-  // keeps: Failed to refresh token: invalid_grant
-  // keeps: auth: timeout
+  // Word for a failure
+  //   hides: token: «my_own_words»
+  //   keeps: Failed to refresh token: invalid_grant
+  //   keeps: auth: timeout
   {
-    name: 'word for a failure',
     form: 'label',
     pattern:
       /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauthorized|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
   },
-  // hides: token: `«{a9}»` was sent
-  // keeps: express-jwt: `algorithms` is a required option
-  { name: 'name of an option', form: 'label', pattern: /`[A-Za-z]{1,20}` (?:is a|must) /y },
-  // hides: cvv: «401»
-  // keeps: Failed to refresh token: 401 Unauthorized
-  { name: 'HTTP status', form: 'label', key: NOT_A_CODE, pattern: /[45]\d\d(?![\w.-]| \d)/y },
-  // hides: password: «correct horse battery staple»
-  // keeps: invalid password: too short
+  // Name of an option
+  //   hides: token: `«{a9}»` was sent
+  //   keeps: express-jwt: `algorithms` is a required option
+  { form: 'label', pattern: /`[A-Za-z]{1,20}` (?:is a|must) /y },
+  // HTTP status
+  //   hides: cvv: «401»
+  //   keeps: Failed to refresh token: 401 Unauthorized
+  { form: 'label', key: NOT_A_CODE, pattern: /[45]\d\d(?![\w.-]| \d)/y },
+  // Sentence after a password
+  //   hides: password: «correct horse battery staple»
+  //   keeps: invalid password: too short
   {
-    name: 'sentence after a password',
     form: 'label',
     pattern: /* @__PURE__ */ new RegExp(
       `(?:[a-z]{1,14}[:,]? ){0,3}${WORDS_OF_A_SENTENCE}(?: |$)`,
       'iy',
     ),
   },
-  // hides: token: «Token {a20}»
-  // keeps: refresh token: socket hang up
+  // Sentence
+  //   hides: token: «Token {a20}»
+  //   keeps: refresh token: socket hang up
   {
-    name: 'sentence',
     form: 'label',
     key: /^(?!.*(pass|pwd|mnemonic|phrase))/i,
     pattern:
@@ -79,52 +83,45 @@ const NOT_VALUES: readonly ValueRule[] = [
 
 /** The forms of a value with no quotes or brackets. The first that matches gives its length. */
 const VALUES: readonly ValueRule[] = [
-  // hides: GET /a?token=«{a9}»&page=2
-  // keeps: GET /a?page=2
+  // Query parameter
+  //   hides: GET /a?token=«{a9}»&page=2
+  //   keeps: GET /a?page=2
+  { form: 'query', pattern: /(?:(?!&[\w.%[\]-]{1,64}=|["'](?!\w)|[&;,](?!\S))\S)*/y },
+  // Header
+  //   hides: Cookie: «a=b; sid={a9}»\nHost: shop
+  //   keeps: Accept: a; b
+  { key: /(authorization|cookie)$/i, pattern: /(?:(?!\\[rn]|["'](?:[,)}\]]|\s{0,8}$))[^\r\n])*/y },
+  // YAML block
+  //   hides: privateKey: «|\n  {a20}\n  {a20}»\nname: a
+  //   keeps: name: |\n  a
+  { form: 'label', pattern: /[|>][-+]?(?:\r?\n[ \t]+(?! |at )[^\n]*)+/y },
+  // Printed Buffer
+  //   hides: secret: «<Buffer 61 62>» was refused
+  //   keeps: body: <Buffer 61 62>
+  { pattern: /<Buffer [^<>]*>?/y },
+  // Groups of digits
+  //   hides: cardNumber: «1111 2222 3333 4444» was declined
+  //   keeps: cardBrand: 1111 2222
+  { pattern: /\d+(?: \d+)+(?![\w-])/y },
+  // Part of a connection string
+  //   hides: Server=db;Password=«two of the words»;Timeout=3
+  //   keeps: Server=db;User Id=two words;
+  { form: 'assignment', key: PASSWORD, pattern: /[^;=\r\n]{1,128}(?=;(?!\S)|;[\w ]{1,64}=)/y },
+  // Password of several words
+  //   hides: passphrase=«two words» was refused
+  //   hides: password=«{a4}7» refused by db
+  //   keeps: phrase=two words
   {
-    name: 'query parameter',
-    form: 'query',
-    pattern: /(?:(?!&[\w.%[\]-]{1,64}=|["'](?!\w)|[&;,](?!\S))\S)*/y,
-  },
-  // hides: Cookie: «a=b; sid={a9}»\nHost: shop
-  // keeps: Accept: a; b
-  {
-    name: 'header',
-    key: /(authorization|cookie)$/i,
-    pattern: /(?:(?!\\[rn]|["'](?:[,)}\]]|\s{0,8}$))[^\r\n])*/y,
-  },
-  // hides: privateKey: «|\n  {a20}\n  {a20}»\nname: a
-  // keeps: name: |\n  a
-  { name: 'YAML block', form: 'label', pattern: /[|>][-+]?(?:\r?\n[ \t]+(?! |at )[^\n]*)+/y },
-  // hides: secret: «<Buffer 61 62>» was refused
-  // keeps: body: <Buffer 61 62>
-  { name: 'printed Buffer', pattern: /<Buffer [^<>]*>?/y },
-  // hides: cardNumber: «1111 2222 3333 4444» was declined
-  // keeps: cardBrand: 1111 2222
-  { name: 'groups of digits', pattern: /\d+(?: \d+)+(?![\w-])/y },
-  // hides: Server=db;Password=«two of the words»;Timeout=3
-  // keeps: Server=db;User Id=two words;
-  {
-    name: 'part of a connection string',
-    form: 'assignment',
-    key: PASSWORD,
-    pattern: /[^;=\r\n]{1,128}(?=;(?!\S)|;[\w ]{1,64}=)/y,
-  },
-  // hides: passphrase=«two words» was refused
-  // hides: password=«{a4}7» refused by db
-  // keeps: phrase=two words
-  {
-    name: 'password of several words',
     key: PASSWORD,
     pattern: /* @__PURE__ */ new RegExp(
       `[A-Za-z]+(?: (?!${WORDS_OF_A_SENTENCE})[^\\s=:;,"']+(?![^\\s;,"']))+`,
       'y',
     ),
   },
-  // hides: token=«a&b,{a9}» user=ann
-  // keeps: user=ann
+  // Word, with its scheme
+  //   hides: token=«a&b,{a9}» user=ann
+  //   keeps: user=ann
   {
-    name: 'word, with its scheme',
     pattern:
       /(?:(?:[Bb]asic|[Bb]earer|[Tt]oken|Bot) )?(?:(?!["'](?!\w)|[&;,](?:[\w.%[\]-]{1,64}=|\s|$))\S)*/y,
   },
@@ -147,12 +144,6 @@ export function secretIn(pair: Pair): [start: number, end: number] | undefined {
   // A password may merely begin with a bracketed part, as in `{noop}hunter2`.
   if (closed > start && !/\w/.test(text.charAt(closed))) return [start, closed];
   return [start, endByRules(VALUES, { ...pair, start: closed }) ?? closed];
-}
-
-/** Runs a sticky or global pattern from `index`. */
-export function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
-  pattern.lastIndex = index;
-  return pattern.exec(text);
 }
 
 function endByRules(rules: readonly ValueRule[], pair: Pair): number | undefined {

@@ -134,7 +134,7 @@ function annotate(
     const keys = Object.keys(properties.values);
     const limit = limitsOf(span).attributes;
     const used = Object.keys(read(span, 'attributes') ?? {}).length;
-    const room = Math.max(0, limit - Math.min(KEPT_FREE, limit >> 2 || KEPT_FREE) - used);
+    const room = Math.max(0, limit - Math.min(KEPT_FREE, Math.floor(limit / 4)) - used);
     const dropped = properties.dropped + (keys.length > room ? keys.splice(room).length : 0);
     if (dropped) span.setAttribute('failure.dropped_properties', dropped);
     for (const key of keys) span.setAttribute(key, properties.values[key] as string);

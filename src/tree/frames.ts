@@ -43,7 +43,7 @@ export function captureStack(boundary: Boundary, target: object = {}): CapturedS
 export function framesOf(error: unknown): Frames {
   const state = stateOf(error);
   const source = (state ? state.captured : error) as Error | undefined;
-  const stack = stackOf(source);
+  const stack = read(source, 'stack');
   if (typeof stack !== 'string') return NO_FRAMES;
   const text = withoutHeader(stack, source);
   if (!text) return NO_FRAMES;
@@ -73,15 +73,6 @@ export function stackFramesOf(error: Error): string {
 /** Puts the frames that a wrapper captured after those of the error it wraps. */
 export function joinFrames(inner: string, outer: string): string {
   return inner && outer ? `${inner}\n  Wrapped:\n${outer}` : inner || outer;
-}
-
-/** Through `read`, which sees every key, the engine takes a slow way to this property. */
-function stackOf(source: CapturedStack | undefined): unknown {
-  try {
-    return source?.stack;
-  } catch {
-    return undefined;
-  }
 }
 
 function inspect(text: string): Frames {

@@ -1,6 +1,7 @@
 // Reads the text of a stack, as V8, JavaScriptCore, SpiderMonkey and Hermes write it.
+
+import { matchAt } from '../base/patterns.js';
 import { quietly, readText } from '../base/values.js';
-import { matchAt } from '../redact/secret-values.js';
 
 /** A place in the code. */
 export interface Caller {

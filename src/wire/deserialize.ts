@@ -1,7 +1,8 @@
 import { type Context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
 import { defineHidden, isError, read, typeNameOf } from '../base/values.js';
-import { DETAILS } from '../describe/details.js';
+import { DETAILS, type Details } from '../describe/details.js';
 import { FIELDS } from '../describe/identity.js';
+import { LIBRARIES } from '../describe/libraries.js';
 import { definedClasses } from '../error/define-error.js';
 import { assemble, ErrorInit } from '../error/error-with-context.js';
 import { PanicError, toError } from '../error/panic-error.js';
@@ -57,7 +58,7 @@ function readSubject(entry: WireEntry, cause: unknown): unknown {
     if (fields[key] !== undefined && read(error, key) === undefined)
       Object.assign(error, { [key]: fields[key] });
   }
-  if (entry.details) defineHidden(error, DETAILS, entry.details);
+  if (entry.details) defineHidden(error, DETAILS, knownDetails(entry.details));
   if (entry.members) {
     const members = entry.members.map(readChain);
     if (entry.omitted?.members) members.push(cutMark(entry.omitted.members, 'members', undefined));
@@ -127,6 +128,13 @@ function readContext({ span, baggage }: WireLayer): Context {
   if (!baggage) return context;
   const entries = Object.entries(baggage).map(([key, value]) => [key, { value }]);
   return propagation.setBaggage(context, propagation.createBaggage(Object.fromEntries(entries)));
+}
+
+/** Input must not set any other attribute. */
+function knownDetails(given: Details): Details {
+  const isKnown = (name: string): boolean =>
+    LIBRARIES.some(({ details }) => Object.hasOwn(details, name));
+  return Object.fromEntries(Object.entries(given).filter(([name]) => isKnown(name)));
 }
 
 function asCaptured(frames: string | undefined): CapturedStack | undefined {

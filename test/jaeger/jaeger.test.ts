@@ -4,22 +4,27 @@ import { BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { batch, newError, record, withSpan } from 'otel-errors';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { search, shapeOf, traceOf, tracesLinkedBy } from './query.js';
-
-const eventsIn = (spans) =>
-  spans.flatMap((span) => span.events.filter(({ name }) => name === 'exception'));
+import { exceptionsIn, search, shapeOf, traceOf, tracesLinkedBy } from './query.js';
 
 describe('npm start', () => {
-  let [ids, startUp, quote, rows, checkout] = [];
+  let [ids, stock, processed, startUp, quote, rows, checkout] = [];
   beforeAll(async () => {
     ids = await tracesLinkedBy('examples/checkout/main.ts');
-    [startUp, quote, rows, checkout] = await Promise.all(
-      [5, 4, 201, 5].map((count, at) => traceOf(ids[at], count)),
+    [stock, processed, startUp, quote, rows, checkout] = await Promise.all(
+      [4, 4, 5, 4, 201, 5].map((count, at) => traceOf(ids[at], count)),
     );
   }, 60_000);
 
-  test('prints links to four traces that exist', () => {
-    expect([ids.length, rows.length]).toEqual([4, 201]);
+  test('prints links to six traces that exist', () => {
+    expect([ids.length, rows.length]).toEqual([6, 201]);
+  });
+
+  test('opens with one request that has many events and a password, and then one and none', () => {
+    const seen = (spans) => [exceptionsIn(spans).length, JSON.stringify(spans).includes('hunter2')];
+    expect([seen(stock), seen(processed)]).toEqual([
+      [5, true],
+      [1, false],
+    ]);
   });
 
   test('has the span trees and error flags of Collector and WaitGroup', () => {
@@ -30,14 +35,14 @@ describe('npm start', () => {
     expect(
       [...startUp, ...quote].flatMap(({ attributes }) => attributes['operation.outcome'] ?? []),
     ).toEqual(['skipped', 'cancelled']);
-    expect([startUp, quote, rows].map((spans) => eventsIn(spans).length)).toEqual([1, 1, 19]);
+    expect([startUp, quote, rows].map((spans) => exceptionsIn(spans).length)).toEqual([1, 1, 19]);
   });
 
   test('has one event with its causes, properties, hint and baggage', () => {
     expect(shapeOf(checkout)).toBe(
       'POST /checkout! (release stock, reserve stock, take payment! (charge card!))',
     );
-    expect(eventsIn(checkout).map(({ attributes }) => attributes)).toEqual([
+    expect(exceptionsIn(checkout).map(({ attributes }) => attributes)).toEqual([
       expect.objectContaining({
         'exception.stacktrace': expect.stringContaining('Caused by: Error: connect ECONNREFUSED'),
         'failure.hint': 'check the gateway status page',
@@ -54,7 +59,7 @@ describe('npm start', () => {
     { 'baggage.tenant': 'acme', 'exception.type': 'TypeError' },
   ])('is found by %j', async (tags) => {
     const found = await search('checkout', tags);
-    expect(ids.filter((id) => found.includes(id))).toEqual([ids[3]]);
+    expect(ids.filter((id) => found.includes(id))).toEqual([ids[5]]);
   });
 });
 
@@ -84,36 +89,19 @@ describe('through the OTLP exporter and the stock batch processor', () => {
     };
     await batch('import', Array(10_000).keys(), work, { flush: () => provider.forceFlush() });
     const spans = await traceOf(traceId, 10_001);
-    expect([spans.length, eventsIn(spans).length]).toEqual([10_001, 100]);
+    expect([spans.length, exceptionsIn(spans).length]).toEqual([10_001, 100]);
   });
 });
 
-describe('two instrumented services', () => {
-  const run = async (count, env) =>
-    traceOf((await tracesLinkedBy('examples/two-services/main.ts', env))[0], count);
-
-  test("give one trace and one event, with the caller's baggage and the essentials", async () => {
-    const spans = await run(4);
-    expect(shapeOf(spans)).toBe('POST /checkout/:order! (POST! (POST /charges/:order! (POST!)))');
-    const server = spans.find(({ name }) => name === 'POST /charges/:order');
-    expect([server.service, eventsIn(spans).length]).toEqual(['payments', 1]);
-    expect(server.events[0].attributes).toMatchObject({
-      'error.type': 'ECONNREFUSED',
-      'exception.message': 'charge card: fetch failed',
-      'baggage.tenant': 'acme',
-      'order.id': 'A-1042',
-    });
-    expect(server.attributes).toMatchObject({
-      'failure.hint': 'check the gateway status page',
-      'http.response.status_code': 500,
-    });
-  });
-
-  test('with stock settings, the undici and express instrumentations each add an event', async () => {
-    const events = eventsIn(await run(6, { STOCK_INSTRUMENTATION: '1' }));
-    expect([
-      events.length,
-      events.filter(({ attributes }) => attributes['failure.fingerprint']).length,
-    ]).toEqual([3, 1]);
+test("two instrumented services give one trace and one event, with the caller's baggage", async () => {
+  const [traceId] = await tracesLinkedBy('examples/two-services/main.ts');
+  const events = exceptionsIn(await traceOf(traceId, 6));
+  expect(events.map(({ span }) => [span.service, span.name])).toEqual([['payments', 'POST']]);
+  expect(events[0].attributes).toMatchObject({
+    'error.type': 'ECONNREFUSED',
+    'exception.message': 'charge card: fetch failed',
+    'failure.hint': 'check the gateway status page',
+    'baggage.tenant': 'acme',
+    'order.id': 'A-1042',
   });
 });

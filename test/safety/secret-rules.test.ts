@@ -26,11 +26,12 @@ function filled(example, seed) {
 
 function rulesIn(file) {
   const source = readFileSync(`src/redact/${file}.ts`, 'utf8');
-  const rules = source.matchAll(
-    /((?: {2}\/\/ (?:hides|keeps): .*\n)*) {2}\{\s+name: ['"](.+?)['"],/g,
-  );
-  return [...rules].map(([, comments, name]) => {
-    const examples = (verb) => comments.match(new RegExp(`(?<=// ${verb}: ).*`, 'g')) ?? [];
+  // Each item of a table starts with its name, in a comment.
+  const tables = source.match(/(?<=: readonly \w+\[\] = \[\n)[\s\S]*?(?=\n\];)/g).join('\n');
+  const rules = tables.matchAll(/((?:^ {2}\/\/.*\n)*)^ {2}(?:\{|\/(?!\/))/gm);
+  return [...rules].map(([, comments]) => {
+    const name = /(?<=\/\/ ).*/.exec(comments)?.[0];
+    const examples = (verb) => comments.match(new RegExp(`(?<=//   ${verb}: ).*`, 'g')) ?? [];
     return { name, hides: examples('hides'), keeps: examples('keeps') };
   });
 }
@@ -42,10 +43,12 @@ const isHidden = (key) =>
     '[REDACTED]',
   );
 
-test('every rule has examples of both kinds', () => {
+test('every rule has a name, and examples of both kinds', () => {
   const rules = [...textRules, ...keyRules];
   expect(rules.length).toBeGreaterThan(50);
-  expect(rules.filter(({ hides, keeps }) => !hides.length || !keeps.length)).toEqual([]);
+  expect(
+    rules.filter(({ name, hides, keeps }) => /^\s/.test(name) || !hides.length || !keeps.length),
+  ).toEqual([]);
 });
 
 test.each(textRules)('the rule for $name', ({ hides, keeps }) => {

@@ -1,4 +1,4 @@
-// The set-up of docs/setup.md with stock auto-instrumentation, on whichever SDK is installed.
+// The set-up of tracing.mjs in CommonJS, with switches for the tests.
 const { getNodeAutoInstrumentations } = require('@opentelemetry/auto-instrumentations-node');
 const { OTLPTraceExporter } = require('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = require('@opentelemetry/sdk-node');

@@ -1,13 +1,13 @@
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
-import { redactSecrets } from './redact.js';
+import { REDACTED, redactSecrets } from './redact.js';
 
 /** The longest key that is written out. */
 export const MAX_KEY = 256;
 /** How far past a cut the text is still scanned, so that a secret across the cut is seen whole. */
 const LOOKAHEAD = 8192;
 /** How much of the end of a huge message is scanned for secrets that run into its tail. */
-const LOOKBEHIND = 2 ** 21;
+const LOOKBEHIND = 2 ** 18;
 /** The part of a text's edge in which the user's `scrub` may have seen only half a secret. */
 export const UNSAFE_EDGE = 1024;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
@@ -48,6 +48,8 @@ export function cleanMessage(text: string, limit: number = settings().limits.mes
   const room = (limit - markOf(text.length).length) >> 1;
   const tail = room > 0 ? end.slice(-room).replace(/^[\uDC00-\uDFFF]/, '') : '';
   const head = clean(text, limit - tail.length);
+  // A secret that outlasts the head may go on through the part that was not scanned.
+  if (text.length > LOOKBEHIND && head.includes(`${REDACTED}…`)) return head;
   return head.replace(/\d+(?= chars\]$)/, (count) => `${Math.max(0, +count - tail.length)}`) + tail;
 }
 

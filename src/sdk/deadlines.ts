@@ -35,10 +35,10 @@ export class Deadlines<T> {
 
   delete(item: T): void {
     this.#due.delete(item);
+    if (this.#due.size === 0 && this.#timer !== undefined) this.#stop();
   }
 
-  /** Lets go of the timer, for when nothing waits. */
-  stop(): void {
+  #stop(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     processEvents()?.off?.('beforeExit', this.#onExit);
@@ -58,7 +58,7 @@ export class Deadlines<T> {
       this.#due.delete(item);
       this.#onDue(item);
     }
-    this.stop();
+    this.#stop();
     const [next] = this.#due.values();
     if (next !== undefined) this.#arm(Math.ceil(next - now));
   }

@@ -48,7 +48,7 @@ export class Requests implements Recorder {
     if (tracked.stage !== 'open') return;
     const { request } = tracked;
     request.openSpans--;
-    if (tracked.isRed || tracked.failure || tracked.excuse) {
+    if (tracked.isRed || tracked.failure || tracked.excuse?.by === 'others') {
       tracked.stage = 'held';
       request.held.push(tracked);
       this.#waiting++;
@@ -65,7 +65,6 @@ export class Requests implements Recorder {
   /** Writes every failure, and passes on every span that waits. */
   releaseAll(): void {
     for (const request of [...this.#deadlines.items()]) this.#settle(request);
-    this.#deadlines.stop();
   }
 
   /** Takes any record, and the event that the SDK made of it. */

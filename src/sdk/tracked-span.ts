@@ -9,11 +9,12 @@ import {
   trace,
 } from '@opentelemetry/api';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
-import type { Handover, Reading } from '../trace/recorder.js';
+import type { Handover } from '../trace/recorder.js';
 import { START_FOR_REAL } from '../trace/spans.js';
 import { Draft } from './draft.js';
 import type { RequestFailure } from './request-failure.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
+import type { SpanRecord } from './span-record.js';
 import { TrackedRequest } from './tracked-request.js';
 
 /**
@@ -39,7 +40,7 @@ export class TrackedSpan implements WatchedSpan {
   failure: RequestFailure | undefined;
   failureBeneath: RequestFailure | undefined;
   /** The latest error on it that was no failure. */
-  excuse: Reading | undefined;
+  excuse: SpanRecord | undefined;
   /** The events that the SDK made for errors of which the processor writes its own record. */
   replacedEvents: SdkEvent[] | undefined;
   draft: Draft | undefined;

@@ -40,19 +40,3 @@ export function suppressedPairOf(error: unknown): unknown[] | undefined {
   if (read(error, 'name') !== 'SuppressedError') return undefined;
   return [read(error, 'error'), read(error, 'suppressed')];
 }
-
-/** Most errors are leaves, and `in` with a fixed key is much cheaper than a guarded read. */
-export function hasNoLinks(error: unknown): boolean {
-  try {
-    const value = error as object;
-    return !(
-      'cause' in value ||
-      'originalError' in value ||
-      'errors' in value ||
-      'suppressed' in value ||
-      'recovered' in value
-    );
-  } catch {
-    return false;
-  }
-}

@@ -1,6 +1,6 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
 import { type Frames, framesOf } from './frames.js';
-import { causeOf, hasNoLinks, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
+import { causeOf, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
 import { type ErrorState, isPanic, type Layer, stateOf, thrownValueOf } from './state.js';
 
 /** How an error hangs from the one above it. */
@@ -122,7 +122,6 @@ function visitOf(value: unknown, link: Relation | undefined, parent: Visit | und
 function childrenOf(visit: Visit): Visit[] {
   const children: Visit[] = [];
   const wrapped = visit.state?.wrapped;
-  if (!wrapped && hasNoLinks(visit.value)) return children;
   if (wrapped) children.push(visitOf(wrapped, 'wrapped', visit));
 
   const recovered = visit.state ? visit.value : thrownValueOf(visit.value);

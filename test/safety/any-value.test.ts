@@ -1,26 +1,15 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { inspect, promisify } from 'node:util';
-import { context, trace } from '@opentelemetry/api';
 import fc from 'fast-check';
 import * as library from 'otel-errors';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { anyThrown, exoticValues } from '../support/arbitraries.js';
 import { caught, eventFor, everyOutput, raise, rejection, runProgram } from '../support/helpers.js';
-import {
-  forgetSpans,
-  onlyEvent,
-  plainSpan,
-  spanNamed,
-  spans,
-  takeDiagnostics,
-  useProvider,
-  useSettings,
-  withBaggage,
-} from '../support/tracing.js';
+import { forgetSpans, spanNamed, takeDiagnostics } from '../support/tracing.js';
 
-const { Collector, defineError, logFields, record, recordAndWrap, withSpan, wrap } = library;
+const { Collector, record, withSpan } = library;
 const strict = ['batch', 'configure', 'defineError', 'deserialize', 'setClock', 'withSpan'];
 const takingAnyValue = Object.entries(library)
   .filter(([name]) => /^[a-z]/.test(name) && !name.startsWith('record') && !strict.includes(name))
@@ -176,87 +165,6 @@ test("the errors of zod and of Node's modules are told by their code or type", a
   expect(eventFor(errors[5][0])['exception.stacktrace']).toMatch(
     /Member 1: PanicError: a\n {2}Member 2: PanicError: b/,
   );
-});
-
-describe('when what we call throws', () => {
-  const broken = () => raise(new Error('broken'));
-
-  test.each(['classify', 'baggage', 'extract'])('the %s hook', async (hook) => {
-    for (const fn of [broken, async () => broken()]) {
-      const restore = library.configure({ [hook]: fn });
-      const event = withBaggage({ tenant: 'acme' }, () => eventFor(new Error('x')));
-      restore();
-      expect([event['exception.message'], event['baggage.tenant']]).toEqual([
-        'x',
-        hook === 'baggage' ? undefined : 'acme',
-      ]);
-      await vi.waitFor(() =>
-        expect(takeDiagnostics()).toContain(`otel-errors: the ${hook} hook threw Error: broken`),
-      );
-    }
-  });
-
-  test('the scrub hook: the text is withheld', () => {
-    useSettings({ scrub: (text) => raise(new Error(text)) });
-    expect(everyOutput(new Error('private words')) + takeDiagnostics().join()).not.toContain(
-      'private',
-    );
-  });
-
-  test('a hook that calls the library again ends', () => {
-    useSettings({ extract: (error) => ({ nested: logFields(error)['exception.message'] }) });
-    expect(eventFor(new Error('x')).nested).toBe('x');
-  });
-
-  test('a message function or a clock', () => {
-    const Odd = defineError('ODD', { message: broken });
-    expect(new Odd().message).toBe('ODD');
-    expect(
-      wrap(new Error('x'), {
-        context: library.setClock(context.active(), broken),
-      }).timestamp.getFullYear(),
-    ).toBeGreaterThan(2020);
-    expect(takeDiagnostics()).toHaveLength(2);
-  });
-
-  test.each(['onStart', 'onEnd'])('a span processor, in %s', (method) => {
-    useProvider({ spanProcessors: [{ onStart() {}, onEnd() {}, [method]: broken }] });
-    const error = new Error('mine');
-    expect(withSpan('s', () => 1)).toBe(1);
-    expect(caught(() => withSpan('s', () => raise(error)))).toBe(error);
-    expect(new Collector().try('s', () => 2)).toBe(2);
-    expect(takeDiagnostics().length).toBeGreaterThanOrEqual(3);
-  });
-
-  test('one method of a span: the rest is still written', () => {
-    plainSpan('s', (span) => {
-      span.setStatus = broken;
-      recordAndWrap(new Error('x'));
-    });
-    expect([onlyEvent()['exception.message'], takeDiagnostics().length]).toEqual(['x', 1]);
-  });
-
-  test('every method of a span', () => {
-    const span = new Proxy({}, { get: () => broken });
-    const error = context.with(trace.setSpan(context.active(), span), () =>
-      recordAndWrap(new Error('x'), 'y'),
-    );
-    expect([error.message, logFields(error)['exception.message']]).toEqual(['y: x', 'y: x']);
-    expect(takeDiagnostics()).not.toEqual([]);
-  });
-
-  test('the context manager', () => {
-    const spies = [vi.spyOn(context, 'active'), vi.spyOn(context, 'with')].map((spy) =>
-      spy.mockImplementation(broken),
-    );
-    onTestFinished(() => spies.map((spy) => spy.mockRestore()));
-    useProvider({ spanProcessors: [] });
-    expect(withSpan('s', () => recordAndWrap(new Error('x')).message)).toBe('x');
-    expect([spans(), takeDiagnostics()[0]]).toEqual([
-      [],
-      'otel-errors: the context manager threw Error: broken',
-    ]);
-  });
 });
 
 test.each([

@@ -161,7 +161,10 @@ test.each([3000, 50_000, 3e6])(
   },
 );
 
-test('a secret that runs into the tail does not show there', () => {
-  const message = `${'noise '.repeat(5000)}password="${'two words '.repeat(5000)}"`;
+test.each([
+  [5000, 5000],
+  [1, 100_000],
+])('a secret that runs into the tail does not show there (%i, %i)', (before, length) => {
+  const message = `${'noise '.repeat(before)}password="${'two words '.repeat(length)}"`;
   expect(eventFor(new Error(message))['exception.message']).not.toContain('words');
 });

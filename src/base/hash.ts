@@ -11,9 +11,6 @@ export function hash(text: string): string {
   return hex(high) + hex(low);
 }
 
-// `toString(16)` calls into the runtime, and cost more than all the hashing.
 function hex(bits: number): string {
-  let digits = '';
-  for (let shift = 28; shift >= 0; shift -= 4) digits += '0123456789abcdef'[(bits >>> shift) & 15];
-  return digits;
+  return (bits >>> 0).toString(16).padStart(8, '0');
 }

@@ -36,7 +36,7 @@ export function fingerprintOf(tree: Tree, layers: readonly FailureLayer[]): stri
   const signatures = sampleOf(tree).map(
     (visit) => chosenAbove(visit, chosen) ?? signatureOf(visit),
   );
-  return knownHash(inOrder(signatures).join('\n'));
+  return knownHash((signatures[1] ? [...new Set(signatures)].sort() : signatures).join('\n'));
 }
 
 /** The fingerprint of an exception of which only the type and the message are known. */
@@ -61,12 +61,6 @@ function chosenAbove(visit: Visit, chosen: Map<Visit | undefined, string>): stri
   let above: Visit | undefined = chosen.size > 0 ? visit : undefined;
   while (above && !chosen.has(above)) above = above.parent;
   return above && chosen.get(above);
-}
-
-/** Without repeats, and sorted. */
-function inOrder(signatures: string[]): string[] {
-  const distinct = signatures.filter((signature, at) => signatures.indexOf(signature) === at);
-  return distinct.length > 1 ? distinct.sort() : distinct;
 }
 
 function askHook(top: Visit): string | undefined {

@@ -1,9 +1,7 @@
 import { type Context, propagation } from '@opentelemetry/api';
-import { memoized } from '../base/memo.js';
 import { type Properties, settings } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { copyProperties } from '../error/options.js';
-import { isSecretKey } from '../redact/secret-keys.js';
 import {
   type Budget,
   itemText,
@@ -11,7 +9,7 @@ import {
   type JsonObject,
   snapshotEntries,
 } from '../redact/snapshot.js';
-import { clean, cleanName, cut, MAX_KEY } from '../redact/text.js';
+import { clean, cut, MAX_KEY } from '../redact/text.js';
 import type { Visit } from '../tree/walk.js';
 
 /** A value that both OTLP and any logger accept. */
@@ -34,7 +32,6 @@ export function movedAside(key: string): string {
 
 /** Properties as attributes: nested objects are flattened with dots. */
 export function flatten(properties: Properties = {}): Flat {
-  if (needNoWork(properties)) return { values: properties, dropped: 0 };
   const budget = { left: settings().limits.properties, dropped: 0 };
   const values: Record<string, FieldValue> = {};
   const add = (source: JsonObject, prefix: string): void => {
@@ -79,32 +76,6 @@ export function hintText(hints: readonly string[]): string | undefined {
   }
   return cut(text, limit, dropped) || undefined;
 }
-
-/** Whether properties are attributes already, as most are. */
-function needNoWork(properties: Properties): properties is Record<string, FieldValue> {
-  const { limits, scrub } = settings();
-  let count = 0;
-  for (const key in properties) {
-    const value = properties[key];
-    const isSimple =
-      typeof value === 'string'
-        ? !scrub && clean(value, limits.value) === value
-        : typeof value === 'boolean' || Number.isFinite(value);
-    if (!isSimple || ++count > limits.properties || !isOrdinaryKey(key)) return false;
-  }
-  return true;
-}
-
-/** Whether a key goes out as it is. Applications use the same few keys again and again. */
-const isOrdinaryKey = /* @__PURE__ */ memoized(
-  (key) =>
-    !/^(name|keys?|value)$/i.test(key) &&
-    !isSecretKey(key) &&
-    !RESERVED.test(key) &&
-    !(key in {}) &&
-    !settings().scrub &&
-    cleanName(key) === key,
-);
 
 function isBranch(value: Json): value is JsonObject {
   return (

@@ -1,7 +1,7 @@
 // People put fingerprints in alerts. A change here must leave alone the template of any message
 // that is grouped rightly already.
 import { memoized } from '../base/memo.js';
-import { either } from '../base/patterns.js';
+import { either, matchAt } from '../base/patterns.js';
 
 // Each pattern is tried at the start of a word, and has no group.
 
@@ -69,21 +69,29 @@ let allParts: RegExp | undefined;
 export function templateOf(message: string, status: number | '' = ''): string {
   // With a zero for each word that has a digit, most messages of one fault are the same already.
   wordsWithDigits ??= atWords('[\\w-]+', '(?=[\\w-]*\\d)');
-  return withoutVaryingParts(
-    message.replace(wordsWithDigits, (_, telling?: string) =>
-      telling && telling !== `${status}` ? telling : '0',
-    ),
-  );
+  return withoutVaryingParts(blanked(message, wordsWithDigits, '0', `${status}`));
 }
 
 const withoutVaryingParts = /* @__PURE__ */ memoized((message) => {
   allParts ??= atWords(either(VARYING));
-  return message
-    .replace(allParts, (_, telling?: string) => telling ?? BLANK)
+  return blanked(message, allParts, BLANK)
     .replace(UNIT, (_, size) => `${BLANK} ${size ? 'bytes' : 'ms'}`)
     .replace(RUN_OF_BLANKS, (run) => (run.startsWith(' ') ? '' : '#'))
     .replace(DIRECTORIES, '');
 });
+
+/** Replaces each match that is not telling. `replace` with a function takes several times as long. */
+function blanked(message: string, pattern: RegExp, blank: string, notTelling?: string): string {
+  let result = '';
+  let from = 0;
+  for (let match = matchAt(pattern, message, 0); match; match = matchAt(pattern, message, from)) {
+    const telling = match[1];
+    result +=
+      message.slice(from, match.index) + (telling && telling !== notTelling ? telling : blank);
+    from = pattern.lastIndex;
+  }
+  return result + message.slice(from);
+}
 
 /** Matches at the start of a word what is telling, as its one group, or else what is `varying`. */
 function atWords(varying: string, condition = ''): RegExp {

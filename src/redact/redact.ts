@@ -7,9 +7,10 @@ import { type Pair, secretIn } from './secret-values.js';
 /** What stands in for a secret. */
 export const REDACTED = '[REDACTED]';
 
-const SEPARATOR = /(=>?|:|%3D)([ \t]{0,4})/g;
+const SEPARATOR = /(:?=>?|:|%3[AD])([ \t]{0,4})/g;
 /** Looks back from a separator: the key with the word before it, and a closing quote. */
-const KEY_BEFORE = /(?<=((?:[A-Za-z]{2,12} )?[\w.%[\]-]{1,128})(\\{0,3}["'`])?[ \t]{0,4})/y;
+const KEY_BEFORE =
+  /(?<=((?:[A-Za-z]{2,12} )?[\w.%[\]-]{1,128})(?: provided)?(\\{0,3}["'`])?[ \t]{0,4})/y;
 const FLAG_OR_ELEMENT =
   /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
 /** Names that are secret only in a URL's query. */

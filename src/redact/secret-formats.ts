@@ -113,8 +113,9 @@ export const TEXT_RULES: readonly SecretRule[] = [
   { pattern: /(:\/\/[^\s:/[]{0,256}:)(?:(?!\d{1,5}[/?])(?:(?!:\/\/)[^\s"])*|[^\s/"]*)(?=@)/ },
   // Token in a URL
   //   hides: https://«{a32}»@git.example.com/repo
+  //   hides: https://«{h40}»:«x-oauth-basic»@git.example.com/repo
   //   keeps: ssh://git@example.com/repo
-  { pattern: /(:\/\/)[\w-]{20,}(?=@)/ },
+  { pattern: /(:\/\/)(?:[\w-]{20,}(?=@)|\w{32,}(?=:\[))/ },
   // Password in a data source name
   //   hides: dial app:«{a12}»@tcp(db:3306)/shop
   //   hides: app:«{a12}»@db.internal:5432

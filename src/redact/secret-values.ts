@@ -21,7 +21,7 @@ interface ValueRule {
 }
 
 const WORDS_OF_A_SENTENCE =
-  '(?:is|are|was|be|has|not|no|too|must|should|can|cannot|could|does|for|of|to|at|in|on|or|and|from|with|the|an?|required|expected|invalid|missing|failed|refused|rejected|denied|timed|ECONN[A-Z]+|ETIMEDOUT|ENOTFOUND)\\b';
+  '(?:is|are|was|be|has|not|no|too|must|should|can|cannot|could|does|for|of|to|at|in|on|or|and|from|with|the|an?|required|expected|invalid|missing|failed|refused|rejected|denied|timed|error|failure|ECONN[A-Z]+|ETIMEDOUT|ENOTFOUND)\\b';
 const PASSWORD = /pass|pwd|mnemonic|phrase/i;
 const NOT_A_CODE = /^(?!.*(pass\w*|pwd|pin|otp|cv[vc]|code)$)/i;
 
@@ -41,7 +41,7 @@ const NOT_VALUES: readonly ValueRule[] = [
   //   keeps: refresh token: TypeError: fetch failed
   {
     form: 'label',
-    pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception)|panic(?=:))(?![^\s:,.)])/y,
+    pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception|Denied)|panic(?=:))(?![^\s:,.)])/y,
   },
   // Word for a failure
   //   hides: token: «my_own_words»
@@ -50,7 +50,7 @@ const NOT_VALUES: readonly ValueRule[] = [
   {
     form: 'label',
     pattern:
-      /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauthorized|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
+      /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauth[a-z]+|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
   },
   // Name of an option
   //   hides: token: `«{a9}»` was sent
@@ -63,6 +63,7 @@ const NOT_VALUES: readonly ValueRule[] = [
   // Sentence after a password
   //   hides: password: «correct horse battery staple»
   //   keeps: invalid password: too short
+  //   keeps: reset password: Network error
   {
     form: 'label',
     pattern: /* @__PURE__ */ new RegExp(
@@ -110,11 +111,13 @@ const VALUES: readonly ValueRule[] = [
   // Password of several words
   //   hides: passphrase=«two words» was refused
   //   hides: password=«{a4}7» refused by db
+  //   hides: Server=db;Password=«{a4}7 {a4}7»
+  //   hides: password: «{a4}7 {a4}7»
   //   keeps: phrase=two words
   {
     key: PASSWORD,
     pattern: /* @__PURE__ */ new RegExp(
-      `[A-Za-z]+(?: (?!${WORDS_OF_A_SENTENCE})[^\\s=:;,"']+(?![^\\s;,"']))+`,
+      `(?:[A-Za-z]+|(?<=: |;\\w{1,16}=)[^\\s,;]+)(?: (?!${WORDS_OF_A_SENTENCE})[^\\s=:;,"']+(?![^\\s;,"']))+`,
       'y',
     ),
   },

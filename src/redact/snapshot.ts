@@ -71,7 +71,7 @@ export function snapshotEntries(
     if (key === 'name' || key === 'key') pairName = value;
     const secret =
       isSecretKey(key) ||
-      (/^keys?$/i.test(key) && isSecretKey(`${parentKey}.${key}`)) ||
+      (key.length <= 4 && /^keys?$/i.test(key) && isSecretKey(`${parentKey}.${key}`)) ||
       (key === 'value' && namesSecret(pairName));
     const left = budget.left;
     const safeValue = secret ? REDACTED : snapshot(value, budget, parents, key);

@@ -75,6 +75,9 @@ test.each([
   'secret: «Uint8Array(2) [ 97, 98 ]» is short',
   "password = '«it''s {a6}»' and id = 1",
   '<Password type="text">«{a12}»</Password>',
+  'Invalid API Key provided: «{a12}7»',
+  'secret_key := «{a12}»',
+  '%22password%22%3A«%22{a12}%22»',
   'token refresh: abc123',
 ])('case 60: %s', (example) => {
   const text = filled(example, 1);

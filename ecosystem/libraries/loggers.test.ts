@@ -57,6 +57,10 @@ describe.each([
     ],
     ['another key', (log, problem) => log.error({ problem }, 'failed')],
     ['a binding', (log, err) => log.child({ err }).info('failed')],
+    [
+      'a message that quotes a binding',
+      (log, err) => log.child({ err }).child({}).info(err.message),
+    ],
   ])('%s', (_, call) => {
     expectAtLeastStock(both(withOptions({}), call));
     expectAtLeastStock(both(withOptions({ serializers: library.stdSerializers }), call));

@@ -1,5 +1,5 @@
 import type { LoggerOptions } from 'pino';
-import { isError, isObject } from '../base/values.js';
+import { defineHidden, isError, isObject, read } from '../base/values.js';
 import { within } from '../guard/contexts.js';
 import { entriesOf } from '../redact/snapshot.js';
 import {
@@ -22,6 +22,9 @@ import {
 type LogMethodHook = NonNullable<NonNullable<LoggerOptions['hooks']>['logMethod']>;
 type LogArguments = Parameters<LogMethodHook>[0];
 type Child = PinoLike & { bindings(): object; setBindings(bindings: object): void };
+
+/** Marks a logger with a bound error. Its children inherit the mark. */
+const HAS_ERROR = /* @__PURE__ */ Symbol('has error');
 
 /**
  * Options for pino with which an entry that has an error gets the error's `logFields`, and the ids of
@@ -64,7 +67,7 @@ export function logErrors<Levels extends string = never>(
       }
     };
     const call = callIn(args, errorKey);
-    if (!call) return write(args);
+    if (!call) return write(read(this, HAS_ERROR) ? withSafeMessage(args) : args);
 
     const logger = this as PinoLike;
     const { key, error, format, values } = call;
@@ -104,6 +107,7 @@ export function logErrors<Levels extends string = never>(
         entryFor(error),
       );
       child.setBindings(unhidden(fields));
+      defineHidden(child, HAS_ERROR, true);
     }
     onChild?.(child as never);
   };
@@ -142,6 +146,15 @@ function callIn(args: unknown[], errorKey: string): LogCall | undefined {
     ];
   const [key, error] = entries?.find(([, value]) => isError(value)) ?? [];
   return entries && key !== undefined ? { key, error, entries, format, values } : undefined;
+}
+
+/** A message beside a bound error may quote it too. */
+function withSafeMessage(args: unknown[]): unknown[] {
+  const at = typeof args[0] === 'string' ? 0 : 1;
+  const [format, ...values] = args.slice(at);
+  return typeof format === 'string'
+    ? [...args.slice(0, at), logMessage(formatted(format, values)[0])]
+    : args;
 }
 
 /** pino reads `user.email` as a path, and would not find our flat key of that name. */

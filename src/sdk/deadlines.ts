@@ -7,6 +7,13 @@ interface ProcessEvents {
   off?(event: 'beforeExit', listener: () => void): void;
 }
 
+/** One listener serves all processors, since Node warns of more than ten. */
+const atExit = /* @__PURE__ */ new Set<() => void>();
+
+function runAtExit(): void {
+  for (const run of atExit) run();
+}
+
 /** Things that wait for the same time, oldest first, on one timer that keeps no process alive. */
 export class Deadlines<T> {
   readonly #due = new Map<T, number>();
@@ -33,22 +40,24 @@ export class Deadlines<T> {
     if (this.#timer === undefined) this.#arm(this.#wait);
   }
 
+  /** The timer runs on: in an outage, setting it anew for each request would cost more. */
   delete(item: T): void {
     this.#due.delete(item);
-    if (this.#due.size === 0 && this.#timer !== undefined) this.#stop();
   }
 
   #stop(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    processEvents()?.off?.('beforeExit', this.#onExit);
+    atExit.delete(this.#onExit);
+    if (atExit.size === 0) processEvents()?.off?.('beforeExit', runAtExit);
   }
 
   #arm(delay: number): void {
     // A timer keeps the Context in which it was set, and so the spans of some request.
     this.#timer = within(ROOT_CONTEXT, (millis) => setTimeout(() => this.#fire(), millis), delay);
     (this.#timer as { unref?(): void }).unref?.();
-    processEvents()?.on?.('beforeExit', this.#onExit);
+    if (atExit.size === 0) processEvents()?.on?.('beforeExit', runAtExit);
+    atExit.add(this.#onExit);
   }
 
   #fire(): void {

@@ -1,5 +1,6 @@
 import { memoized } from '../base/memo.js';
 import { either, matchAt } from '../base/patterns.js';
+import { quietly } from '../base/values.js';
 import { type SecretRule, TEXT_RULES, TOKEN_FORMATS } from './secret-formats.js';
 import { isSecretKey } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
@@ -33,7 +34,8 @@ let formats: { rules: SecretRule[]; any: RegExp } | undefined;
  * @param isHarmless - Spares some values of secret keys, where the caller knows the text's language.
  */
 export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean): string {
-  return redactPairs(redactFlags(redactFormats(text)), isHarmless);
+  // One secret of many megabytes overflows the stack of the engine's regular expressions.
+  return quietly(() => redactPairs(redactFlags(redactFormats(text)), isHarmless)) ?? REDACTED;
 }
 
 function redactFormats(text: string): string {

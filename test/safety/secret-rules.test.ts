@@ -99,6 +99,10 @@ describe('redact', () => {
     expect(redact(`${padding}Ann iban=DE89`)).toBe(`${padding}* iban=[REDACTED]`);
   });
 
+  test('withholds a secret that is too long to scan', () => {
+    expect(redact(`token=${'a'.repeat(2e7)}`)).toMatch(/^(token=)?\[REDACTED\]$/);
+  });
+
   test('gives a redacted preview of a value that is no text', () => {
     expect(redact({ token: 'abc' })).toBe('{"token":"[REDACTED]"}');
   });

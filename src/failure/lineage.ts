@@ -1,4 +1,11 @@
-import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
+import {
+  type Context,
+  type HrTime,
+  type Span,
+  type SpanContext,
+  SpanKind,
+  trace,
+} from '@opentelemetry/api';
 import { read, readText } from '../base/values.js';
 import { idsOf } from '../guard/contexts.js';
 import { watchedOf } from './watched.js';
@@ -83,7 +90,12 @@ export function parentOf(span: Span): Pick<SpanContext, 'spanId'> | undefined {
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
 export function startOf(span: object): number {
   const start = read(span, 'startTime');
-  return Array.isArray(start) ? start[0] * 1e3 + start[1] / 1e6 : Number.NaN;
+  return Array.isArray(start) ? millisOf(start as HrTime) : Number.NaN;
+}
+
+/** A time of the SDK's, in epoch milliseconds. */
+export function millisOf([seconds, nanos]: HrTime): number {
+  return seconds * 1e3 + nanos / 1e6;
 }
 
 /** The span of the HTTP request that is being served, as the http instrumentation tells. */

@@ -3,7 +3,6 @@ import {
   context,
   INVALID_TRACEID,
   ROOT_CONTEXT,
-  type Span,
   type SpanContext,
   TraceFlags,
   trace,
@@ -29,16 +28,7 @@ export function isContext(value: unknown): value is Context {
 /** The ids of a Context's span, if it has a real one. */
 export function idsOf(source: Context | undefined): SpanContext | undefined {
   try {
-    return idsOfSpan(source && trace.getSpan(source));
-  } catch {
-    return undefined;
-  }
-}
-
-/** The ids of a span, if it is a real one. */
-export function idsOfSpan(span: Span | undefined): SpanContext | undefined {
-  try {
-    const ids = span?.spanContext();
+    const ids = source && trace.getSpan(source)?.spanContext();
     return ids?.traceId && ids.traceId !== INVALID_TRACEID ? ids : undefined;
   } catch {
     return undefined;

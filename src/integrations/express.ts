@@ -9,7 +9,7 @@ import {
   type RawResponse,
   STALE_HEADERS,
 } from './http-failure.js';
-import { logOnRequest, makeRedacting, SERIALIZERS } from './pino-entry.js';
+import { logOnRequest, makeRedacting, type RequestLogger, SERIALIZERS } from './pino-entry.js';
 
 export type { RawResponse };
 
@@ -31,8 +31,6 @@ export interface ErrorHandlerOptions<Request = unknown> {
 export interface ExpressResponse extends RawResponse {
   /** The status to send. */
   statusCode: number;
-  /** The status in words. */
-  statusMessage?: string;
   /** Sets a header. */
   setHeader(name: string, value: string | string[]): unknown;
   /** Whether a header is set. */
@@ -80,10 +78,6 @@ const EXPRESS = {
 };
 
 /** The logger that pino-http has given a response. */
-type RequestLogger = Parameters<typeof logOnRequest>[0] & {
-  isLevelEnabled?(level: string): boolean;
-};
-
 function loggerOf(response: ExpressResponse): RequestLogger | undefined {
   const logger = read(response, 'log');
   return read(logger, SERIALIZERS) ? (logger as RequestLogger) : undefined;

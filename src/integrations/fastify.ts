@@ -10,7 +10,7 @@ import {
   type RawResponse,
   STALE_HEADERS,
 } from './http-failure.js';
-import { logOnRequest } from './pino-entry.js';
+import { logOnRequest, type RequestLogger } from './pino-entry.js';
 
 export type { RawResponse };
 
@@ -72,7 +72,7 @@ export function errorHandler<Request = FastifyRequest>(
 }
 
 function logToRequest(error: unknown, request: unknown): void {
-  logOnRequest(read(request, 'log') as Parameters<typeof logOnRequest>[0], error);
+  logOnRequest(read(request, 'log') as RequestLogger, error);
 }
 
 function isFastifysOwn(error: unknown, reply: Reply): unknown {

@@ -3,8 +3,10 @@ import { isError, isObject, quietly, read } from '../base/values.js';
 import type { Description } from '../describe/description.js';
 import { libraryOf } from '../describe/details.js';
 import { logFieldsOf } from '../describe/log-fields.js';
+import { addWords } from '../describe/messages.js';
 import { movedAside } from '../describe/properties.js';
-import { describeHere } from '../describe/reading.js';
+import { describeHere, viewOf } from '../describe/reading.js';
+import { sectionsOf } from '../describe/sections.js';
 import { stackTraceOf } from '../describe/stack-trace.js';
 import { printable } from '../describe/terminal.js';
 import { REDACTED } from '../redact/redact.js';
@@ -72,7 +74,10 @@ export function exchangeKeyOf(value: object): 'req' | 'res' | undefined {
 /** What a stock logger shows of an error: its type, its messages, its stack and its own fields. */
 export function stockViewOf(error: unknown): unknown {
   if (!isError(error)) return error;
-  const { type, sections } = describeHere(error);
+  const sections = viewOf(error, (tree, layers) => {
+    addWords(layers);
+    return sectionsOf(tree);
+  });
   let message = '';
   for (const { depth, error: cause } of sections) {
     if (!depth && cause && !message.includes(cause.message))
@@ -84,7 +89,7 @@ export function stockViewOf(error: unknown): unknown {
   );
   return {
     ...Object.fromEntries(entriesOf(error)),
-    type,
+    type: sections[0]?.error?.type,
     message,
     stack: stackTraceOf(withoutFields),
   };

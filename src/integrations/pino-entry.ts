@@ -12,6 +12,12 @@ export interface PinoLike {
   [SERIALIZERS]?: Record<string, Serializer>;
 }
 
+/** The logger of one request. */
+export interface RequestLogger extends PinoLike {
+  error(fields: object, message: string): void;
+  isLevelEnabled?(level: string): boolean;
+}
+
 /** Turns a value into what is logged. */
 export type Serializer = (value: unknown) => unknown;
 
@@ -85,10 +91,7 @@ export function visibleFields(
 }
 
 /** Logs the failure of a request on the request's own logger. */
-export function logOnRequest(
-  logger: PinoLike & { error(fields: object, message: string): void },
-  error: unknown,
-): void {
+export function logOnRequest(logger: RequestLogger, error: unknown): void {
   makeRedacting(logger);
   const entry = entryFor(error);
   const fields = {

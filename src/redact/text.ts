@@ -63,7 +63,7 @@ export function cut(text: string, limit: number, alreadyDropped = 0): string {
 }
 
 /** Copies a slice, which would otherwise keep the whole of a huge string alive. */
-export function detach(slice: string): string {
+function detach(slice: string): string {
   return JSON.parse(JSON.stringify(slice)) as string;
 }
 

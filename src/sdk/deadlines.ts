@@ -45,13 +45,6 @@ export class Deadlines<T> {
     this.#due.delete(item);
   }
 
-  #stop(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    atExit.delete(this.#onExit);
-    if (atExit.size === 0) processEvents()?.off?.('beforeExit', runAtExit);
-  }
-
   #arm(delay: number): void {
     // A timer keeps the Context in which it was set, and so the spans of some request.
     this.#timer = within(ROOT_CONTEXT, (millis) => setTimeout(() => this.#fire(), millis), delay);
@@ -67,7 +60,9 @@ export class Deadlines<T> {
       this.#due.delete(item);
       this.#onDue(item);
     }
-    this.#stop();
+    this.#timer = undefined;
+    atExit.delete(this.#onExit);
+    if (atExit.size === 0) processEvents()?.off?.('beforeExit', runAtExit);
     const [next] = this.#due.values();
     if (next !== undefined) this.#arm(Math.ceil(next - now));
   }

@@ -11,6 +11,7 @@ import {
 import { hash } from '../base/hash.js';
 import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
+import { millisOf } from '../failure/lineage.js';
 import { limitsOf } from '../trace/span-limits.js';
 import { SCOPE_NAME } from '../trace/spans.js';
 import type { WritableSpan } from '../trace/write.js';
@@ -112,10 +113,6 @@ export class Draft implements WritableSpan {
     this.events.shift();
     this.droppedEventsCount++;
   }
-}
-
-function millisOf([seconds, nanos]: HrTime): number {
-  return seconds * 1e3 + nanos / 1e6;
 }
 
 function hrTimeOf(millis: number): HrTime {

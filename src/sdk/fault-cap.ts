@@ -21,8 +21,7 @@ export class FaultCap {
   admit(fingerprint: string): boolean {
     const allowance = this.#allowanceOf(fingerprint);
     const now = performance.now();
-    const earned =
-      now > allowance.refilledAt ? ((now - allowance.refilledAt) / 1000) * this.#perSecond : 0;
+    const earned = ((now - allowance.refilledAt) / 1000) * this.#perSecond;
     allowance.tokens = Math.min(this.#perSecond, allowance.tokens + earned);
     allowance.refilledAt = now;
     if (allowance.tokens < 1) return false;

@@ -28,9 +28,8 @@ export function claimPath(owners: Owners, root: Visit, owner: RequestFailure | '
 export function partsOf({ tree, layers }: SpanRecord, owners: Owners): Map<RequestFailure, Part> {
   const parts = new Map<RequestFailure, Part>();
   // An error with no root cause beneath it, such as a cancelled member, goes with the one above.
-  const ownerOf = (visit: Visit): RequestFailure | 'several' | undefined => owners.get(visit);
   for (const visit of tree) {
-    const owner = ownerOf(visit) ?? (visit.parent && ownerOf(visit.parent));
+    const owner = owners.get(visit) ?? (visit.parent && owners.get(visit.parent));
     if (!owner) continue;
     owners.set(visit, owner);
     if (owner !== 'several' && !parts.has(owner)) parts.set(owner, { top: visit, layers: [] });
@@ -38,7 +37,7 @@ export function partsOf({ tree, layers }: SpanRecord, owners: Owners): Map<Reque
 
   const shared = new Map<Visit, FailureLayer[]>();
   for (const layer of layers) {
-    const owner = ownerOf(layer.visit);
+    const owner = owners.get(layer.visit);
     if (owner === 'several') shared.set(layer.visit, [...(shared.get(layer.visit) ?? []), layer]);
     else if (owner) parts.get(owner)?.layers.push(layer);
   }

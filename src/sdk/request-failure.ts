@@ -62,7 +62,7 @@ export class RequestFailure {
    *
    * @returns The layers that come too late for its event.
    */
-  add(record: SpanRecord, top: Visit | undefined, layers: readonly FailureLayer[]): FailureLayer[] {
+  add(record: SpanRecord, top: Visit, layers: readonly FailureLayer[]): FailureLayer[] {
     const { tracked } = record;
     this.handled = record.handled;
     this.wantsEvent ||= record.event;
@@ -83,7 +83,7 @@ export class RequestFailure {
       this.time = record.time;
     }
     if (tracked === this.origin) this.handledAtOrigin = record.handled;
-    if (top && this.#isFuller(record, top)) {
+    if (this.#isFuller(record, top)) {
       const isWhole = top === record.tree[0];
       this.fullest = isWhole ? record : { ...record, ...readError(top.value, record.context) };
     }

@@ -35,7 +35,7 @@ export interface Decision {
   readonly to: 'its span' | 'a short span' | 'no span';
 }
 
-/** Decides a record. The span processor asks too. */
+/** Decides a record of ours. */
 export function decide({ outcome, isNew, handled, hasNews, span }: Facts): Decision {
   const kind = outcome !== 'failure' ? 'not a failure' : kindOfFailure(isNew, handled);
   if (span === 'open') return { kind, to: 'its span' };

@@ -56,7 +56,7 @@ export interface Destination {
 }
 
 /** The attribute that says how an operation ended, where that was not plain success. */
-export const OUTCOME = 'operation.outcome';
+const OUTCOME = 'operation.outcome';
 /** Left free on the span for our own later attributes and for those of an instrumentation. */
 const KEPT_FREE = 16;
 

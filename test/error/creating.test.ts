@@ -25,7 +25,6 @@ import { describe, expect, test } from 'vitest';
 import { events, plainSpan, takeDiagnostics, withBaggage } from '../support/tracing.js';
 
 const [a, b, c] = ['a', 'b', 'c'].map((message) => new Error(message));
-const _ErrAtModuleLoad = newError('sentinel');
 
 describe('newError', () => {
   test('is a real error whose stack starts at the caller', () => {

@@ -11,7 +11,7 @@ import {
 } from 'otel-errors';
 import { describe, expect, test } from 'vitest';
 
-const [a, _b, _c] = ['a', 'b', 'c'].map((message) => new Error(message));
+const a = new Error('a');
 const ErrAtModuleLoad = newError('sentinel');
 
 describe('time', () => {

@@ -64,7 +64,7 @@ export function writeLateLayers({ record, failure, added }: LateLayers, sink: Sh
   const { tracked, tree, layers, time } = record;
   pointAncestorsAt(failure, tracked);
   // Our own record has marked its span already, if that was open.
-  const isShown = record.by === 'us' && tracked.stage !== 'passed on';
+  const isShown = record.by === 'us' && tracked.stage === 'open';
   if (isShown || added.length === 0 || !failure.eventSpanId) return;
   const span = tracked.stage === 'open' ? tracked.span : draftFor(tracked, time);
   writeFailure(

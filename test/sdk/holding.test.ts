@@ -59,6 +59,18 @@ test.each([
   ]).toEqual(['exception', idOf(span), SpanStatusCode.ERROR, 'h']);
 });
 
+test('a hint that comes after the event, on a span that has ended and still waits, is not lost', async () => {
+  const { processor, named, carriers } = useProcessor();
+  const [server, error] = [start('server'), new Error('x')];
+  const route = start('route', server);
+  failAndEnd(start('query', route), error);
+  await processor.forceFlush();
+  failAndEnd(route, error);
+  context.with(under(route), () => record(error, { hint: 'late' }));
+  server.end();
+  expect([carriers(), named('route').attributes['failure.hint']]).toEqual([['query'], 'late']);
+});
+
 test('a client span that fails after a hang-up waits for what the application says', async () => {
   const { events, processor } = useProcessor();
   const [server, error] = [start('server'), new Error('x')];

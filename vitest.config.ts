@@ -24,8 +24,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'unit',
-          include: ['test/**/*.test.ts'],
-          exclude: ['test/jaeger/**'],
+          include: ['test/unit/**/*.test.ts'],
           setupFiles: ['test/support/tracing.ts'],
           testTimeout: 60_000,
         },
@@ -34,8 +33,8 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'jaeger',
-          include: ['test/jaeger/*.test.ts'],
-          globalSetup: ['test/jaeger/start-jaeger.ts'],
+          include: ['test/services/jaeger/*.test.ts'],
+          globalSetup: ['test/services/support/start-jaeger.ts'],
           fileParallelism: false,
           testTimeout: 120_000,
         },
@@ -44,7 +43,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'libraries',
-          include: ['ecosystem/libraries/*.test.ts'],
+          include: ['test/libraries/*.test.ts'],
           setupFiles: ['test/support/tracing.ts'],
           testTimeout: 60_000,
         },
@@ -53,8 +52,11 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'services',
-          include: ['ecosystem/services/*.test.ts'],
-          globalSetup: ['test/jaeger/start-jaeger.ts', 'ecosystem/services/start-stores.ts'],
+          include: ['test/services/*.test.ts'],
+          globalSetup: [
+            'test/services/support/start-jaeger.ts',
+            'test/services/support/start-stores.ts',
+          ],
           fileParallelism: false,
           testTimeout: 120_000,
           hookTimeout: 120_000,

@@ -73,7 +73,7 @@ for (const [names, from] of [
   ['ErrorSpanProcessor', 'otel-errors/sdk'],
   ['init, captureException', '@sentry/browser'],
 ]) {
-  const folder = from.startsWith('otel-errors') ? root : join(root, 'bench/rivals');
+  const folder = from.startsWith('otel-errors') ? root : join(root, 'test/installs');
   const { size } = bundleOf(`export { ${names} } from '${from}';`, folder);
   row(`${names} of ${from}`, (size / 1000).toFixed(1));
 }

@@ -2,7 +2,7 @@
 const { createRequire } = require('node:module');
 const { ErrorSpanProcessor } = require('otel-errors/sdk');
 
-const load = createRequire(require.resolve('../ecosystem/package.json'));
+const load = createRequire(require.resolve('../test/installs/package.json'));
 const { getNodeAutoInstrumentations } = load('@opentelemetry/auto-instrumentations-node');
 const { OTLPTraceExporter } = load('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = load('@opentelemetry/sdk-node');

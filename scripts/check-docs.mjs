@@ -78,7 +78,7 @@ for (const page of pages) {
 writeFileSync(join(folder, 'given.d.ts'), GIVEN);
 writeFileSync(
   join(folder, 'tsconfig.json'),
-  JSON.stringify({ extends: '../../examples/tsconfig.json', include: ['.'] }),
+  JSON.stringify({ extends: '../../examples/tsconfig.json', include: ['.'], exclude: [] }),
 );
 tsc(['-p', folder]);
 console.log(`${count} samples in ${pages.length} pages are sound`);

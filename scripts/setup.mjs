@@ -1,9 +1,8 @@
-// Makes a fresh clone ready: installs the checkout and any folders named as arguments, then builds.
-import { join } from 'node:path';
+// Makes a fresh clone ready: installs the checkout and builds it. With --installs, also the real
+// libraries, SDKs and runtimes of test/installs.
+import { prepareInstalls } from './installs.mjs';
 import { install, root } from './shell.mjs';
 
-for (const folder of ['.', ...process.argv.slice(2)]) {
-  // The packages of other runtimes put their programs in place with install scripts.
-  install(join(root, folder), folder === 'compat/runtimes' ? [] : undefined);
-}
+install(root);
 await import('./build.mjs');
+if (process.argv.includes('--installs')) prepareInstalls();

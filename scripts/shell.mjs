@@ -31,17 +31,17 @@ export function tsc(args, options) {
   return run(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), ...args], options);
 }
 
-/** Installs a folder's locked dependencies, unless that same lock file is installed already. */
-export function install(folder, flags = ['--ignore-scripts']) {
+/** Installs a folder's locked dependencies, unless they are there already. Says whether it did. */
+export function install(folder) {
   const lock = createHash('sha256')
     .update(readFileSync(join(folder, 'package-lock.json')))
     .digest('hex');
   const stamp = join(folder, 'node_modules/.installed-lock');
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return;
-  run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error', ...flags], {
-    cwd: folder,
-  });
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return false;
+  const quiet = ['--no-audit', '--no-fund', '--loglevel=error'];
+  run('npm', ['ci', '--include=dev', '--ignore-scripts', ...quiet], { cwd: folder });
   writeFileSync(stamp, lock);
+  return true;
 }
 
 /** Builds and packs the package into `folder`, and gives the tarball's path. */

@@ -1,4 +1,4 @@
-// The other libraries are installed here, so that the checkout itself does not need them.
+// The other libraries that the benchmark measures. They are installed in test/installs.
 export { default as pMap } from 'p-map';
 
 /** Runs `fn` in a span of Effect's, on the registered OpenTelemetry SDK. */

@@ -1,0 +1,55 @@
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { closedPort } from '../support/helpers.js';
+
+async function outputOf(example, ...args) {
+  const env = {
+    ...process.env,
+    OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await closedPort()}`,
+  };
+  const { stdout } = await promisify(execFile)(
+    process.execPath,
+    ['--import', 'tsx', `examples/${example}.ts`, ...args],
+    { env },
+  );
+  return stdout;
+}
+
+const answers = /^409 .*"detail":"A1 is sold out"[\s\S]*^500 .*"trace_id":"\w{32}"/m;
+const logEntry = /^(?=.*"failure.hint":"is the warehouse up\?")(?=.*"trace_id":"\w{32}")\{.*\}$/m;
+
+test.each([
+  [
+    'checkout/main',
+    /ENOENT[\s\S]*TimeoutError[\s\S]*10 × INVALID_PRICE[\s\S]*cause +connect ECONNREFUSED[\s\S]*^No Jaeger at[\s\S]*^\{"level":50[\s\S]*^Hint: check/m,
+  ],
+  ['pino', logEntry],
+  ['winston', logEntry],
+  ['express', answers],
+  ['fastify', answers],
+  ['scrub-emails', /^no account for \[email\], asked by GET \/users\?mail=\[email\]$/m],
+  ['log-signal', /eventName: 'exception'/],
+  ['across-processes', /^Sold out: A1[\s\S]*^Trace: /m],
+  ['import-products', /█{30} 20000 of 20000[\s\S]*InvalidPrice[\s\S]*SyntaxError[\s\S]*RangeError/],
+])('the example %s prints what it promises', async (example, expected) => {
+  expect(await outputOf(example, '20000')).toMatch(expected);
+});
+
+const steady = (text) => text.replace(/[\d.]+ ms|:\d{4,5}\b/g, '');
+
+test("the README shows its example's real output", async () => {
+  expect(steady(readFileSync('README.md', 'utf8'))).toContain(
+    steady(await outputOf('checkout/instrumented')),
+  );
+});
+
+test('npm start opens with the password in stock events, and then without', async () => {
+  const [stock, processed] = (await outputOf('checkout/main')).split('\n# ');
+  const seen = (text) => [text.match(/ exception /g).length, text.includes('hunter2')];
+  expect([seen(stock), seen(processed)]).toEqual([
+    [5, true],
+    [1, false],
+  ]);
+});

@@ -1,0 +1,109 @@
+// Runs the examples that stand above each rule in src/redact. Secrets are made up at run time, so
+// that the repository holds nothing that a secret scanner would stop.
+import { readFileSync } from 'node:fs';
+import * as conventions from '@opentelemetry/semantic-conventions/incubating';
+import fc from 'fast-check';
+import { logFields, redact, wrap } from 'otel-errors';
+import { describe, expect, test } from 'vitest';
+import { useSettings } from '../../support/tracing.js';
+
+const [LOWER, UPPER, DIGITS] = [
+  'abcdefghijkmnpqrstuvwxyz',
+  'ABCDEFGHJKLMNPQRSTUVWXYZ',
+  '0123456789',
+];
+const ALPHABETS = { a: LOWER + UPPER + DIGITS, U: UPPER + DIGITS, h: `abcdef${DIGITS}`, d: DIGITS };
+
+function filled(example, seed) {
+  return example
+    .replaceAll('\\n', '\n')
+    .replace(/\{([aUhd])(\d+)\}/g, (_, alphabet, length, at) => {
+      const unit = fc.constantFrom(...ALPHABETS[alphabet]);
+      const text = fc.string({ unit, minLength: +length, maxLength: +length });
+      return fc.sample(fc.noBias(text), { seed: seed + at, numRuns: 1 })[0];
+    });
+}
+
+function rulesIn(file) {
+  const source = readFileSync(`src/redact/${file}.ts`, 'utf8');
+  // Each item of a table starts with its name, in a comment.
+  const tables = source.match(/(?<=: readonly \w+\[\] = \[\n)[\s\S]*?(?=\n\];)/g).join('\n');
+  const rules = tables.matchAll(/((?:^ {2}\/\/.*\n)*)^ {2}(?:\{|\/(?!\/))/gm);
+  return [...rules].map(([, comments]) => {
+    const name = /(?<=\/\/ ).*/.exec(comments)?.[0];
+    const examples = (verb) => comments.match(new RegExp(`(?<=//   ${verb}: ).*`, 'g')) ?? [];
+    return { name, hides: examples('hides'), keeps: examples('keeps') };
+  });
+}
+
+const textRules = [...rulesIn('secret-formats'), ...rulesIn('secret-values')];
+const keyRules = rulesIn('secret-keys');
+const isHidden = (key) =>
+  Object.values(logFields(wrap(new Error('x'), { properties: { [key]: 'v' } }))).includes(
+    '[REDACTED]',
+  );
+
+test('every rule has a name, and examples of both kinds', () => {
+  const rules = [...textRules, ...keyRules];
+  expect(rules.length).toBeGreaterThan(50);
+  expect(
+    rules.filter(({ name, hides, keeps }) => /^\s/.test(name) || !hides.length || !keeps.length),
+  ).toEqual([]);
+});
+
+test.each(textRules)('the rule for $name', ({ hides, keeps }) => {
+  for (const example of [...hides, ...keeps]) {
+    for (let seed = 1; seed <= 20; seed++) {
+      const text = filled(example, seed);
+      const expected = text.replace(/«[^»]*»/g, '[REDACTED]');
+      expect(redact(text.replace(/[«»]/g, ''))).toBe(expected);
+      expect(redact(expected)).toBe(expected);
+    }
+  }
+});
+
+test.each(keyRules)('the rule for keys of $name', ({ hides, keeps }) => {
+  const keys = [...hides, ...keeps].flatMap((line) => line.split(' '));
+  expect(keys.filter(isHidden)).toEqual(hides.flatMap((line) => line.split(' ')));
+});
+
+test.each([
+  'API key: «{a12}»',
+  'card[number]=«1111222233334444»&card[exp]=12',
+  'user%5Bpassword%5D=«{a12}»&user%5Bname%5D=ann',
+  'STRIPE_KEY=«{a12}» MAPS_KEY=«{a12}» CACHE_KEY=orders',
+  'secret: «Uint8Array(2) [ 97, 98 ]» is short',
+  "password = '«it''s {a6}»' and id = 1",
+  '<Password type="text">«{a12}»</Password>',
+  'Invalid API Key provided: «{a12}7»',
+  'secret_key := «{a12}»',
+  '%22password%22%3A«%22{a12}%22»',
+  'token refresh: abc123',
+])('case 60: %s', (example) => {
+  const text = filled(example, 1);
+  expect(redact(text.replace(/[«»]/g, ''))).toBe(text.replace(/«[^»]*»/g, '[REDACTED]'));
+});
+
+test("of the semantic conventions' keys, only those that may hold a secret are redacted", () => {
+  const keys = Object.entries(conventions)
+    .filter(([name, key]) => name.startsWith('ATTR_') && typeof key === 'string')
+    .map(([, key]) => key);
+  expect(keys.length).toBeGreaterThan(900);
+  expect(keys.filter(isHidden).length).toBeLessThanOrEqual(5);
+});
+
+describe('redact', () => {
+  test("cuts nothing, and applies the user's rules", () => {
+    useSettings({ redactKeys: ['iban'], scrub: (text) => text.replace('Ann', '*') });
+    const padding = 'x '.repeat(50_000);
+    expect(redact(`${padding}Ann iban=DE89`)).toBe(`${padding}* iban=[REDACTED]`);
+  });
+
+  test('withholds a secret that is too long to scan', () => {
+    expect(redact(`token=${'a'.repeat(2e7)}`)).toMatch(/^(token=)?\[REDACTED\]$/);
+  });
+
+  test('gives a redacted preview of a value that is no text', () => {
+    expect(redact({ token: 'abc' })).toBe('{"token":"[REDACTED]"}');
+  });
+});

@@ -1,0 +1,170 @@
+import { context, SpanKind, SpanStatusCode } from '@opentelemetry/api';
+import { BatchSpanProcessor, InMemorySpanExporter } from '@opentelemetry/sdk-trace-base';
+import { record, recordAndWrap, withSpan } from 'otel-errors';
+import { ErrorSpanProcessor } from 'otel-errors/sdk';
+import { expect, test, vi } from 'vitest';
+import { caught, raise, runProgram } from '../../support/helpers.js';
+import {
+  failAndEnd,
+  instrumented,
+  keeper,
+  start,
+  under,
+  useProcessor,
+} from '../../support/processor.js';
+import { idOf, takeDiagnostics, useProvider } from '../../support/tracing.js';
+
+test('a healthy span goes on at once and as it is, and a failed one when its request has ended', () => {
+  const { passed, names } = useProcessor();
+  const server = start('server');
+  failAndEnd(start('failed', server), new Error('x'));
+  const healthy = start('healthy', server);
+  healthy.end();
+  expect([passed.length, passed[0] === healthy]).toEqual([1, true]);
+  server.end();
+  expect(names().sort()).toEqual(['failed', 'healthy', 'server']);
+});
+
+test('after maxWait a failure goes on, and what is added later makes no second event', async () => {
+  const { carriers, named, originOf } = useProcessor({ maxWait: 10 });
+  const [server, error] = [start('server'), new Error('x')];
+  failAndEnd(start('query', server), error);
+  await vi.waitFor(() => expect(carriers()).toEqual(['query']));
+  failAndEnd(
+    server,
+    context.with(under(server), () => recordAndWrap(error, { hint: 'late' })),
+  );
+  expect([
+    carriers(),
+    originOf(named('server')),
+    named('server').attributes['failure.hint'],
+  ]).toEqual([['query'], 'query', 'late']);
+});
+
+test.each([
+  ['never ends', () => {}],
+  ['has been passed on', (span) => span.end()],
+])('a failure on a span that %s gets out in a short span', async (_, before) => {
+  const { events } = useProcessor({ maxWait: 10 });
+  const span = start('handler');
+  before(span);
+  context.with(under(span), () => record(new Error('x'), { hint: 'h' }));
+  await vi.waitFor(() => expect(events()).toHaveLength(1));
+  const [{ span: short, attributes }] = events();
+  expect([
+    short.name,
+    short.parentSpanContext.spanId,
+    short.status.code,
+    attributes['failure.hint'],
+  ]).toEqual(['exception', idOf(span), SpanStatusCode.ERROR, 'h']);
+});
+
+test('a hint that comes after the event, on a span that has ended and still waits, is not lost', async () => {
+  const { processor, named, carriers } = useProcessor();
+  const [server, error] = [start('server'), new Error('x')];
+  const route = start('route', server);
+  failAndEnd(start('query', route), error);
+  await processor.forceFlush();
+  failAndEnd(route, error);
+  context.with(under(route), () => record(error, { hint: 'late' }));
+  server.end();
+  expect([carriers(), named('route').attributes['failure.hint']]).toEqual([['query'], 'late']);
+});
+
+test('a client span that fails after a hang-up waits for what the application says', async () => {
+  const { events, processor } = useProcessor();
+  const [server, error] = [start('server'), new Error('x')];
+  const client = start('client', server, { kind: SpanKind.CLIENT });
+  server.end();
+  failAndEnd(client, error);
+  context.with(under(server), () => record(error, { hint: 'h' }));
+  await processor.forceFlush();
+  expect(events().map(({ span, attributes }) => [span.name, attributes['failure.hint']])).toEqual([
+    ['client', 'h'],
+  ]);
+});
+
+test('at the bound, spans go on early and none is dropped', async () => {
+  const { events, processor } = useProcessor({ maxHeldSpans: 40 });
+  for (let request = 0; request < 100; request++)
+    failAndEnd(start('query', start('server')), new Error('x'));
+  expect(events().length).toBeGreaterThanOrEqual(80);
+  await processor.forceFlush();
+  expect(events()).toHaveLength(100);
+});
+
+test("shutdown ends the open spans, and does not overrun the batch processor's queue", async () => {
+  const exporter = new InMemorySpanExporter();
+  vi.spyOn(exporter, 'shutdown').mockResolvedValue();
+  const provider = useProvider({
+    spanProcessors: [new ErrorSpanProcessor(new BatchSpanProcessor(exporter))],
+  });
+  for (let request = 0; request < 3000; request++)
+    failAndEnd(start('query', start('server')), new Error('x'));
+  await provider.shutdown();
+  const spans = exporter.getFinishedSpans();
+  const unfinished = spans.filter(
+    ({ attributes }) => attributes['operation.outcome'] === 'unfinished',
+  );
+  expect([spans.length, unfinished.length]).toEqual([6000, 3000]);
+});
+
+test('a processor behind ours that throws breaks nothing', async () => {
+  const broken = () => raise(new Error('broken'));
+  const [sound, error] = [keeper(), new Error('mine')];
+  const throwing = {
+    onStart: broken,
+    onEnding: broken,
+    onEnd: broken,
+    forceFlush: broken,
+    shutdown: async () => broken(),
+  };
+  const provider = useProvider({ spanProcessors: [new ErrorSpanProcessor([throwing, sound])] });
+  expect(caught(() => instrumented('s', () => raise(error)))).toBe(error);
+  await provider.forceFlush();
+  await provider.shutdown();
+  expect([sound.passed[0].events.length, takeDiagnostics().length]).toEqual([1, 5]);
+});
+
+test('two of them in one provider each give one event', () => {
+  const nexts = [keeper(), keeper()];
+  useProvider({ spanProcessors: nexts.map((next) => new ErrorSpanProcessor(next)) });
+  caught(() => withSpan('top', () => instrumented('deep', () => raise(new Error('x')))));
+  for (const { passed } of nexts) expect(passed.map(({ events }) => events.length)).toEqual([1, 0]);
+});
+
+test.each(
+  [
+    [[undefined], 'next must be a span processor'],
+    [[new InMemorySpanExporter()], 'next must be a span processor'],
+    [[[keeper(), {}]], 'next[1] must be a span processor'],
+    [[[]], 'next must be at least one span processor'],
+    [[keeper(), { maxWait: -1 }], 'options.maxWait must be a whole number'],
+    [[keeper(), { keepFailedTraces: 1 }], 'options.keepFailedTraces must be a boolean'],
+    [[keeper(), { maxwait: 1 }], 'unknown key "maxwait"'],
+  ].map(([args, message]) => ({ args, message })),
+)('a bad argument is named: $message', ({ args, message }) => {
+  expect(() => new ErrorSpanProcessor(...args)).toThrow(message);
+});
+
+test.each([
+  ['failed requests', 100_000, 200_000],
+  ['failed requests with a span that never ends', 100_000, 100_000],
+  ['spans that never end', 1_000_000, 0],
+  ['a job that reschedules itself', 300_000, 300_000],
+])(
+  'memory stays flat through %s',
+  async (job, count, spans) => {
+    const flags = ['--max-old-space-size=96'];
+    expect(
+      await runProgram('processor-load.mjs', { flags, args: [job, String(count)] }),
+    ).toMatchObject({ spans });
+  },
+  180_000,
+);
+
+test('no timer keeps the process alive, and what waits is not lost when it ends', async () => {
+  expect(await runProgram('processor-load.mjs', { args: ['no flush', '1'] })).toMatchObject({
+    events: 1,
+  });
+});

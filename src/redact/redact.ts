@@ -1,8 +1,9 @@
 import { memoized } from '../base/memo.js';
 import { either, matchAt } from '../base/patterns.js';
-import { quietly } from '../base/values.js';
-import { type SecretRule, TEXT_RULES, TOKEN_FORMATS } from './secret-formats.js';
-import { isSecretKey } from './secret-keys.js';
+import { settings } from '../base/settings.js';
+import { Clues } from './clues.js';
+import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
+import { isSecretKey, keySources } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
 
 /** What stands in for a secret. */
@@ -25,8 +26,16 @@ const namesASecret = /* @__PURE__ */ memoized((name) => {
   return isSecretKey(key) || (!!word && !isSecretKey(word) && isSecretKey(`${word} ${key}`));
 });
 
-/** The format rules as they are run, and one pattern that matches wherever any of them would. */
-let formats: { rules: SecretRule[]; any: RegExp } | undefined;
+/** The rules as they are run. They are compiled at first use, so that importing costs nothing. */
+interface Compiled {
+  readonly formats: readonly TextRule[];
+  /** Matches wherever any of the formats would. */
+  readonly anyFormat: RegExp;
+  readonly formatClues: Clues;
+  readonly keyClues: Clues;
+}
+
+let compiled: Compiled | undefined;
 
 /**
  * Replaces the secrets that can be recognised in a text. Takes time linear in its length.
@@ -34,14 +43,32 @@ let formats: { rules: SecretRule[]; any: RegExp } | undefined;
  * @param isHarmless - Spares some values of secret keys, where the caller knows the text's language.
  */
 export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean): string {
-  // One secret of many megabytes overflows the stack of the engine's regular expressions.
-  return quietly(() => redactPairs(redactFlags(redactFormats(text)), isHarmless)) ?? REDACTED;
+  try {
+    compiled ??= compile();
+    const rest = redactFormats(text, compiled);
+    // In `api%5Fkey`, the letter of an escape stands within the key.
+    const mayHaveKey = compiled.keyClues.areIn(rest) || settings().redactKeys || rest.includes('%');
+    return mayHaveKey ? redactPairs(redactFlags(rest), isHarmless) : rest;
+  } catch {
+    // One secret of many megabytes overflows the stack of the engine's regular expressions.
+    return REDACTED;
+  }
 }
 
-function redactFormats(text: string): string {
-  formats ??= compileFormats();
-  if (!formats.any.test(text)) return text;
-  return formats.rules.reduce(
+/**
+ * Whether `words: ` can be put before a text without making a secret, as `password: ` would. The
+ * text must not start with a dash, which the space would turn into a flag.
+ */
+export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memoized((words) => {
+  compiled ??= compile();
+  // This closes an element that the words have opened.
+  const probe = `${words}: a1</`;
+  return !compiled.formatClues.areIn(probe) && redactSecrets(probe) === probe;
+});
+
+function redactFormats(text: string, { formats, anyFormat, formatClues }: Compiled): string {
+  if (!formatClues.areIn(text) || !anyFormat.test(text)) return text;
+  return formats.reduce(
     (rest, { pattern, confirm }) =>
       rest.replace(pattern, (match, kept: unknown) => {
         if (confirm?.(match) === false) return match;
@@ -51,13 +78,20 @@ function redactFormats(text: string): string {
   );
 }
 
-function compileFormats(): NonNullable<typeof formats> {
-  const word = new RegExp(`(?<![\\w-])(?:${either(TOKEN_FORMATS)})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
-  const rules = [...TEXT_RULES, { pattern: word }].map((rule) => ({
+function compile(): Compiled {
+  const tokens = either(TOKEN_FORMATS.map(({ pattern }) => pattern));
+  const word = new RegExp(`(?<![\\w-])(?:${tokens})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
+  const formats = [...TEXT_RULES, { name: 'Token', pattern: word }].map((rule) => ({
     ...rule,
     pattern: new RegExp(rule.pattern, 'g'),
   }));
-  return { rules, any: new RegExp(either(rules.map(({ pattern }) => pattern))) };
+  const clues = TEXT_RULES.map(({ clue, pattern }) => (clue ?? pattern).source);
+  return {
+    formats,
+    anyFormat: new RegExp(either(formats.map(({ pattern }) => pattern))),
+    formatClues: new Clues([...clues, tokens]),
+    keyClues: new Clues([...keySources(), SECRET_PARAMETER.source], /[^a-z]/i),
+  };
 }
 
 /** Handles `--key value` and `<key>value</key>`. */

@@ -1,11 +1,14 @@
-// Runs the examples that stand above each rule in src/redact. Secrets are made up at run time, so
-// that the repository holds nothing that a secret scanner would stop.
-import { readFileSync } from 'node:fs';
+// Runs the examples of each rule of src/redact. Secrets are made up at run time, so that
+// the repository holds nothing that a secret scanner would stop.
 import * as conventions from '@opentelemetry/semantic-conventions/incubating';
 import fc from 'fast-check';
 import { logFields, redact, wrap } from 'otel-errors';
 import { describe, expect, test } from 'vitest';
+import { TEXT_RULES, TOKEN_FORMATS } from '../../../src/redact/secret-formats.js';
+import { FACTS_ABOUT_SECRETS, SECRET_KEYS } from '../../../src/redact/secret-keys.js';
+import { NOT_VALUES, VALUES } from '../../../src/redact/secret-values.js';
 import { useSettings } from '../../support/tracing.js';
+import { KEY_EXAMPLES, TEXT_EXAMPLES } from './secret-examples.js';
 
 const [LOWER, UPPER, DIGITS] = [
   'abcdefghijkmnpqrstuvwxyz',
@@ -15,29 +18,17 @@ const [LOWER, UPPER, DIGITS] = [
 const ALPHABETS = { a: LOWER + UPPER + DIGITS, U: UPPER + DIGITS, h: `abcdef${DIGITS}`, d: DIGITS };
 
 function filled(example, seed) {
-  return example
-    .replaceAll('\\n', '\n')
-    .replace(/\{([aUhd])(\d+)\}/g, (_, alphabet, length, at) => {
-      const unit = fc.constantFrom(...ALPHABETS[alphabet]);
-      const text = fc.string({ unit, minLength: +length, maxLength: +length });
-      return fc.sample(fc.noBias(text), { seed: seed + at, numRuns: 1 })[0];
-    });
-}
-
-function rulesIn(file) {
-  const source = readFileSync(`src/redact/${file}.ts`, 'utf8');
-  // Each item of a table starts with its name, in a comment.
-  const tables = source.match(/(?<=: readonly \w+\[\] = \[\n)[\s\S]*?(?=\n\];)/g).join('\n');
-  const rules = tables.matchAll(/((?:^ {2}\/\/.*\n)*)^ {2}(?:\{|\/(?!\/))/gm);
-  return [...rules].map(([, comments]) => {
-    const name = /(?<=\/\/ ).*/.exec(comments)?.[0];
-    const examples = (verb) => comments.match(new RegExp(`(?<=//   ${verb}: ).*`, 'g')) ?? [];
-    return { name, hides: examples('hides'), keeps: examples('keeps') };
+  return example.replace(/\{([aUhd])(\d+)\}/g, (_, alphabet, length, at) => {
+    const unit = fc.constantFrom(...ALPHABETS[alphabet]);
+    const text = fc.string({ unit, minLength: +length, maxLength: +length });
+    return fc.sample(fc.noBias(text), { seed: seed + at, numRuns: 1 })[0];
   });
 }
 
-const textRules = [...rulesIn('secret-formats'), ...rulesIn('secret-values')];
-const keyRules = rulesIn('secret-keys');
+const withExamples = (examples, ...tables) =>
+  tables.flat().map(({ name }) => ({ name, hides: [], keeps: [], ...examples[name] }));
+const textRules = withExamples(TEXT_EXAMPLES, TOKEN_FORMATS, TEXT_RULES, NOT_VALUES, VALUES);
+const keyRules = withExamples(KEY_EXAMPLES, SECRET_KEYS, FACTS_ABOUT_SECRETS);
 const isHidden = (key) =>
   Object.values(logFields(wrap(new Error('x'), { properties: { [key]: 'v' } }))).includes(
     '[REDACTED]',
@@ -46,9 +37,7 @@ const isHidden = (key) =>
 test('every rule has a name, and examples of both kinds', () => {
   const rules = [...textRules, ...keyRules];
   expect(rules.length).toBeGreaterThan(50);
-  expect(
-    rules.filter(({ name, hides, keeps }) => /^\s/.test(name) || !hides.length || !keeps.length),
-  ).toEqual([]);
+  expect(rules.filter(({ hides, keeps }) => !hides.length || !keeps.length)).toEqual([]);
 });
 
 test.each(textRules)('the rule for $name', ({ hides, keeps }) => {
@@ -63,8 +52,9 @@ test.each(textRules)('the rule for $name', ({ hides, keeps }) => {
 });
 
 test.each(keyRules)('the rule for keys of $name', ({ hides, keeps }) => {
-  const keys = [...hides, ...keeps].flatMap((line) => line.split(' '));
-  expect(keys.filter(isHidden)).toEqual(hides.flatMap((line) => line.split(' ')));
+  const keys = [...hides, ...keeps];
+  expect(keys.filter(isHidden)).toEqual(hides);
+  expect(keys.filter((key) => redact(`${key}=v`) !== `${key}=v`)).toEqual(hides);
 });
 
 test.each([

@@ -1,12 +1,7 @@
+import type { FailureLayer } from '../failure/failure.js';
 import type { Context } from '@opentelemetry/api';
 import { type Properties, settings } from '../base/settings.js';
-import {
-  contextOf,
-  type FailureLayer,
-  merge,
-  mergedHints,
-  mergedProperties,
-} from '../failure/layers.js';
+import { contextOf, merge, mergedHints, mergedProperties } from '../failure/layers.js';
 import type { JsonObject } from '../redact/snapshot.js';
 import { clean, cleanName } from '../redact/text.js';
 import { callerOf } from '../tree/frames.js';

@@ -1,7 +1,7 @@
 import { hash } from '../base/hash.js';
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
-import type { FailureLayer } from '../failure/layers.js';
+import type { FailureLayer } from '../failure/failure.js';
 import { clean } from '../redact/text.js';
 import { isPanic, thrownValueOf } from '../tree/state.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';

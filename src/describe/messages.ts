@@ -1,5 +1,6 @@
 import { quietly } from '../base/values.js';
-import type { FailureLayer } from '../failure/layers.js';
+import type { FailureLayer } from '../failure/failure.js';
+import { GrowingMessage } from '../redact/growing-message.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, messageOf } from '../tree/message.js';
 import { thrownValueOf } from '../tree/state.js';
@@ -13,7 +14,12 @@ export function messageAt(visit: Visit): string {
   return wordedMessage ? cleanMessage(wordedMessage) : ownMessageAt(visit);
 }
 
-/** The same, without the words that `record` added. */
+/** The same, for later records to put words before. `shown` is what `messageAt` gave, if it was asked. */
+export function growingMessageAt(visit: Visit, shown?: string): GrowingMessage {
+  return new GrowingMessage(visit.wordedMessage ?? wholeMessageAt(visit), shown);
+}
+
+/** An error's message without the words that `record` added. */
 export function ownMessageAt(visit: Visit): string {
   visit.shownMessage ??= cleanMessage(wholeMessageAt(visit));
   return visit.shownMessage;
@@ -36,11 +42,10 @@ function improvedMessageAt(visit: Visit): string {
   return replaceLast(message, own, better);
 }
 
-/** Makes a tree read as if each `record(error, words)` on its way had wrapped the error. */
+/** Makes a tree read as if each `record(error, words)` on its way had wrapped the error. Call it once. */
 export function addWords(layers: readonly FailureLayer[]): void {
   for (const { layer, visit, withheld } of layers) {
-    if (!layer.words || withheld || visit.worded?.includes(layer)) continue;
-    visit.worded = [...(visit.worded ?? []), layer];
+    if (!layer.words || withheld) continue;
     const before = visit.wordedMessage ?? wholeMessageAt(visit);
     const after = joinMessages(layer.words, ': ', before);
     for (let above: Visit | undefined = visit; above; above = above.parent) {

@@ -181,7 +181,8 @@ export function initFrom(spec: ErrorSpec, options: WrapOptions): ErrorInit {
   const innerMessage = spec.wrapped && messageOf(spec.wrapped);
   let message = joinMessages(spec.text ?? '', ': ', innerMessage ?? '');
   if (cause) message = joinMessages(message, ': ', messageOf(cause));
-  return new ErrorInit(message, cause ?? spec.wrapped, stateFrom(spec, options, innerMessage));
+  const state = stateFrom(spec, options, innerMessage, message);
+  return new ErrorInit(message, cause ?? spec.wrapped, state);
 }
 
 function newInit(

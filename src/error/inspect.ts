@@ -1,12 +1,7 @@
+import type { FailureLayer } from '../failure/failure.js';
 import type { Context } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
-import {
-  contextOf,
-  type FailureLayer,
-  layersOf,
-  mergedHints,
-  mergedProperties,
-} from '../failure/layers.js';
+import { contextOf, layersOf, mergedHints, mergedProperties } from '../failure/layers.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
 import { walk } from '../tree/walk.js';

@@ -46,6 +46,7 @@ export function stateFrom(
   spec: ErrorSpec,
   options: WrapOptions,
   innerMessage?: string,
+  message?: string,
 ): ErrorState {
   const { boundary, wrapped } = spec;
   const contextGiven = isContext(options.context);
@@ -55,9 +56,11 @@ export function stateFrom(
     self: undefined,
     history: undefined,
     shape: undefined,
+    abridged: undefined,
     wrapped,
     text: spec.text,
     innerMessage,
+    message,
     definition: spec.definition,
     context,
     contextGiven,

@@ -3,19 +3,9 @@ import type { Properties } from '../base/settings.js';
 import { idsOf } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import type { Tree, Visit } from '../tree/walk.js';
-import { hasCrossedTraces, latestRecord, type PastRecord, recordBeneath } from './history.js';
-
-/** A layer of an error, and what it may give to the request that reads it. */
-export interface FailureLayer {
-  readonly layer: Layer;
-  readonly visit: Visit;
-  /** Whether it belongs to another request, so that its properties are withheld. */
-  readonly withheld: boolean;
-  /** Whether its Context says something about this failure. */
-  readonly hasContext: boolean;
-  /** The id of the span that has already been given this layer, if one has. */
-  readonly shownOn: string | undefined;
-}
+import type { FailureLayer, FailureRecord } from './failure.js';
+import { historyOf, latestRecord } from './history.js';
+import { earlierRecord } from './same-failure.js';
 
 /**
  * Whose failure an error is, as far as the errors above it tell.
@@ -29,11 +19,12 @@ interface Owner {
   kind: 'unknown' | 'reader' | 'layer' | 'nobody';
   context: Context | undefined;
   ids: SpanContext | undefined;
-  shownOn: string | undefined;
 }
 
 /** A record takes nothing from a sibling span, where the same error was another failure. A view may. */
 type Purpose = 'record' | 'view';
+
+const MAX_NEWS = 64;
 
 /**
  * All that is known about a failure, innermost first and first member first. This is the one place
@@ -48,15 +39,22 @@ export function layersOf(
   const ids = idsOf(place);
   const kind = ids ? 'reader' : 'unknown';
   // Last member first, so that the reversed list has the first member first.
-  const pending: [Visit, Owner][] = [
-    [tree[0], { kind, context: ids && place, ids, shownOn: undefined }],
-  ];
+  const pending: [Visit, Owner][] = [[tree[0], { kind, context: ids && place, ids }]];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [visit, owner] = next;
     if (!visit.repeated) addLayers(layers, visit, owner, purpose);
     const { children } = visit;
     for (const child of children) pending.push([child, children[1] ? { ...owner } : owner]);
   }
+  return layers.reverse();
+}
+
+/** The layers of some errors, given outermost first, without what earlier records have added to them. */
+export function ownLayersOf(visits: readonly Visit[], place: Context): FailureLayer[] {
+  const ids = idsOf(place);
+  const owner: Owner = { kind: ids ? 'reader' : 'unknown', context: place, ids };
+  const layers: FailureLayer[] = [];
+  for (const visit of visits) if (visit.state) layers.push(claim(visit.state, visit, owner));
   return layers.reverse();
 }
 
@@ -70,9 +68,10 @@ export function originOf(layers: readonly FailureLayer[]): Layer | undefined {
   return layers.find(({ layer }) => idsOf(layer.context))?.layer;
 }
 
-/** Whether a layer has something that a span would show. */
-export function hasNews({ hint, properties }: Layer): boolean {
-  return !!(hint || properties);
+/** The layers that have something for a span to show, up to a bound. */
+export function newsOf(layers: readonly FailureLayer[]): FailureLayer[] {
+  const news = layers.filter(({ layer }) => layer.hint || layer.properties);
+  return news.length > MAX_NEWS ? news.slice(0, MAX_NEWS) : news;
 }
 
 /** The properties of all layers, not to be changed. The innermost wins. */
@@ -101,10 +100,9 @@ export function mergedHints(layers: readonly FailureLayer[]): string[] {
 /** Adds the layers of one error, outermost first, and updates `owner` for the errors beneath it. */
 function addLayers(layers: FailureLayer[], visit: Visit, owner: Owner, purpose: Purpose): void {
   const { value, state } = visit;
-  if (owner.kind === 'unknown' && hasCrossedTraces(value)) owner.kind = 'nobody';
+  if (owner.kind === 'unknown' && historyOf(value, state)?.crossedTraces) owner.kind = 'nobody';
   for (let past = pastRecordOf(value, owner, purpose); past; past = past.previous) {
     const spanId = idsOf(past.layer.context)?.spanId;
-    if (past.reported) owner.shownOn = spanId;
     // `recordAndWrap` notes its span on the root cause too. Its wrapper has said that already, and
     // without the wrapper, outside any trace, the root cause may be a sentinel that failed anew.
     const isRepeat = owner.kind === 'layer' && spanId === owner.ids?.spanId;
@@ -114,30 +112,30 @@ function addLayers(layers: FailureLayer[], visit: Visit, owner: Owner, purpose: 
   if (state) layers.push(claim(state, visit, owner));
 }
 
-function pastRecordOf(error: unknown, owner: Owner, purpose: Purpose): PastRecord | undefined {
+function pastRecordOf(error: unknown, owner: Owner, purpose: Purpose): FailureRecord | undefined {
   const { kind, context } = owner;
-  if (kind === 'nobody') return undefined;
-  if (purpose === 'record' || kind === 'layer') return recordBeneath(error, context);
-  return (context && recordBeneath(error, context)) ?? latestRecord(error, context);
+  const history = kind === 'nobody' ? undefined : historyOf(error);
+  if (!history) return undefined;
+  if (purpose === 'record' || kind === 'layer') return earlierRecord(error, context);
+  return (context && earlierRecord(error, context)) ?? latestRecord(history, context);
 }
 
 /** Judges a layer. One with a span in the owner's trace becomes the owner of what lies beneath. */
 function claim(layer: Layer, visit: Visit, owner: Owner): FailureLayer {
-  const { shownOn } = owner;
   const ids = idsOf(layer.context);
   const ownTrace = owner.ids?.traceId;
   if (!ids) {
     const isTelling = layer.context !== ROOT_CONTEXT && (!ownTrace || !!layer.contextGiven);
     const hasContext = isTelling && owner.kind !== 'nobody';
-    return { layer, visit, withheld: false, hasContext, shownOn };
+    return { layer, visit, withheld: false, hasContext };
   }
   if (owner.kind === 'unknown' || ids.traceId === ownTrace) {
     owner.kind = 'layer';
     owner.context = layer.context;
     owner.ids = ids;
-    return { layer, visit, withheld: false, hasContext: true, shownOn };
+    return { layer, visit, withheld: false, hasContext: true };
   }
   // A deserialized error was made in another trace, but belongs to the request that received it.
   const received = layer.arrivedIn && (idsOf(layer.arrivedIn)?.traceId ?? ownTrace) === ownTrace;
-  return { layer, visit, withheld: !received, hasContext: false, shownOn };
+  return { layer, visit, withheld: !received, hasContext: false };
 }

@@ -8,7 +8,7 @@ import {
 } from '@opentelemetry/api';
 import { read, readText } from '../base/values.js';
 import { idsOf } from '../guard/contexts.js';
-import { watchedOf } from './watched.js';
+import { watchedAt } from './watched.js';
 
 /**
  * One span that this library started. The API cannot say which span lies beneath which, so these
@@ -21,7 +21,8 @@ interface Scope {
   readonly depth: number;
 }
 
-const SCOPE = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
+/** The key of the chain in a Context. */
+export const SCOPE: symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
 const RPC_METADATA = /* @__PURE__ */ Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
 /** A job that reschedules itself from inside its span must not keep every earlier span alive. */
 const MAX_DEPTH = 64;
@@ -77,6 +78,14 @@ export function knownSpans(place: Context): Span[] {
   return spans;
 }
 
+/** The objects that stand for the span of `place` and for those known to be above it, outermost last. */
+export function spanKeysOf(place: Context): object[] {
+  const keys: object[] = [];
+  for (const span of knownSpans(place)) keys.push(span, parentOf(span) ?? span);
+  for (let above = watchedAt(place); above; above = above.parent) keys.push(above.span);
+  return keys;
+}
+
 /** The ids of a span's parent in this process, where the SDK tells. */
 export function parentOf(span: Span): Pick<SpanContext, 'spanId'> | undefined {
   const parent = read(span, 'parentSpanContext') as SpanContext | undefined;
@@ -88,7 +97,7 @@ export function parentOf(span: Span): Pick<SpanContext, 'spanId'> | undefined {
 }
 
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
-export function startOf(span: object): number {
+export function startOf(span: object | undefined): number {
   const start = read(span, 'startTime');
   return Array.isArray(start) ? millisOf(start as HrTime) : Number.NaN;
 }
@@ -104,8 +113,14 @@ export function serverSpanOf(place: Context): Span | undefined {
 }
 
 /** Whether a span is a layer of a web framework, which is handed the errors of the layers beside it. */
-export function isFrameworkLayer(span: Span): boolean {
+export function isFrameworkLayer(span: Span | undefined): boolean {
   return read(read(span, 'attributes'), 'http.route') !== undefined;
+}
+
+/** Whether two places are in one request, as far as the processor or the http instrumentation tells. */
+export function isSameRequest(first: Context, second: Context): boolean {
+  const requestOf = (place: Context): unknown => watchedAt(place)?.request;
+  return [requestOf, serverSpanOf].some((of) => of(first) && of(first) === of(second));
 }
 
 /**
@@ -119,18 +134,17 @@ export function isBeneath(inner: Context, outer: Context, isWrapper: boolean): b
   const wanted = idsOf(outer);
   const own = idsOf(inner);
   if (!wanted || own?.traceId !== wanted.traceId) return false;
-  if (own.spanId === wanted.spanId) return true;
-  const spans = knownSpans(inner);
   const isOrHasAsParent = (span: Span, id: string | undefined): boolean =>
     idOf(span) === id || parentOf(span)?.spanId === id;
+  if (isOrHasAsParent(trace.getSpan(inner) as Span, wanted.spanId)) return true;
+  // The processor knows the parent of every span.
+  const [below, above] = [watchedAt(inner), watchedAt(outer)];
+  if (below && above?.id === wanted.spanId && below.request === above.request)
+    return below.isWithin(above);
+  const spans = knownSpans(inner);
   if (spans.some((span) => isOrHasAsParent(span, wanted.spanId))) return true;
 
   const target = trace.getSpan(outer) as Span;
-  if (watchedOf(trace.getSpan(inner))?.isWithin(watchedOf(target))) return true;
-  // Express runs its error handler in a sibling of the route's span.
-  const server = serverSpanOf(outer);
-  if (server && server === serverSpanOf(inner) && isFrameworkLayer(target)) return true;
-
   const targetParent = parentOf(target)?.spanId;
   const startedByUs = (outer.getValue(SCOPE) as Scope | undefined)?.span === target;
   if (startedByUs || (targetParent && !isWrapper)) return false;

@@ -45,12 +45,30 @@ export function cleanMessage(text: string, limit: number = settings().limits.mes
   if (text.length <= limit) return clean(text, limit);
   const end = safeEndOf(text, limit);
   if (text.length <= limit + LOOKAHEAD && end.length <= limit) return end;
-  const room = (limit - markOf(text.length).length) >> 1;
-  const tail = room > 0 ? end.slice(-room).replace(/^[\uDC00-\uDFFF]/, '') : '';
+  const tail = tailOf(end, text.length, limit);
   const head = clean(text, limit - tail.length);
   // A secret that outlasts the head may go on through the part that was not scanned.
   if (text.length > LOOKBEHIND && head.includes(`${REDACTED}…`)) return head;
-  return head.replace(/\d+(?= chars\]$)/, (count) => `${Math.max(0, +count - tail.length)}`) + tail;
+  return withTail(head, tail);
+}
+
+/** `cleanMessage` for a message that is already clean. */
+export function cutMessage(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  const tail = tailOf(text, text.length, limit);
+  return withTail(cut(text, limit - tail.length), tail);
+}
+
+function tailOf(end: string, wholeLength: number, limit: number): string {
+  const room = (limit - markOf(wholeLength).length) >> 1;
+  return room > 0 ? end.slice(-room).replace(/^[\uDC00-\uDFFF]/, '') : '';
+}
+
+/** The mark at the end of the head has counted the tail as cut off. */
+function withTail(head: string, tail: string): string {
+  const at = head.endsWith(' chars]') ? head.lastIndexOf('…[truncated ') : -1;
+  const count = Number.parseInt(head.slice(at + '…[truncated '.length), 10);
+  return (at < 0 ? head : head.slice(0, at) + markOf(Math.max(0, count - tail.length))) + tail;
 }
 
 /** Shortens a text that is already clean, and says by how much. */
@@ -58,7 +76,9 @@ export function cut(text: string, limit: number, alreadyDropped = 0): string {
   if (text.length <= limit && !alreadyDropped) return text;
   const total = text.length + alreadyDropped;
   const room = limit - markOf(total).length;
-  const kept = text.slice(0, room > 0 ? room : limit - 1).replace(/[\uD800-\uDBFF]$/, '');
+  const end = room > 0 ? room : limit - 1;
+  const splitsCharacter = (text.charCodeAt(end - 1) & 0xfc00) === 0xd800;
+  const kept = text.slice(0, Math.max(0, splitsCharacter ? end - 1 : end));
   return kept + (room > 0 ? markOf(total - kept.length) : '…');
 }
 
@@ -80,6 +100,11 @@ function safeEndOf(text: string, limit: number): string {
 
 function markOf(count: number): string {
   return `…[truncated ${count} chars]`;
+}
+
+/** Whether a text has no half of a character. */
+export function isWellFormed(text: string): boolean {
+  return wellFormed(text) === text;
 }
 
 function wellFormed(text: string): string {

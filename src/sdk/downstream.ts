@@ -1,66 +1,79 @@
-import type { Context } from '@opentelemetry/api';
-import { requireType, withMethod } from '../guard/arguments.js';
-import { guarded, warnThrown } from '../guard/diagnostics.js';
-import type { SpanProcessor } from './sdk-types.js';
+import { type Context, ROOT_CONTEXT, TraceFlags } from '@opentelemetry/api';
+import type { Outbox } from './outbox.js';
+import { hasSecret, redactSpan } from './redact-span.js';
+import type { SdkSpan } from './sdk-types.js';
+import type { TrackedSpan } from './tracked-span.js';
 
-/** A quarter of the default queue of the SDK's batch processor, which drops what does not fit. */
-const SPANS_BETWEEN_FLUSHES = 512;
-
-/** The processors behind ours. One that throws is reported, and stops neither us nor the others. */
+/**
+ * The processors behind ours. Each gets `onStart`, `onEnding` and `onEnd` once for each span, in that
+ * order, and in `onEnding` it sees what will be exported.
+ */
 export class Downstream {
-  readonly #processors: readonly SpanProcessor[];
-  readonly #backlog: object[] = [];
-  #collecting = false;
+  #outboxes: readonly Outbox[] = [];
+  #hasOnEnding = false;
+  /** SDK 1 has no `onEnding`. */
+  #sdkCallsOnEnding = false;
+  #isStartingSpan = false;
 
-  /** @throws TypeError unless `next` is a span processor or an array of them. */
-  constructor(next: SpanProcessor | readonly SpanProcessor[]) {
-    this.#processors = Array.isArray(next) ? [...next] : [next];
-    requireType(this.#processors.length > 0, 'next', 'at least one span processor', next);
-    for (const [at, processor] of this.#processors.entries()) {
-      const name = Array.isArray(next) ? `next[${at}]` : 'next';
-      withMethod('onEnd', 'a span processor, such as a BatchSpanProcessor')(processor, name);
+  /** Whether a call of `onStart` that comes now comes from here. */
+  get isStartingSpan(): boolean {
+    return this.#isStartingSpan;
+  }
+
+  /** Adds processors. */
+  add(outboxes: readonly Outbox[]): void {
+    this.#outboxes = [...new Set([...this.#outboxes, ...outboxes])];
+    this.#hasOnEnding = this.#outboxes.some(({ hasOnEnding }) => hasOnEnding);
+  }
+
+  onStart(span: object, parentContext: Context, outboxes = this.#outboxes): void {
+    const wasStarting = this.#isStartingSpan;
+    this.#isStartingSpan = true;
+    for (const outbox of outboxes) outbox.onStart(span, parentContext);
+    this.#isStartingSpan = wasStarting;
+  }
+
+  /** Shows a span that is ending, if it will be exported as it is. Any other is shown later, as a copy. */
+  onEnding(tracked: TrackedSpan, goesOnAtOnce: boolean): void {
+    this.#sdkCallsOnEnding = true;
+    if (!this.#hasOnEnding || !goesOnAtOnce || hasSecret(tracked.span)) return;
+    tracked.wasShownEnding = true;
+    for (const outbox of this.#outboxes) outbox.onEnding(tracked.span);
+  }
+
+  /** Passes on a span that is final but for its secrets. `isKept` says so of an unsampled one. */
+  onEnd(tracked: TrackedSpan, wasDelayed: boolean, isKept: boolean): void {
+    const outboxes = isKept
+      ? this.#outboxes.filter(({ takesKeptTraces }) => takesKeptTraces)
+      : this.#outboxes;
+    if (isKept) {
+      // Stock processors pass over a span without the flag. What was propagated stays unsampled.
+      const copy = tracked.edit();
+      copy.ids = { ...copy.ids, traceFlags: copy.ids.traceFlags | TraceFlags.SAMPLED };
     }
-  }
-
-  onStart(span: object, parentContext: Context): void {
-    this.#each((processor) => processor.onStart(span, parentContext));
-  }
-
-  onEnding(span: object): void {
-    this.#each((processor) => processor.onEnding?.(span));
-  }
-
-  onEnd(span: object): void {
-    if (this.#collecting) this.#backlog.push(span);
-    else this.#each((processor) => processor.onEnd(span));
-  }
-
-  /** Calls `release`, passes its spans on in parts that a queue can take, and then calls `last`. */
-  async drain(release: () => void, last: 'forceFlush' | 'shutdown'): Promise<void> {
-    this.#collecting = true;
-    guarded('releasing spans', release);
-    this.#collecting = false;
-    for (;;) {
-      for (const span of this.#backlog.splice(0, SPANS_BETWEEN_FLUSHES)) this.onEnd(span);
-      if (this.#backlog.length === 0) return this.#all(last);
-      await this.#all('forceFlush');
+    if (isKept || tracked.isShort) {
+      const parentContext = tracked.parentContext ?? tracked.parent?.context ?? ROOT_CONTEXT;
+      this.onStart(tracked.edit(), parentContext, outboxes);
     }
+    tracked.settleEvents();
+    if (this.#hasOnEnding && this.#sdkCallsOnEnding && !tracked.wasShownEnding) {
+      redactSpan(tracked);
+      for (const outbox of outboxes) outbox.onEnding(tracked.edit());
+    }
+    redactSpan(tracked);
+    const span = tracked.close();
+    for (const outbox of outboxes) outbox.onEnd(span, wasDelayed);
   }
 
-  #each(call: (processor: SpanProcessor) => void): void {
-    for (const processor of this.#processors) {
-      try {
-        call(processor);
-      } catch (thrown) {
-        warnThrown('a span processor', thrown);
-      }
-    }
-  }
-
-  async #all(method: 'forceFlush' | 'shutdown'): Promise<void> {
-    const calls = this.#processors.map(async (processor) => processor[method]());
-    for (const result of await Promise.allSettled(calls)) {
-      if (result.status === 'rejected') warnThrown(`a span processor's ${method}`, result.reason);
-    }
+  /**
+   * Calls `release`, and passes its spans on in parts that the queues can take.
+   *
+   * @returns A promise only if there was more than one part.
+   */
+  drain(release: () => void, urgency?: (span: SdkSpan) => number): Promise<unknown> | undefined {
+    for (const outbox of this.#outboxes) outbox.collect();
+    release();
+    const rest = this.#outboxes.flatMap((outbox) => outbox.drain(urgency) ?? []);
+    return rest.length > 0 ? Promise.all(rest) : undefined;
   }
 }

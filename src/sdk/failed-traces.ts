@@ -1,15 +1,10 @@
-import { type Attributes, TraceFlags } from '@opentelemetry/api';
 import { hash } from '../base/hash.js';
-import type { Draft } from './draft.js';
 import { FaultCap } from './fault-cap.js';
 import type { ProcessorSettings } from './options.js';
-import type { RequestFailure } from './request-failure.js';
-import { fingerprintOfFailure } from './settle.js';
-import type { TrackedRequest } from './tracked-request.js';
 import type { TrackedSpan } from './tracked-span.js';
 
 /** The unsampled spans of one request. */
-export interface Reserve {
+interface Reserve {
   /** Whether the request has failed, and the cap has let it through. */
   isKept: boolean;
   spans: TrackedSpan[];
@@ -18,7 +13,7 @@ export interface Reserve {
   dropped: number;
 }
 
-/** Half of the batch processor's default queue, which they enter together. */
+/** Half of the batch processor's default queue. */
 const HEALTHY_SPANS_OF_A_REQUEST = 1000;
 
 /** `keepFailedTraces`: holds the unsampled spans of a request, and passes them on if it fails. */
@@ -29,6 +24,10 @@ export class FailedTraces {
   /** The reserves of requests that are still running, oldest first, with their counted sizes. */
   readonly #running = new Map<Reserve, number>();
   #spans = 0;
+  /** Spans that lead to a failure that is kept, and those that are red for one that is not. */
+  readonly #wanted = new WeakSet<TrackedSpan>();
+  readonly #passedOver = new WeakSet<TrackedSpan>();
+  readonly #dropped = new WeakSet<TrackedSpan>();
 
   constructor(settings: ProcessorSettings, passOn: (tracked: TrackedSpan) => void) {
     this.#cap = new FaultCap(settings.maxTracesPerSecond);
@@ -37,76 +36,84 @@ export class FailedTraces {
   }
 
   /**
-   * Decides whether a request is kept, by the failures that are about to be written.
+   * Decides whether a failure is exported, and its request with it. Each failure is counted by itself,
+   * so that the cap also holds under a span that stays open.
    *
-   * @returns For each failure that will be exported, the attributes of its span.
+   * @returns How many failures of the fault were passed over before it. Nothing, if it is too.
    */
-  judge(request: TrackedRequest, failures: RequestFailure[]): Map<RequestFailure, Attributes> {
-    const reserve = reserveOf(request);
-    const faults = new Map<RequestFailure, string>();
-    for (const failure of failures) {
-      if (!failure.handled) faults.set(failure, fingerprintOfFailure(failure));
+  admit(origin: TrackedSpan, fingerprint: string): number | undefined {
+    if (this.#cap.admit(fingerprint)) {
+      this.#reserveOf(origin).isKept = true;
+      return this.#cap.takePassedOver(fingerprint);
     }
-    const distinct = new Set(faults.values());
-    const unexplained = faults.size === 0 && request.held.find(failedWithoutError);
-    if (unexplained)
-      distinct.add(hash(`${unexplained.span.name}|${unexplained.span.attributes['error.type']}`));
-    if (!reserve.isKept && [...distinct].filter((fault) => this.#cap.admit(fault)).length > 0) {
-      reserve.isKept = true;
-    }
+    this.#cap.passOver(fingerprint);
+    this.#mark(origin, this.#passedOver);
+    return undefined;
+  }
 
-    const exported = new Map<RequestFailure, Attributes>();
-    for (const failure of failures) {
-      const fault = faults.get(failure);
-      if (reserve.isKept) {
-        const count = fault && this.#cap.takePassedOver(fault);
-        exported.set(failure, count ? { 'failure.passed_over': count } : {});
-      } else if (fault) this.#cap.passOver(fault);
+  /** Makes sure that a span which has a kept failure's event is exported, with those above it. */
+  want(carrier: TrackedSpan): void {
+    this.#mark(carrier, this.#wanted);
+    this.#update(carrier);
+    // A dropped span stays within reach of the spans beneath it, in case one of those fails.
+    for (let above: TrackedSpan | undefined = carrier; above; above = above.parent) {
+      if (!this.#dropped.delete(above)) continue;
+      this.#reserveOf(above).dropped--;
+      this.#export(above);
     }
-    return exported;
   }
 
   /** Takes an unsampled span that has ended, and waits for nothing more. */
-  take(tracked: TrackedSpan): void {
-    const { request } = tracked;
-    const reserve = reserveOf(request);
-    const leadsToFailure = tracked.isRed || tracked.failure || tracked.failureBeneath;
-    if (reserve.isKept && (leadsToFailure || tracked.leadsToExport)) this.#export(tracked, reserve);
-    else if (reserve.room-- <= 0) drop(tracked, reserve);
-    else if (reserve.isKept) this.#export(tracked, reserve);
-    else {
-      tracked.stage = 'reserved';
-      reserve.spans.push(tracked);
+  take(tracked: TrackedSpan, isExplained: boolean): void {
+    const reserve = this.#reserveOf(tracked);
+    const isJudged = this.#wanted.has(tracked) || this.#passedOver.has(tracked);
+    if (!isJudged && !isExplained && failedWithoutError(tracked)) {
+      const { name, attributes } = tracked.span;
+      const isAdmitted = this.#cap.admit(hash(`${name}|${attributes['error.type']}`));
+      reserve.isKept ||= isAdmitted;
+      if (isAdmitted) this.want(tracked);
+      else this.#mark(tracked, this.#passedOver);
     }
+    const isPassedOver = this.#passedOver.has(tracked) && (tracked.isRed || tracked.failure);
+    if (this.#wanted.has(tracked)) this.#export(tracked);
+    else if (isPassedOver || reserve.room-- <= 0) this.#drop(tracked, reserve);
+    else if (reserve.isKept) this.#export(tracked);
+    else reserve.spans.push(tracked);
+    this.#update(tracked);
   }
 
   /** Passes on what a kept request has in reserve, and keeps the others within the bound. */
-  update(request: TrackedRequest): void {
-    const { reserve } = request;
-    if (!reserve) return;
-    if (reserve.isKept)
-      for (const tracked of reserve.spans.splice(0)) this.#export(tracked, reserve);
+  #update(tracked: TrackedSpan): void {
+    const reserve = this.#reserveOf(tracked);
+    if (reserve.isKept) for (const reserved of reserve.spans.splice(0)) this.#export(reserved);
     // A finished request keeps its spans for as long as something can still fail in it.
-    this.#count(reserve, request.openSpans > 0 ? reserve.spans.length : 0);
+    this.#count(reserve, tracked.request.openSpans > 0 ? reserve.spans.length : 0);
     if (this.#spans <= this.#maxSpans) return;
     for (const oldest of this.#running.keys()) {
       if (this.#spans <= this.#maxSpans * 0.875) break;
-      for (const tracked of oldest.spans.splice(0)) drop(tracked, oldest);
+      for (const reserved of oldest.spans.splice(0)) this.#drop(reserved, oldest);
       this.#count(oldest, 0);
     }
   }
 
-  /** Passes a span on, after making sure that the spans above it will follow. */
-  #export(tracked: TrackedSpan, reserve: Reserve): void {
-    if (tracked.stage === 'passed on') return;
-    const revived = keepAncestors(tracked.parent);
-    if (tracked.stage === 'dropped') reserve.dropped--;
-    const draft = tracked.edit();
-    markSampled(draft);
-    if (!tracked.parent && reserve.dropped)
-      draft.setAttribute('failure.dropped_spans', reserve.dropped);
+  #export(tracked: TrackedSpan): void {
+    const { dropped } = this.#reserveOf(tracked);
+    if (tracked.depth === 0 && dropped)
+      tracked.edit().setAttribute('failure.dropped_spans', dropped);
     this.#passOn(tracked);
-    if (revived) this.#export(revived, reserve);
+    const { parent } = tracked;
+    if (parent && !this.#wanted.has(parent)) this.want(parent);
+  }
+
+  #drop(tracked: TrackedSpan, reserve: Reserve): void {
+    this.#dropped.add(tracked);
+    tracked.parentContext = undefined;
+    reserve.dropped++;
+  }
+
+  #mark(from: TrackedSpan, spans: WeakSet<TrackedSpan>): void {
+    let above: TrackedSpan | undefined = from;
+    for (; above && !spans.has(above); above = above.parent) spans.add(above);
   }
 
   #count(reserve: Reserve, size: number): void {
@@ -115,51 +122,14 @@ export class FailedTraces {
     else this.#running.delete(reserve);
   }
 
-  /** Makes a short span fit for export, along with the span that it hangs from. */
-  adopt(draft: Draft, parent: TrackedSpan): void {
-    markSampled(draft);
-    const revived = keepAncestors(parent);
-    if (revived) this.#export(revived, reserveOf(parent.request));
+  #reserveOf({ request }: TrackedSpan): Reserve {
+    request.reserve ??= { isKept: false, spans: [], room: HEALTHY_SPANS_OF_A_REQUEST, dropped: 0 };
+    return request.reserve as Reserve;
   }
-}
-
-function reserveOf(request: TrackedRequest): Reserve {
-  request.reserve ??= { isKept: false, spans: [], room: HEALTHY_SPANS_OF_A_REQUEST, dropped: 0 };
-  return request.reserve;
-}
-
-/**
- * Marks `from` and the spans above it as wanted.
- *
- * @returns The first of them, if it had been dropped.
- */
-function keepAncestors(from: TrackedSpan | undefined): TrackedSpan | undefined {
-  for (let above = from; above && !above.leadsToExport; above = above.parent) {
-    above.leadsToExport = true;
-    if (above.stage === 'dropped') return above;
-  }
-  return undefined;
-}
-
-/** A dropped span stays within reach of the spans beneath it, in case one of those fails. */
-function drop(tracked: TrackedSpan, reserve: Reserve): void {
-  tracked.stage = 'dropped';
-  reserve.dropped++;
-}
-
-/** Stock processors pass over a span without the flag. What was propagated stays unsampled. */
-function markSampled(draft: Draft): void {
-  draft.ids = { ...draft.ids, traceFlags: draft.ids.traceFlags | TraceFlags.SAMPLED };
 }
 
 /** A 500 that was answered with no throw, but not a client span that is red for a mere 404. */
-function failedWithoutError(tracked: TrackedSpan): boolean {
-  const { attributes } = tracked.span;
+function failedWithoutError({ isRed, span: { attributes } }: TrackedSpan): boolean {
   const status = Number(attributes['http.response.status_code'] ?? attributes['http.status_code']);
-  const isExplained =
-    tracked.failure ||
-    tracked.failureBeneath ||
-    tracked.excuse ||
-    tracked.request.account?.saying(tracked.span.status.message);
-  return tracked.isRed && !tracked.isSampled && !isExplained && !(status >= 400 && status < 500);
+  return isRed && !(status >= 400 && status < 500);
 }

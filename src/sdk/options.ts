@@ -1,18 +1,29 @@
-import { MAX_TIMER, ofType, requireOptions, wholeNumber } from '../guard/arguments.js';
+import {
+  type Check,
+  MAX_TIMER,
+  ofType,
+  requireOptions,
+  requireType,
+  wholeNumber,
+} from '../guard/arguments.js';
 
-/** Options of `ErrorSpanProcessor`. */
+/** Options of `ErrorSpanProcessor` and `attach`. */
 export interface ErrorSpanProcessorOptions {
-  /** Milliseconds for which a failed span waits for the rest of its request. Default 2,000. */
+  /** Milliseconds for which a failure waits for the rest of its request. Default 2,000. */
   maxWait?: number | undefined;
-  /** How many ended spans may wait at once. Default 10,000. */
+  /** How many failures and failed spans may wait at once. Default 10,000. */
   maxHeldSpans?: number | undefined;
   /**
    * Whether an unsampled request is exported if it fails. The sampler must record unsampled spans:
-   * put `createAlwaysRecordSampler` around it. Default `false`.
+   * `attach` sees to that, and by hand you put `createAlwaysRecordSampler` around it. Default `false`.
    */
   keepFailedTraces?: boolean | undefined;
-  /** How many unsampled traces a second are kept of one fingerprint. Default 10. */
+  /** How many unsampled failures a second are kept of one fingerprint. Default 10. */
   maxTracesPerSecond?: number | undefined;
+  /** Which span gets the event: the one where the failure began, or the request's entry span. Default `'origin'`. */
+  eventOn?: 'origin' | 'entry' | undefined;
+  /** More attributes that get the fingerprint, for back ends that group by a key of their own. */
+  fingerprintKeys?: readonly string[] | undefined;
 }
 
 /** The options, with their defaults. */
@@ -20,15 +31,35 @@ export type ProcessorSettings = {
   readonly [K in keyof ErrorSpanProcessorOptions]-?: NonNullable<ErrorSpanProcessorOptions[K]>;
 };
 
+/** The key under which an `ErrorSpanProcessor` of any loaded copy has the options that it was given. */
+export const OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.options');
+
+/** The default of each option. */
+export const DEFAULTS: ProcessorSettings = {
+  maxWait: 2000,
+  maxHeldSpans: 10_000,
+  keepFailedTraces: false,
+  maxTracesPerSecond: 10,
+  eventOn: 'origin',
+  fingerprintKeys: [],
+};
+
+const CHECKS: Record<keyof ProcessorSettings, Check> = {
+  maxWait: wholeNumber(0, MAX_TIMER),
+  maxHeldSpans: wholeNumber(1),
+  keepFailedTraces: ofType('boolean'),
+  maxTracesPerSecond: wholeNumber(1),
+  eventOn: (value, name) =>
+    requireType(value === 'origin' || value === 'entry', name, '"origin" or "entry"', value),
+  fingerprintKeys: (value, name) => {
+    const valid = Array.isArray(value) && value.every((key) => typeof key === 'string' && key);
+    requireType(valid, name, 'an array of attribute keys', value);
+  },
+};
+
 /** Checks the options, and fills in their defaults. */
 export function processorSettings(options: ErrorSpanProcessorOptions): ProcessorSettings {
-  requireOptions(options, 'options', {
-    maxWait: wholeNumber(0, MAX_TIMER),
-    maxHeldSpans: wholeNumber(1),
-    keepFailedTraces: ofType('boolean'),
-    maxTracesPerSecond: wholeNumber(1),
-  });
-  const { maxWait = 2000, maxHeldSpans = 10_000 } = options;
-  const { keepFailedTraces = false, maxTracesPerSecond = 10 } = options;
-  return { maxWait, maxHeldSpans, keepFailedTraces, maxTracesPerSecond };
+  requireOptions(options, 'options', CHECKS);
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return { ...DEFAULTS, ...Object.fromEntries(given) };
 }

@@ -1,18 +1,9 @@
-import { type Context, ROOT_CONTEXT, trace } from '@opentelemetry/api';
-import { setBounded } from '../base/bounded.js';
-import { isError, quietly } from '../base/values.js';
-import { knownSpans, parentOf } from '../failure/lineage.js';
-import { guarded } from '../guard/diagnostics.js';
-import { endUnfinished } from '../trace/write.js';
-import { Downstream } from './downstream.js';
-import { type ErrorSpanProcessorOptions, processorSettings } from './options.js';
-import { Requests } from './requests.js';
-import type { SdkSpan, SpanProcessor } from './sdk-types.js';
-import { recordOfException } from './span-record.js';
-import { TrackedSpan } from './tracked-span.js';
-
-/** Open spans that `shutdown` can end. Past this the oldest are forgotten: some never end. */
-const MAX_OPEN_SPANS = 10_000;
+import type { Context } from '@opentelemetry/api';
+import { requireType, withMethod } from '../guard/arguments.js';
+import { warnThrown } from '../guard/diagnostics.js';
+import { Front } from './front.js';
+import { type ErrorSpanProcessorOptions, OPTIONS, processorSettings } from './options.js';
+import type { SpanProcessor } from './sdk-types.js';
 
 /**
  * Makes all spans follow this library's guarantees, whoever wrote them: one exception event for each
@@ -24,9 +15,8 @@ const MAX_OPEN_SPANS = 10_000;
  * ```
  */
 export class ErrorSpanProcessor implements SpanProcessor {
-  readonly #downstream: Downstream;
-  readonly #requests: Requests;
-  readonly #open = new Map<string, TrackedSpan>();
+  readonly #next: readonly SpanProcessor[];
+  readonly #front: Front;
 
   /**
    * @param next - The processor, or processors, to which spans are passed on.
@@ -36,72 +26,47 @@ export class ErrorSpanProcessor implements SpanProcessor {
     next: SpanProcessor | readonly SpanProcessor[],
     options: ErrorSpanProcessorOptions = {},
   ) {
-    this.#downstream = new Downstream(next);
-    this.#requests = new Requests(processorSettings(options), this.#downstream);
+    this.#next = Array.isArray(next) ? [...next] : [next];
+    requireType(this.#next.length > 0, 'next', 'at least one span processor', next);
+    for (const [at, processor] of this.#next.entries()) {
+      const name = Array.isArray(next) ? `next[${at}]` : 'next';
+      withMethod('onEnd', 'a span processor, such as a BatchSpanProcessor')(processor, name);
+    }
+    this.#front = new Front(this.#next, processorSettings(options));
+    Object.defineProperty(this, OPTIONS, { value: { ...options } });
   }
 
   /** Starts to watch a span. */
   onStart(span: object, parentContext: Context): void {
-    guarded('watching a span', () => this.#watch(span as SdkSpan, parentContext));
-    this.#downstream.onStart(span, parentContext);
+    this.#front.onStart(span, parentContext);
   }
 
-  /** Tells the processors behind this one. */
+  /** Shows a healthy span to the processors behind this one. They see a failed one when it leaves. */
   onEnding(span: object): void {
-    this.#downstream.onEnding(span);
+    this.#front.onEnding(span);
   }
 
-  /** Passes a healthy span on at once, and a failed one when its request has no open span. */
+  /** Passes a healthy span on at once, and a failed one when its request ends or `maxWait` has passed. */
   onEnd(span: object): void {
-    guarded('ending a span', () => {
-      // A span may have started before this processor was added.
-      const tracked =
-        TrackedSpan.of(span, this.#requests) ?? this.#watch(span as SdkSpan, ROOT_CONTEXT);
-      this.#open.delete(tracked.id);
-      this.#requests.onEnd(tracked);
-    });
+    this.#front.onEnd(span);
   }
 
   /** Passes on all that waits, and flushes the processors behind this one. */
   forceFlush(): Promise<void> {
-    return this.#downstream.drain(() => this.#requests.releaseAll(), 'forceFlush');
+    return this.#finish('forceFlush');
   }
 
   /** Ends the open spans as `unfinished`, passes on all that waits, and shuts the others down. */
   shutdown(): Promise<void> {
-    return this.#downstream.drain(() => {
-      for (const { span } of [...this.#open.values()].reverse()) endUnfinished(span);
-      this.#requests.releaseAll();
-    }, 'shutdown');
+    return this.#finish('shutdown');
   }
 
-  #watch(span: SdkSpan, parentContext: Context): TrackedSpan {
-    const parent = this.#parentOf(span, parentContext);
-    const tracked = new TrackedSpan(span, this.#requests, parent, parentContext);
-    tracked.request.openSpans++;
-    setBounded(this.#open, tracked.id, tracked, MAX_OPEN_SPANS);
-    // The SDK's event keeps only three strings. Only here can the error itself be had.
-    const { recordException } = span;
-    span.recordException = (exception, time) => {
-      guarded('recording an error', () => {
-        const record = recordOfException(tracked, exception);
-        const before = span.events.at(-1);
-        // Other processors still get the SDK's event. It makes none of a plain object.
-        const makesEvent = span.isRecording() && (record.text || isError(exception));
-        if (makesEvent || tracked.twin) quietly(() => recordException.call(span, exception, time));
-        const event = span.events.at(-1);
-        this.#requests.add(record, event === before ? undefined : event);
-      });
-    };
-    return tracked;
-  }
-
-  #parentOf(span: SdkSpan, parentContext: Context): TrackedSpan | undefined {
-    const direct = TrackedSpan.of(trace.getSpan(parentContext), this.#requests);
-    const parentId = direct ? undefined : parentOf(span)?.spanId;
-    if (!parentId) return direct;
-    // The parent was given by its ids alone, or the sampler did not record it.
-    const above = knownSpans(parentContext).map((known) => TrackedSpan.of(known, this.#requests));
-    return this.#open.get(parentId) ?? above.find((tracked) => tracked);
+  async #finish(method: 'forceFlush' | 'shutdown'): Promise<void> {
+    const rest = this.#front.release(method === 'shutdown');
+    if (rest) await rest;
+    const calls = this.#next.map(async (processor) => processor[method]());
+    for (const result of await Promise.allSettled(calls)) {
+      if (result.status === 'rejected') warnThrown(`a span processor's ${method}`, result.reason);
+    }
   }
 }

@@ -4,8 +4,8 @@ import { redactQuery } from '../redact/query.js';
 import { REDACTED } from '../redact/redact.js';
 import { isSecretKey } from '../redact/secret-keys.js';
 import { redactText } from '../redact/text.js';
-import type { Draft } from './draft.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
+import { SpanCopy } from './span-copy.js';
 
 /** The attributes in which any span may hold a secret, and how each is redacted. */
 const ATTRIBUTES = /* @__PURE__ */ new Map<string, (text: string) => string>([
@@ -27,7 +27,13 @@ const isCopyOfError = /* @__PURE__ */ memoized((key) =>
 );
 
 /** Redacts what others wrote on a span. `edit` is called only if there is something to change. */
-export function redactSpan(span: SdkSpan | Draft, hasFailed: boolean, edit: () => Draft): void {
+export function hasSecret(span: SdkSpan): boolean {
+  let copy: SpanCopy | undefined;
+  redactSpan({ current: span, edit: () => (copy ??= new SpanCopy(span)) });
+  return !!copy;
+}
+export function redactSpan(target: { current: SdkSpan; edit(): SpanCopy }): void {
+  const [span, hasFailed, edit] = [target.current, true, () => target.edit()];
   const { attributes, status, events } = span;
   for (const key in attributes) {
     const redact =

@@ -1,6 +1,7 @@
 // What SDK 1.30, 2 and 3 have in common. The package imports none of them.
 import type {
   Attributes,
+  TimeInput,
   Context,
   HrTime,
   Link,
@@ -8,6 +9,7 @@ import type {
   SpanKind,
   SpanStatus,
 } from '@opentelemetry/api';
+import { read, readText } from '../base/values.js';
 
 /** A span processor of any version of the OpenTelemetry SDK. */
 export interface SpanProcessor {
@@ -49,4 +51,32 @@ export interface SdkSpan extends Span {
   readonly droppedAttributesCount: number;
   readonly droppedEventsCount: number;
   readonly droppedLinksCount: number;
+}
+
+/** The attributes that the SDK makes of what `recordException` is given, if it makes any. */
+export function eventOfException(thrown: unknown): Record<string, string> | undefined {
+  if (typeof thrown === 'string') return { 'exception.message': thrown };
+  const code = read(thrown, 'code');
+  const fields = {
+    'exception.type':
+      code && typeof code === 'number'
+        ? `${code}`
+        : (readText(thrown, 'code') ?? readText(thrown, 'name')),
+    'exception.message': readText(thrown, 'message'),
+    'exception.stacktrace': readText(thrown, 'stack'),
+  };
+  const given = Object.entries(fields).filter(([, value]) => value);
+  return given.length > 0 ? (Object.fromEntries(given) as Record<string, string>) : undefined;
+}
+
+/** Whether an argument of `addEvent` is its time, rather than its attributes. */
+export function isTime(value: unknown): value is TimeInput {
+  return typeof value === 'number' || value instanceof Date || Array.isArray(value);
+}
+
+/** A time as the SDK keeps it. A number is in epoch milliseconds. */
+export function hrTimeOf(time: TimeInput): HrTime {
+  if (Array.isArray(time)) return time;
+  const millis = Number(time);
+  return [Math.floor(millis / 1e3), Math.round((millis % 1e3) * 1e6)];
 }

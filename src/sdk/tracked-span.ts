@@ -4,84 +4,121 @@ import {
   propagation,
   ROOT_CONTEXT,
   type Span,
+  SpanKind,
   SpanStatusCode,
   TraceFlags,
   trace,
 } from '@opentelemetry/api';
+import type { Call, Failure, FailureLayer, NonFailure } from '../failure/failure.js';
+import { SCOPE } from '../failure/lineage.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
-import type { Handover } from '../trace/recorder.js';
 import { START_FOR_REAL } from '../trace/spans.js';
-import { Draft } from './draft.js';
-import type { RequestFailure } from './request-failure.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
-import type { SpanRecord } from './span-record.js';
-import { TrackedRequest } from './tracked-request.js';
+import { SpanCopy } from './span-copy.js';
 
-/**
- * Where a span is on its way through the processor. A `held` one has failed, and waits for the rest
- * of its request. A `reserved` or `dropped` one is unsampled, and is wanted only if that fails.
- */
-export type Stage = 'open' | 'held' | 'reserved' | 'dropped' | 'passed on';
+/** A span with no parent in this process, and all spans beneath it. */
+export interface Request {
+  openSpans: number;
+  /** Whether a failure or a span of it has ever waited. */
+  hasWaited: boolean;
+  /** While some of its spans wait: the latest errors in it that were no failures. */
+  nonFailures: NonFailure[] | undefined;
+  /** Under `keepFailedTraces`. Only `failed-traces.ts` looks inside. */
+  reserve?: object;
+}
 
-/** Takes the records that are made on spans. */
-export interface Recorder {
-  onRecord(tracked: TrackedSpan, record: Handover): void;
+/** What the records on a span are handed to. */
+export interface Tracker {
+  onFailures(
+    span: TrackedSpan,
+    of: readonly Failure[],
+    call: Call,
+    late: readonly FailureLayer[],
+  ): void;
+  onNonFailure(span: TrackedSpan, nonFailure: NonFailure): void;
+  waitingFailuresOf(request: Request): Failure[];
 }
 
 /** A job that reschedules itself from inside its span must not keep every earlier span alive. */
-const MAX_DEPTH = 256;
+const ANCESTORS_KEPT = 128;
+const FAILURES_KEPT = 8;
 
 /** What the processor knows of one span. */
 export class TrackedSpan implements WatchedSpan {
-  stage: Stage = 'open';
   readonly id: string;
-  readonly request: TrackedRequest;
-  /** The latest failure that was recorded on it, and the latest beneath it that was not handled. */
-  failure: RequestFailure | undefined;
-  failureBeneath: RequestFailure | undefined;
-  /** The latest error on it that was no failure. */
-  excuse: SpanRecord | undefined;
-  /** The events that the SDK made for errors of which the processor writes its own record. */
-  replacedEvents: SdkEvent[] | undefined;
-  draft: Draft | undefined;
-  /** Whether an unsampled span beneath it has been exported. */
-  leadsToExport = false;
-  /** What another `ErrorSpanProcessor` of the same provider knows of it. */
-  readonly twin: TrackedSpan | undefined;
-
-  readonly #parent: TrackedSpan | undefined;
+  readonly request: Request;
+  readonly depth: number;
+  /** Whether the processors behind ours have had its `onEnding`. */
+  wasShownEnding = false;
+  /** The Context for their `onStart`, as long as that is put off. */
+  parentContext: Context | undefined;
+  /** A span that has `ended` may wait, and can still be changed. */
+  #stage: 'open' | 'ended' | 'passed on' = 'open';
+  #parent: TrackedSpan | undefined;
   readonly #standIn: Span | undefined;
-  readonly #depth: number;
+  // Holding the whole Context would hold all that is in it.
   readonly #baggage: Baggage | undefined;
+  #scope: unknown;
+
+  /** The latest failures that were recorded on it, and the latest beneath it that was not handled. */
+  #failures: Failure[] | undefined;
+  #failureBeneath: Failure | undefined;
+  #leadsToFailure = false;
+  #nonFailure: NonFailure | undefined;
+
+  #copy: SpanCopy | undefined;
+  /** The events that the SDK made of errors for which we write our own, and how many there were. */
+  #replaced: SdkEvent[] | undefined;
+  #replacedCount = 0;
+  /** Our events, under the event after which each belongs. */
+  #added: Map<object | undefined, SdkEvent[]> | undefined;
 
   constructor(
     readonly span: SdkSpan,
-    readonly recorder: Recorder,
+    readonly tracker: Tracker,
     parent: TrackedSpan | undefined,
     parentContext: Context,
   ) {
     this.id = span.spanContext().spanId;
-    this.#parent = parent && parent.#depth < MAX_DEPTH ? parent : undefined;
-    this.#depth = this.#parent ? this.#parent.#depth + 1 : 0;
-    this.request = this.#parent?.request ?? new TrackedRequest(this);
-    const parentSpan = this.#parent && trace.getSpan(parentContext);
+    this.request = parent?.request ?? { openSpans: 0, hasWaited: false, nonFailures: undefined };
+    this.request.openSpans++;
+    this.depth = parent ? parent.depth + 1 : 0;
+    this.#parent = parent;
+    const parentSpan = parent && trace.getSpan(parentContext);
     this.#standIn = parentSpan && START_FOR_REAL in parentSpan ? parentSpan : undefined;
-    // Holding the whole Context would hold the spans in it.
     this.#baggage = propagation.getBaggage(parentContext);
-    this.twin = watchedOf(span) as TrackedSpan | undefined;
+    this.#scope = parentContext.getValue(SCOPE);
     (span as unknown as Record<symbol, WatchedSpan>)[WATCHED] = this;
+    if (parent && this.depth % ANCESTORS_KEPT === 0) this.#forgetEndedAncestors();
   }
 
-  /** What `recorder` knows of a span. */
-  static of(span: object | undefined, recorder: Recorder): TrackedSpan | undefined {
-    let tracked = watchedOf(span as Span) as TrackedSpan | undefined;
-    while (tracked && tracked.recorder !== recorder) tracked = tracked.twin;
-    return tracked;
+  /** What a processor knows of a span. */
+  static of(span: object | undefined): TrackedSpan | undefined {
+    return watchedOf(span) as TrackedSpan | undefined;
+  }
+
+  /** The same for the span of a Context. */
+  static at(context: Context): TrackedSpan | undefined {
+    return TrackedSpan.of(trace.getSpan(context));
   }
 
   /** An item of a batch may get its span only when it fails, after the spans beneath it. */
   get parent(): TrackedSpan | undefined {
-    return (this.#standIn && TrackedSpan.of(this.#standIn, this.recorder)) ?? this.#parent;
+    return (this.#standIn && TrackedSpan.of(this.#standIn)) ?? this.#parent;
+  }
+
+  get isOpen(): boolean {
+    return this.#stage === 'open';
+  }
+
+  /** Whether it has ended, and what is exported of it can still be changed. */
+  get isHeld(): boolean {
+    return this.#stage === 'ended';
+  }
+
+  /** Whether we made it, to carry a record that its parent cannot. */
+  get isShort(): boolean {
+    return this.span instanceof SpanCopy;
   }
 
   get isSampled(): boolean {
@@ -89,17 +126,67 @@ export class TrackedSpan implements WatchedSpan {
   }
 
   get isRed(): boolean {
-    return this.span.status.code === SpanStatusCode.ERROR;
+    return (this.#copy ?? this.span).status.code === SpanStatusCode.ERROR;
+  }
+
+  /** Whether a request or a message came into this process through it. */
+  get isEntry(): boolean {
+    const { kind } = this.span;
+    return kind === SpanKind.SERVER || kind === SpanKind.CONSUMER || this.depth === 0;
   }
 
   /** A Context with this span, and the baggage with which it started. */
   get context(): Context {
-    const withSpan = trace.setSpan(ROOT_CONTEXT, this.span);
-    return this.#baggage ? propagation.setBaggage(withSpan, this.#baggage) : withSpan;
+    let context = trace.setSpan(ROOT_CONTEXT, this.span);
+    if (this.#scope) context = context.setValue(SCOPE, this.#scope);
+    return this.#baggage ? propagation.setBaggage(context, this.#baggage) : context;
   }
 
-  isWithin(other: WatchedSpan | undefined): boolean {
-    return this.closest((tracked) => tracked === other) !== undefined;
+  get lastEvent(): SdkEvent | undefined {
+    return this.span.events.at(-1);
+  }
+
+  /** The latest failures that were recorded on it, latest last. */
+  get failures(): readonly Failure[] {
+    return this.#failures ?? NONE;
+  }
+
+  /** The latest failure that was recorded on it, and has not proved to be none. */
+  get failure(): Failure | undefined {
+    return this.#failures?.findLast(({ original }) => !original.dismissal)?.original;
+  }
+
+  /** The latest failure at or beneath it that has been written, and was not handled. */
+  get failureBeneath(): Failure | undefined {
+    return this.#failureBeneath;
+  }
+
+  /** Whether a failure has been recorded on it or beneath it. */
+  get leadsToFailure(): boolean {
+    return this.#leadsToFailure;
+  }
+
+  /** The latest error on it that was no failure, or has proved to be none. */
+  get nonFailure(): NonFailure | undefined {
+    return this.#nonFailure ?? this.#failures?.at(-1)?.original.dismissal;
+  }
+
+  /** The span as it stands to be exported. */
+  get current(): SdkSpan {
+    return this.#copy ?? this.span;
+  }
+
+  isWithin(other: WatchedSpan): boolean {
+    for (let above: TrackedSpan | undefined = this; above; above = above.parent) {
+      if (above === other) return true;
+    }
+    return false;
+  }
+
+  /** Whether this is the span of a Context, or lies beneath it. */
+  isWithinContext(context: Context): boolean {
+    const other = TrackedSpan.at(context);
+    return !!other && this.isWithin(other);
   }
 
   /** This span, or the nearest above it, that passes a test. */
@@ -109,18 +196,96 @@ export class TrackedSpan implements WatchedSpan {
     return tracked;
   }
 
-  take(record: Handover): void {
-    this.recorder.onRecord(this, record);
-    this.twin?.take(record);
+  failuresNearby(): readonly Failure[] {
+    // A layer of a framework is also handed the errors of the layers beside it.
+    const from = this.span.attributes['http.route'] === undefined ? this : (this.parent ?? this);
+    if (!from.#leadsToFailure && (from === this || !this.closest((above) => above.#leadsToFailure)))
+      return NONE;
+    const written = from.#failureBeneath ?? this.#failures?.at(-1);
+    const waiting = this.tracker.waitingFailuresOf(this.request);
+    return written ? [written, ...waiting] : waiting;
+  }
+
+  takeFailures(failures: readonly Failure[], call: Call, late: readonly FailureLayer[]): void {
+    // An aggregate's first failure is the one at which its span points.
+    const latest = failures.slice(0, FAILURES_KEPT).reverse();
+    const earlier = this.#failures?.filter((failure) => !latest.includes(failure));
+    this.#failures = earlier ? [...earlier, ...latest].slice(-FAILURES_KEPT) : latest;
+    let above: TrackedSpan | undefined = this;
+    for (; above && !above.#leadsToFailure; above = above.parent) above.#leadsToFailure = true;
+    this.tracker.onFailures(this, failures, call, late);
+  }
+
+  takeNonFailure(nonFailure: NonFailure): void {
+    if (this.#stage !== 'passed on') this.#nonFailure = nonFailure;
+    this.tracker.onNonFailure(this, nonFailure);
+  }
+
+  /** Makes this span and those above it point at a failure. A server span is red without having seen it. */
+  pointAt(failure: Failure): void {
+    let above: TrackedSpan | undefined = this;
+    for (; above && above.#failureBeneath !== failure; above = above.parent)
+      above.#failureBeneath = failure;
+  }
+
+  /** Notes an event that the SDK has just made, or has had to drop, of an error that we record. */
+  replaceEvent(event: SdkEvent | undefined): void {
+    this.#replacedCount++;
+    this.#replaced ??= [];
+    // The SDK has let go of the oldest, if there are more than its limit.
+    if (event && this.#replaced.push(event) > this.span.events.length) this.#replaced.shift();
+  }
+
+  /** Adds an event of ours at the place that it would have had. `after` was the last event then. */
+  insertEvent(event: SdkEvent, after: object | undefined): void {
+    const place = this.span.events.includes(after as SdkEvent) ? after : undefined;
+    this.#added ??= new Map();
+    this.#added.set(place, [...(this.#added.get(place) ?? []), event]);
   }
 
   /** The copy that is passed on in place of the span, which must have ended. */
-  edit(): Draft {
-    if (!this.draft) {
-      const events = this.span.events.filter((event) => !this.replacedEvents?.includes(event));
-      this.draft = new Draft(this.span, events);
-      this.replacedEvents = undefined;
+  edit(): SpanCopy {
+    this.#copy ??= this.span instanceof SpanCopy ? this.span : new SpanCopy(this.span);
+    return this.#copy;
+  }
+
+  /** Notes that the span has ended. */
+  end(): void {
+    this.#stage = 'ended';
+    this.request.openSpans--;
+  }
+
+  /** Puts our events in place of the SDK's. */
+  settleEvents(): void {
+    const [replaced = [], added] = [this.#replaced, this.#added];
+    if (!this.#replaced && !added) return;
+    const copy = this.edit();
+    const events = [...(added?.get(undefined) ?? [])];
+    let dropped = this.#replacedCount;
+    for (const event of copy.events) {
+      if (replaced.includes(event)) dropped--;
+      else events.push(event);
+      events.push(...(added?.get(event) ?? []));
     }
-    return this.draft;
+    copy.droppedEventsCount -= dropped;
+    copy.setEvents(events);
+    this.#replaced = this.#added = undefined;
+  }
+
+  /** Gives the span as it is exported. The spans beneath it may keep what is left here for long. */
+  close(): SdkSpan {
+    const { current } = this;
+    if (this.#copy) this.#copy.ended = true;
+    this.#stage = 'passed on';
+    this.#copy = this.#scope = this.#nonFailure = this.parentContext = undefined;
+    return current;
+  }
+
+  #forgetEndedAncestors(): void {
+    let far: TrackedSpan | undefined = this;
+    for (let steps = 0; far && steps < ANCESTORS_KEPT; steps++) far = far.#parent;
+    while (far && far.#parent && !far.#parent.isOpen) far.#parent = far.#parent.#parent;
   }
 }
+
+const NONE: readonly Failure[] = [];

@@ -13,6 +13,7 @@ import {
   trace,
 } from '@opentelemetry/api';
 import { read } from '../base/values.js';
+import { OLDER_PROCESSOR } from '../failure/older-copies.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { idsOf } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
@@ -52,6 +53,10 @@ export class DeferredSpan implements Span {
 
   get [WATCHED](): WatchedSpan | undefined {
     return watchedOf(this.#real ?? trace.getSpan(this.#parent));
+  }
+
+  get [OLDER_PROCESSOR](): unknown {
+    return read(this.#real ?? trace.getSpan(this.#parent), OLDER_PROCESSOR);
   }
 
   [START_FOR_REAL](): void {

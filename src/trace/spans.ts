@@ -37,6 +37,15 @@ export function startSpan(name: string, options: SpanOptions | undefined, parent
   }
 }
 
+/** Has a stand-in start its real span. Any other span stays as it is. */
+export function startForReal(span: Span | undefined): void {
+  try {
+    (span as { [START_FOR_REAL]?: () => void } | undefined)?.[START_FOR_REAL]?.();
+  } catch (thrown) {
+    warnThrown('a span', thrown);
+  }
+}
+
 /** Whether a span takes writes. The SDK warns about each write to one that has ended. */
 export function isRecording(span: Span | undefined): span is Span {
   try {

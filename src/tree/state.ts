@@ -41,6 +41,10 @@ export interface ErrorState extends Layer {
   readonly text?: string | undefined;
   /** What the wrapped error said when it was wrapped. */
   readonly innerMessage?: string | undefined;
+  /** The message that it was made with. */
+  readonly message?: string | undefined;
+  /** Of a wrapper that has been recorded: the next error beneath it that adds more than words. */
+  abridged?: unknown;
   readonly definition?: Definition | undefined;
   captured?: CapturedStack | undefined;
   /** Whether a stack was asked for. If none was `captured`, one beneath stands. */

@@ -1,7 +1,7 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
 import { type Frames, framesOf } from './frames.js';
 import { causeOf, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
-import { type ErrorState, isPanic, type Layer, stateOf, thrownValueOf } from './state.js';
+import { type ErrorState, isPanic, stateOf, thrownValueOf, wasAssigned } from './state.js';
 
 /** How an error hangs from the one above it. */
 export type Relation = 'wrapped' | 'cause' | 'member' | 'suppressed';
@@ -12,7 +12,7 @@ export interface Visit {
   readonly state: ErrorState | undefined;
   readonly link: Relation | undefined;
   readonly parent: Visit | undefined;
-  readonly children: Visit[];
+  children: readonly Visit[];
   /** Whether the value was met before, through a cycle or a shared cause. It has no children. */
   repeated: boolean;
   /** What has been read of the error so far, kept for the other views of it. */
@@ -22,8 +22,6 @@ export interface Visit {
   shownMessage: string | undefined;
   /** The message with the words that `record` added, if it added any. */
   wordedMessage: string | undefined;
-  /** The layers whose words have been added. */
-  worded: Layer[] | undefined;
   code: string | undefined;
   fields: Record<string, string | number> | false | undefined;
   library: object | false | undefined;
@@ -37,6 +35,8 @@ export type Tree = readonly [Visit, ...Visit[]];
 const COMPUTED_LINKS = 250_000;
 const COST_OF_INVENTED_LINK = 2500;
 const UNCHECKED_VISITS = 64;
+const SMALL_TREE = 16;
+const NO_CHILDREN: readonly Visit[] = [];
 
 /**
  * The one walk of an error tree: iterative, safe against cycles, and guarded in every read.
@@ -44,8 +44,43 @@ const UNCHECKED_VISITS = 64;
  * @param enter - Says whether to go beneath an error.
  */
 export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
+  return walkWith(top, enter, false);
+}
+
+/**
+ * The same walk, without the wrappers beneath one that has been recorded. They have had their say,
+ * and a failure gains one in each span. The real errors are read again, since they may have changed.
+ */
+export function walkAbridged(top: unknown): Tree {
+  return walkWith(top, undefined, true);
+}
+
+/** Whether `walkAbridged` left anything out of a tree. */
+export function isAbridged(tree: Tree): boolean {
+  return tree.some(({ state, children }) => state?.wrapped && children[0]?.value !== state.wrapped);
+}
+
+/** Notes on a wrapper that has been recorded what later walks may leave out beneath it. */
+export function abridge({ state, children }: Visit): void {
+  if (!state?.wrapped) return;
+  let next = children[0];
+  while (next && addsOnlyWords(next) && !wasAssigned(next.value as object, 'code'))
+    next = next.children[0];
+  state.abridged = next?.value;
+}
+
+/** Whether an error is a wrapper with no cause of its own. */
+export function addsOnlyWords({ state, children }: Visit): boolean {
+  return state?.wrapped !== undefined && children.length === 1;
+}
+
+function walkWith(
+  top: unknown,
+  enter: ((visit: Visit) => boolean) | undefined,
+  abridged: boolean,
+): Tree {
   const visits: Visit[] = [];
-  const seen = new Set<unknown>();
+  let seen: Set<unknown> | undefined;
   const pending = [visitOf(top, undefined, undefined)];
   let allowance = COMPUTED_LINKS;
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
@@ -54,18 +89,20 @@ export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
       enter?.(visit);
       continue;
     }
-    visit.repeated = seen.has(visit.value);
-    seen.add(visit.value);
+    // Most trees are so small that looking through them is cheaper than making a set.
+    if (visits.length > SMALL_TREE) seen ??= new Set(visits.slice(0, -1).map(({ value }) => value));
+    visit.repeated = seen ? seen.has(visit.value) : isRepeated(visit, visits);
+    seen?.add(visit.value);
     if (visit.repeated || enter?.(visit) === false) continue;
 
-    const children = childrenOf(visit);
+    const children = childrenOf(visit, abridged);
     if (visits.length > UNCHECKED_VISITS && children.length > 0 && !visit.state) {
       const cost = costOfLinks(visit, children);
       allowance -= cost;
       if (cost && allowance < 0) continue;
     }
-    for (const child of children) visit.children.push(child);
-    for (const child of children.reverse()) pending.push(child);
+    visit.children = children;
+    for (let at = children.length - 1; at >= 0; at--) pending.push(children[at] as Visit);
   }
   return visits as unknown as Tree;
 }
@@ -104,14 +141,13 @@ function visitOf(value: unknown, link: Relation | undefined, parent: Visit | und
     state: stateOf(value),
     link,
     parent,
-    children: [],
+    children: NO_CHILDREN,
     repeated: false,
     frames: undefined,
     type: undefined,
     message: undefined,
     shownMessage: undefined,
     wordedMessage: undefined,
-    worded: undefined,
     code: undefined,
     fields: undefined,
     library: undefined,
@@ -119,10 +155,16 @@ function visitOf(value: unknown, link: Relation | undefined, parent: Visit | und
   };
 }
 
-function childrenOf(visit: Visit): Visit[] {
+function isRepeated(last: Visit, visits: readonly Visit[]): boolean {
+  for (const earlier of visits) if (earlier.value === last.value) return earlier !== last;
+  return false;
+}
+
+function childrenOf(visit: Visit, abridged = false): Visit[] {
   const children: Visit[] = [];
   const wrapped = visit.state?.wrapped;
-  if (wrapped) children.push(visitOf(wrapped, 'wrapped', visit));
+  const next = (abridged && visit.state?.abridged) || wrapped;
+  if (next) children.push(visitOf(next, 'wrapped', visit));
 
   const recovered = visit.state ? visit.value : thrownValueOf(visit.value);
   const source = recovered === visit.value || !isError(recovered) ? recovered : visit.value;

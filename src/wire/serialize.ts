@@ -7,7 +7,7 @@ import { bothEnds, type Chain, type Entry, outlineOf } from '../describe/outline
 import { baggageOf, extractedAt } from '../describe/properties.js';
 import { viewOf } from '../describe/reading.js';
 import { cleanFramesAt } from '../describe/sections.js';
-import type { FailureLayer } from '../failure/layers.js';
+import type { FailureLayer } from '../failure/failure.js';
 import { idsOf } from '../guard/contexts.js';
 import { type JsonObject, moreMark, snapshotEntries } from '../redact/snapshot.js';
 import { clean, cleanMessage } from '../redact/text.js';

@@ -1,0 +1,119 @@
+// Applies the rule of same-failure.ts to each root cause of an error.
+
+import { isError, isObject, quietly, readText } from '../base/values.js';
+import { thrownValueOf } from '../tree/state.js';
+import type { Visit } from '../tree/walk.js';
+import type { Call, Failure, FailureRecord } from './failure.js';
+import { continued, failureByEvidence, relationOf } from './same-failure.js';
+import { watchedAt } from './watched.js';
+
+/** An error of a tree that belongs to known failures. */
+export interface Match {
+  readonly visit: Visit;
+  readonly failures: readonly Failure[];
+  /** Its own earlier record. There is none if it was tied to a string or a copy. */
+  readonly earlier: FailureRecord | undefined;
+}
+
+/** What is known of an error, and what is new. First members come first. */
+export interface Matches {
+  readonly known: readonly Match[];
+  /** The root causes that belong to no known failure. Each stands for one thing that went wrong. */
+  readonly fresh: readonly Visit[];
+  /** Whether those are of a cached error that has struck again. */
+  readonly isRecurrence: boolean;
+  /** The failure on another branch, if they only repeat it. */
+  readonly repeats: Failure | undefined;
+}
+
+const MAX_MESSAGES_ABOVE = 8;
+
+/** Finds the failures in an error. `failed` are the parts of it that are failures. */
+export function matchFailures(top: Visit, failed: readonly Visit[], call: Call): Matches {
+  const known: Match[] = [];
+  let fresh: Visit[] = [];
+  let isRecurrence = false;
+  let repeats: Failure | undefined;
+  const pending = [top];
+  // The search starts at the top, since an error that was recorded answers for all beneath it.
+  for (let visit = pending.pop(); visit; visit = pending.pop()) {
+    const relation = relationOf(visit.value, call.context, call.by);
+    isRecurrence ||= relation.is === 'recurrence';
+    const match = relation.is === 'same' && matchOf(visit, relation.earlier, call);
+    if (match) known.push(match);
+    else if (!pushParts(visit, pending) && !onlyNames(visit)) {
+      const tied = tiedByEvidence(visit, call);
+      if (tied) known.push({ visit, failures: [tied], earlier: undefined });
+      else {
+        const isRepetition = relation.is === 'repetition' && (fresh.length === 0 || repeats);
+        repeats = isRepetition ? relation.of : undefined;
+        fresh.push(visit);
+      }
+    }
+  }
+  if (failed[0] !== top) {
+    const parts = new Set(failed);
+    fresh = fresh.filter((visit) => isWithinAny(visit, parts));
+  }
+  return { known, fresh, isRecurrence, repeats: isRecurrence ? undefined : repeats };
+}
+
+/** What the errors from `visit` up to the top of its tree say, as others might have copied it. */
+export function messagesAbove(visit: Visit): string[] {
+  const messages: string[] = [];
+  let above: Visit | undefined = visit;
+  for (; above && messages.length < MAX_MESSAGES_ABOVE; above = above.parent) {
+    // The message of a wrapper ends with that of its original, which is evidence enough.
+    if (above.state?.wrapped && above.children.length === 1) continue;
+    const thrown = thrownValueOf(above.value);
+    // Express gives `String(thrown)` of anything but an Error.
+    const texts = [readText(thrown, 'message'), !isError(thrown) && quietly(() => String(thrown))];
+    for (const text of texts) if (text) messages.push(text);
+  }
+  return messages;
+}
+
+function matchOf(visit: Visit, earlier: FailureRecord, { context, by }: Call): Match | undefined {
+  const failures: Failure[] = [];
+  for (const failure of earlier.failures) {
+    const same = continued(failure, context, by);
+    if (!same) return undefined;
+    failures.push(same);
+  }
+  return failures.length > 0 ? { visit, failures, earlier } : undefined;
+}
+
+function tiedByEvidence(root: Visit, call: Call): Failure | undefined {
+  if (!watchedAt(call.context)?.failuresNearby().length) return undefined;
+  const hasIdentity = !call.text && isObject(thrownValueOf(root.value));
+  return failureByEvidence(messagesAbove(root), hasIdentity, call);
+}
+
+/** Adds the errors beneath one that are parts of its failure, last first. Says whether there are any. */
+function pushParts({ children }: Visit, pending: Visit[]): boolean {
+  const before = pending.length;
+  for (let at = children.length - 1; at >= 0; at--) {
+    if (isPartOfFailure(children[at] as Visit)) pending.push(children[at] as Visit);
+  }
+  return pending.length > before;
+}
+
+/** A cause that is not an Error, such as `'timeout'`, is a remark that many failures share. */
+function isPartOfFailure({ link, value }: Visit): boolean {
+  return link !== 'cause' || isError(thrownValueOf(value));
+}
+
+/** In `wrap(a, { cause: b })`, `a` only names the failure: the root cause is `b`. */
+function onlyNames(leaf: Visit): boolean {
+  for (let visit = leaf; visit.link === 'wrapped' && visit.parent; visit = visit.parent) {
+    const cause = visit.parent.children[1];
+    if (cause && isPartOfFailure(cause)) return true;
+  }
+  return false;
+}
+
+function isWithinAny(visit: Visit, parts: ReadonlySet<Visit>): boolean {
+  let above: Visit | undefined = visit;
+  while (above && !parts.has(above)) above = above.parent;
+  return above !== undefined;
+}

@@ -1,0 +1,153 @@
+// The one rule for whether a record is of a known failure, with the processor and without it.
+
+import { type Context, type Span, trace } from '@opentelemetry/api';
+import { read, readText } from '../base/values.js';
+import { idsOf, isSampled } from '../guard/contexts.js';
+import { framesOf } from '../tree/frames.js';
+import { stateOf } from '../tree/state.js';
+import type { Call, Failure, FailureRecord } from './failure.js';
+import { type History, historyOf, latestRecord, nearestRecord } from './history.js';
+import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
+import type { Entry } from './older-copies.js';
+import { watchedAt } from './watched.js';
+
+/** How a record stands to the earlier ones of the same error. */
+export type Relation =
+  | { readonly is: 'same'; readonly earlier: FailureRecord }
+  | { readonly is: 'repetition'; readonly of: Failure }
+  | { readonly is: 'recurrence' | 'new' };
+
+const NEW: Relation = { is: 'new' };
+/** Outside any span, only nearness in time ties two records of an unwrapped error to one failure. */
+const SAME_FAILURE_MS = 1000;
+
+/** What a record of `error` at `place` is. The first row that fits decides. */
+export function relationOf(error: unknown, place: Context | undefined, by: Call['by']): Relation {
+  const history = historyOf(error);
+  if (!history) return NEW;
+  if (!place || !idsOf(place)) return relationOutsideSpans(error, history);
+
+  // Recorded on this span, or beneath it: the same failure, on its way up.
+  const isWrapper = stateOf(error)?.wrapped !== undefined;
+  for (let past = nearestRecord(history, place); past; past = past.previous) {
+    if (isBeneath(past.layer.context, place, isWrapper)) return { is: 'same', earlier: past };
+  }
+
+  // In another trace: a new failure.
+  const latest = latestRecord(history, place);
+  if (!latest) return NEW;
+  const there = latest.layer.context;
+
+  // Elsewhere in the request, and a framework hands it over: the same failure.
+  if (isHandedOver(there, place)) return { is: 'same', earlier: latest };
+
+  // Above this span, earlier: a cached error has struck again.
+  const [failure] = latest.failures;
+  if (failure?.isRecurrence || isBeneath(place, there, false)) return { is: 'recurrence' };
+
+  // On another branch, and an instrumentation only repeats it: the same, unless it is another attempt.
+  const isRepeated = failure && by === 'instrumentation' && isSameRequest(there, place);
+  if (isRepeated && !isAnotherAttempt(error, failure.original, place))
+    return { is: 'repetition', of: failure.original };
+
+  // On another branch, and this record is ours: words and properties never cross branches.
+  return NEW;
+}
+
+/** The record of the same failure further down, if there is one. */
+export function earlierRecord(
+  error: unknown,
+  place: Context | undefined,
+): FailureRecord | undefined {
+  const relation = relationOf(error, place, 'us');
+  return relation.is === 'same' ? relation.earlier : undefined;
+}
+
+/** The failure that a record at `place` continues, where the earlier record was of `failure`. */
+export function continued(failure: Failure, place: Context, by: Call['by']): Failure | undefined {
+  const { original } = failure;
+  if (original.dismissal) return undefined;
+  // A record-only span takes an event, which no exporter sends.
+  if (original.summary?.isExported === false && isSampled(place)) return undefined;
+  if (original === failure || reaches(original.context, place)) return original;
+  // On a branch where an instrumentation had only repeated it, our record is of a new failure.
+  if (by === 'us') failure.separate();
+  return failure;
+}
+
+/**
+ * The failure to which a string or a copy is tied, or to which an error is tied that so far was only
+ * one. Such a value has no identity, so the evidence is that both say the same.
+ *
+ * @param says - What the value that is being recorded says.
+ * @param hasIdentity - Whether it is an error, whose own earlier records would have been found.
+ */
+export function failureByEvidence(
+  says: readonly string[],
+  hasIdentity: boolean,
+  { context, text }: Pick<Call, 'context' | 'text'>,
+): Failure | undefined {
+  const here = trace.getSpan(context);
+  const fits = (failure: Failure): boolean => {
+    const [first] = failure.calls;
+    const isText = failure.messages.length === 0;
+    if (isText ? !first?.text : hasIdentity) return false;
+    const span = trace.getSpan(failure.context);
+    // The same string twice on one span may well be two attempts.
+    if (isText && text && span === here) return false;
+    // pg records a fixed text, and gives the real message only as the status.
+    const earlier = isText
+      ? [first?.text?.['exception.message'], readText(read(span, 'status'), 'message')]
+      : failure.messages;
+    return earlier.some((message) => message && says.some((later) => restates(later, message)));
+  };
+  const nearby = watchedAt(context)?.failuresNearby() ?? [];
+  const candidates = nearby.filter((failure) => !failure.dismissal && fits(failure));
+  return (
+    candidates.findLast((failure) => isBeneath(failure.context, context, false)) ??
+    candidates.findLast((failure) => isHandedOver(failure.context, context))
+  );
+}
+
+/** Whether a message is an earlier one, perhaps with a wrapper's words or Knex's query before it. */
+export function restates(later: string, earlier: string): boolean {
+  const words = later.endsWith(earlier) ? later.slice(0, -earlier.length) : undefined;
+  return words !== undefined && /^$|(:| -) $/.test(words.slice(-3));
+}
+
+function reaches(from: Context, place: Context): boolean {
+  return isBeneath(from, place, false) || isHandedOver(from, place);
+}
+
+/** Express runs its error handler in a sibling of the route's span. */
+function isHandedOver(from: Context, place: Context): boolean {
+  return isFrameworkLayer(trace.getSpan(place)) && isSameRequest(from, place);
+}
+
+/** Whether the work has been done again, rather than one result having been shared out. */
+function isAnotherAttempt(error: unknown, earlier: Failure, place: Context): boolean {
+  const span = trace.getSpan(place) as Span;
+  const workOf = (of: unknown): unknown => readText(of, 'name')?.replace(/\d+/g, '');
+  const scope = read(span, 'instrumentationScope') ?? read(span, 'instrumentationLibrary');
+  const first = trace.getSpan(earlier.context);
+  // On a connection that stays open, a cached error may come back a day later.
+  const isLater = !earlier.isWaiting && !(startOf(span) <= startOf(first) + SAME_FAILURE_MS);
+  return (
+    isLater ||
+    read(scope, 'name') === 'otel-errors' ||
+    workOf(span) === workOf(first) ||
+    framesOf(error).atModuleLoad
+  );
+}
+
+function relationOutsideSpans(error: unknown, history: History): Relation {
+  const only = latestRecord(history, undefined);
+  const isSame = only && (stateOf(error)?.wrapped || isStillInFlight(error, only));
+  return isSame ? { is: 'same', earlier: only } : NEW;
+}
+
+function isStillInFlight(error: unknown, { at, layer, failures }: Entry): boolean {
+  if (Date.now() - at > SAME_FAILURE_MS) return false;
+  // Reading frames formats the stack, so it is done only where a wrong answer has a price.
+  return !(failures.length > 0 || layer.hint || layer.properties) || !framesOf(error).atModuleLoad;
+}

@@ -1,0 +1,168 @@
+// Writes the one event of a failure that has waited, in the way that any record takes.
+
+import { ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
+import { settings } from '../base/settings.js';
+import { describe } from '../describe/description.js';
+import { fingerprintOf, fingerprintOfText } from '../describe/fingerprint.js';
+import { wholeMessageAt } from '../describe/messages.js';
+import { nowhere } from '../describe/reading.js';
+import { assemble } from '../error/error-with-context.js';
+import { wrapperInit } from '../error/wrap.js';
+import type { Call, Failure, FailureLayer, Summary } from '../failure/failure.js';
+import { originOf } from '../failure/layers.js';
+import { idsOf } from '../guard/contexts.js';
+import { cleanMessage } from '../redact/text.js';
+import { logSignal } from '../trace/log-signal.js';
+import type { WholeError } from '../trace/reading.js';
+import { fittedTo } from '../trace/span-limits.js';
+import { annotate, type Beginning, emitException, writeEvent } from '../trace/write.js';
+import type { Layer } from '../tree/state.js';
+import { type Visit, walk } from '../tree/walk.js';
+import { Gains } from './gains.js';
+import { TrackedSpan } from './tracked-span.js';
+
+/** A failure whose wait is over. */
+export class FailureEvent {
+  /** The deepest red span that saw the failure, or the deepest if none is red, and the record there. */
+  readonly origin: TrackedSpan;
+  readonly call: Call;
+  readonly #failure: Failure;
+  readonly #whole: WholeError | undefined;
+
+  constructor(failure: Failure) {
+    this.#failure = failure;
+    const { calls } = failure;
+    // A record of ours stays where it would be without the processor, also if it was `handled`.
+    const isRed = ({ by, context }: Call): boolean =>
+      by === 'us' || TrackedSpan.at(context)?.isRed === true;
+    this.call =
+      deepest(calls.filter(isRed)) ??
+      deepest(failure.repeatingCalls.filter(isRed)) ??
+      (deepest(calls) as Call);
+    this.origin = TrackedSpan.at(this.call.context) as TrackedSpan;
+    this.#whole = failure.error === undefined ? undefined : fullestFormOf(failure);
+  }
+
+  /** The fingerprint, without the cost of the whole event. */
+  fingerprint(): string {
+    const { text = {} } = this.#failure.calls[0] ?? {};
+    return this.#whole
+      ? fingerprintOf(this.#whole.tree, this.#whole.layers)
+      : fingerprintOfText(text['exception.type'], text['exception.message']);
+  }
+
+  /**
+   * Writes the event.
+   *
+   * @param carrier - The span that is to have it, which must be held. With none, it is only logged.
+   * @param fingerprintKeys - More keys for the fingerprint.
+   */
+  write(carrier: TrackedSpan | undefined, fingerprintKeys: readonly string[]): Summary {
+    const { calls, isHandled } = this.#failure;
+    const emit = calls.some(({ event }) => event);
+    const logs = emit ? logSignal() : undefined;
+    if (!carrier && !logs) return { spanId: undefined, isExported: false };
+
+    const isShort = carrier?.isShort === true;
+    const isOwn = carrier === this.origin || (isShort && carrier?.parent === this.origin);
+    const span = carrier && new Gains(carrier, isOwn ? this.call : undefined);
+    const ids = span?.spanContext();
+    const context = ids ? trace.setSpanContext(this.call.context, ids) : this.call.context;
+    carrier?.edit().deleteAttribute('failure.origin.span_id');
+
+    return fittedTo(span, () => {
+      const whole = this.#whole;
+      const description = whole && describe(whole.tree, whole.layers, context);
+      const text = description ? undefined : cleanedText(calls[0]?.text);
+      const fingerprint = description?.fingerprint ?? this.fingerprint();
+      const message = description?.message ?? text?.['exception.message'];
+      const errorType = description?.errorType ?? text?.['exception.type'];
+      const more = Object.fromEntries(fingerprintKeys.map((key) => [key, fingerprint]));
+      const to = { context, span, logs, more };
+
+      // A short span is red only if a span has failed.
+      const hasFailed = !isHandled && (this.origin.isRed || this.call.by === 'us');
+      if (isShort && hasFailed)
+        span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
+      if (carrier && description && this.#isFailureOf(carrier)) {
+        // The http instrumentation gives the error's name, where the code says more.
+        if (carrier.current.attributes['error.type'] === description.type)
+          carrier.edit().deleteAttribute('error.type');
+        span?.setAttribute('error.type', description.errorType);
+      }
+      const beginning = this.#beginning(whole && originOf(whole.layers));
+      const originId = idsOf(beginning.origin?.context)?.spanId;
+      const { hint, properties = { values: {}, dropped: 0 } } = description ?? {};
+      if (span) annotate(span, { fingerprint, hint, originId }, properties);
+      for (const key of fingerprintKeys) span?.setAttribute(key, fingerprint);
+
+      const isLogged = description
+        ? writeEvent(description, beginning, emit, to)
+        : emitException({ ...text, ...more }, to, new Date(this.call.time));
+      const isExported = isLogged || !!carrier;
+      return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
+    });
+  }
+
+  /** Whether the operation of a span has failed, and is to have an `error.type`. */
+  #isFailureOf(carrier: TrackedSpan): boolean {
+    if (carrier !== this.origin) return carrier.isRed;
+    const isHere = ({ context }: Call): boolean => TrackedSpan.at(context) === carrier;
+    return !this.#failure.calls.findLast(isHere)?.handled;
+  }
+
+  /** A wrapper that was made above the failure's span tells neither where it began nor when. */
+  #beginning(innermost: Layer | undefined): Beginning {
+    const madeIn = innermost && TrackedSpan.at(innermost.context);
+    if (!innermost || (madeIn && !madeIn.isWithin(this.origin)))
+      return { origin: undefined, time: this.call.time };
+    return { origin: madeIn === this.origin ? undefined : innermost, time: innermost.time };
+  }
+}
+
+/** A failure is recorded innermost first. A span that a framework hands it to later is not where it began. */
+function deepest(calls: readonly Call[]): Call | undefined {
+  return calls.find(({ context }) => TrackedSpan.at(context));
+}
+
+/** The outermost error of a failure, with all that was said of it on its way. */
+function fullestFormOf({ error, calls, layers }: Failure): WholeError {
+  let tree = walk(error);
+  const { cause } = calls.findLast((call) => call.cause) ?? {};
+  const { captured } = calls.find((call) => call.captured) ?? {};
+  const lostCause = tree.some(({ value }) => value === cause) ? undefined : cause;
+  if (lostCause || captured) {
+    const init = wrapperInit(
+      error,
+      undefined,
+      { cause: lostCause, context: ROOT_CONTEXT },
+      nowhere,
+    );
+    init.state.captured = captured;
+    tree = walk(assemble(init));
+  }
+  const visits = new Map<unknown, Visit>();
+  for (const visit of tree) if (!visit.repeated) visits.set(visit.value, visit);
+  const inTree = layers.map(({ layer, visit, withheld, hasContext }): FailureLayer => {
+    return { layer, visit: visits.get(visit.value) ?? visit, withheld, hasContext };
+  });
+
+  // A wrapper that was recorded only as a string still gives its words.
+  const [top] = tree;
+  const said = calls.findLast(({ text }) => text)?.text?.['exception.message'];
+  const ending = said && `: ${wholeMessageAt(top)}`;
+  if (ending && said.endsWith(ending)) {
+    const layer = { context: ROOT_CONTEXT, time: 0, words: said.slice(0, -ending.length) };
+    inTree.push({ layer, visit: top, withheld: false, hasContext: false });
+  }
+  return { tree, layers: inTree };
+}
+
+function cleanedText(text: Call['text']): Record<string, string> {
+  const { message, stack } = settings().limits;
+  const entries = Object.entries(text ?? {}).map(([key, value]) => [
+    key,
+    cleanMessage(value, key === 'exception.stacktrace' ? stack : message),
+  ]);
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,76 @@
+import type { Context } from '@opentelemetry/api';
+import { warnThrown } from '../guard/diagnostics.js';
+import type { ProcessorSettings } from './options.js';
+import { Outbox } from './outbox.js';
+import { Pipeline } from './pipeline.js';
+import type { SdkSpan, SpanProcessor } from './sdk-types.js';
+import { TrackedSpan } from './tracked-span.js';
+
+/**
+ * Stands in front of some processors. A provider may have two of us, side by side or one behind the
+ * other. The first to see a span then does the work for both, so that nothing is done twice.
+ */
+export class Front {
+  readonly #settings: ProcessorSettings;
+  readonly #outboxes: readonly Outbox[];
+  readonly #pipeline: Pipeline;
+  /** The pipeline of the other, if there is one, and where we stand to it. */
+  #other: { readonly pipeline: Pipeline; readonly isBehind: boolean } | undefined;
+
+  constructor(next: readonly SpanProcessor[], settings: ProcessorSettings) {
+    const { maxHeldSpans, keepFailedTraces } = settings;
+    this.#settings = settings;
+    this.#outboxes = next.map((processor) => new Outbox(processor, maxHeldSpans, keepFailedTraces));
+    this.#pipeline = new Pipeline(settings);
+    this.#pipeline.downstream.add(this.#outboxes);
+  }
+
+  onStart(span: object, parentContext: Context): void {
+    const pipeline = this.#pipelineOf(span);
+    if (pipeline === this.#pipeline) {
+      pipeline.onStart(span as SdkSpan, parentContext);
+      return;
+    }
+    const isFirst = this.#other?.pipeline !== pipeline;
+    if (isFirst) this.#join(pipeline);
+    if (isFirst || this.#other?.isBehind) this.#pipeline.downstream.onStart(span, parentContext);
+  }
+
+  onEnding(span: object): void {
+    try {
+      if (this.#pipelineOf(span) === this.#pipeline) this.#pipeline.onEnding(span as SdkSpan);
+      else if (this.#other?.isBehind) for (const outbox of this.#outboxes) outbox.onEnding(span);
+    } catch (thrown) {
+      warnThrown('ending a span', thrown);
+    }
+  }
+
+  onEnd(span: object): void {
+    try {
+      if (this.#pipelineOf(span) === this.#pipeline) this.#pipeline.onEnd(span as SdkSpan);
+      else if (this.#other?.isBehind)
+        for (const outbox of this.#outboxes) outbox.onEnd(span as SdkSpan, true);
+    } catch (thrown) {
+      warnThrown('ending a span', thrown);
+    }
+  }
+
+  /** Passes on all that waits. Gives a promise only if it has to go in parts. */
+  release(endsOpenSpans: boolean): Promise<unknown> | undefined {
+    const other = this.#other?.isBehind ? undefined : this.#other?.pipeline.release(endsOpenSpans);
+    const own = this.#pipeline.release(endsOpenSpans);
+    return other && own ? Promise.all([other, own]) : (other ?? own);
+  }
+
+  #pipelineOf(span: object): Pipeline {
+    return (TrackedSpan.of(span)?.tracker as Pipeline | undefined) ?? this.#pipeline;
+  }
+
+  #join(pipeline: Pipeline): void {
+    const isBehind = pipeline.downstream.isStartingSpan;
+    this.#other = { pipeline, isBehind };
+    if (isBehind) return;
+    pipeline.downstream.add(this.#outboxes);
+    pipeline.keepFailedTracesIf(this.#settings);
+  }
+}

@@ -1,0 +1,70 @@
+import type { Exception, TimeInput } from '@opentelemetry/api';
+import { isError, isObject, quietly } from '../base/values.js';
+import { nowhere } from '../describe/reading.js';
+import { toError } from '../error/panic-error.js';
+import { addedLayersOf, addToFailures, addToHistory, failuresOf } from '../failure/add-record.js';
+import type { Call } from '../failure/failure.js';
+import { newsOf } from '../failure/layers.js';
+import { warnThrown } from '../guard/diagnostics.js';
+import type { Presumption } from '../trace/classify.js';
+import { Reading } from '../trace/reading.js';
+import { thrownValueOf } from '../tree/state.js';
+import { eventOfException, type SdkSpan } from './sdk-types.js';
+import type { TrackedSpan } from './tracked-span.js';
+
+/** The SDK's event keeps only three strings. Only in `recordException` can the error itself be had. */
+export function watchExceptions(tracked: TrackedSpan): void {
+  const { span } = tracked;
+  const stock = span.recordException;
+  span.recordException = (thrown: Exception, time?: TimeInput): void => {
+    try {
+      const text = isError(thrown) ? undefined : eventOfException(thrown);
+      const before = eventCountOf(span);
+      // A processor beside ours still gets the SDK's event. It makes none of any other value.
+      if (span.isRecording() && (text || isError(thrown)))
+        quietly(() => stock.call(span, thrown, time));
+      const hasEvent = eventCountOf(span) > before;
+      const { context, lastEvent } = tracked;
+      if (hasEvent) tracked.replaceEvent(lastEvent);
+      const eventTime = hasEvent ? lastEvent?.time : undefined;
+      recordOn(tracked, toError(thrown, nowhere), {
+        by: 'instrumentation',
+        context,
+        time: Date.now(),
+        handled: false,
+        event: true,
+        text,
+        lastEvent,
+        eventTime,
+      });
+    } catch (trouble) {
+      warnThrown('recording an error', trouble);
+    }
+  };
+}
+
+/** Takes an instrumentation's record the way that one of ours goes. It has marked its span itself. */
+export function recordOn(
+  tracked: TrackedSpan,
+  error: unknown,
+  call: Call,
+  presumed?: Presumption,
+): void {
+  const reading = new Reading(error, call, presumed);
+  const { outcome, fresh, known } = reading;
+  if (outcome !== 'failure') {
+    tracked.takeNonFailure({ outcome, error, call });
+    return;
+  }
+  const failures = failuresOf(reading);
+  const isLate = known.length > 0 && failures.some(({ original }) => original.summary);
+  const late = isLate ? newsOf(addedLayersOf(reading)) : [];
+  addToFailures(reading, failures, fresh.length > 0 ? reading.whole().layers : []);
+  // A string has no identity by which a later record could find this one.
+  if (isObject(thrownValueOf(error))) addToHistory(reading, failures);
+  tracked.takeFailures(failures, call, late);
+}
+
+function eventCountOf({ events, droppedEventsCount }: SdkSpan): number {
+  return events.length + droppedEventsCount;
+}

@@ -1,0 +1,181 @@
+import {
+  type Attributes,
+  type AttributeValue,
+  type Exception,
+  type HrTime,
+  type Link,
+  type SpanContext,
+  SpanKind,
+  type SpanStatus,
+  SpanStatusCode,
+  type TimeInput,
+} from '@opentelemetry/api';
+import { hash } from '../base/hash.js';
+import { read } from '../base/values.js';
+import { VERSION } from '../base/version.js';
+import { limitsOf } from '../trace/span-limits.js';
+import { SCOPE_NAME } from '../trace/spans.js';
+import { eventOfException, hrTimeOf, isTime, type SdkEvent, type SdkSpan } from './sdk-types.js';
+
+/**
+ * A copy of an ended span that can still be changed, within the SDK's limits, and is passed on in its
+ * place. The SDK's own span stays as it is, since other processors may be reading it.
+ */
+export class SpanCopy implements SdkSpan {
+  // The constructor copies these, along with whatever else the SDK and other processors keep there.
+  declare name: string;
+  declare status: SpanStatus;
+  declare attributes: Attributes;
+  declare events: SdkEvent[];
+  declare links: Link[];
+  declare resource: unknown;
+  declare readonly kind: SpanKind;
+  declare readonly startTime: HrTime;
+  declare readonly endTime: HrTime;
+
+  ended = false;
+  duration: HrTime;
+  droppedAttributesCount: number;
+  droppedEventsCount: number;
+  droppedLinksCount: number;
+  ids: SpanContext;
+  /** A function that needs no `this`, as the SDK's type has it. */
+  readonly spanContext: () => SpanContext;
+  #attributeCount: number | undefined;
+
+  constructor(span: SdkSpan) {
+    Object.assign(this, span);
+    // Someone may have replaced these on the span itself, as we do `recordException`.
+    for (const method of METHODS) {
+      if (Object.hasOwn(this, method)) Reflect.set(this, method, SpanCopy.prototype[method]);
+    }
+    // Adding keys to the result of a spread is many times slower.
+    this.attributes = Object.assign({}, span.attributes);
+    this.events = [...span.events];
+    this.links = [...span.links];
+    this.ended = false;
+    this.duration = span.duration;
+    this.droppedAttributesCount = span.droppedAttributesCount;
+    this.droppedEventsCount = span.droppedEventsCount;
+    this.droppedLinksCount = span.droppedLinksCount;
+    this.ids = span.spanContext();
+    this.spanContext = () => this.ids;
+  }
+
+  /** A span named `exception` beneath `parent`, for a record that `parent` cannot carry. */
+  static beneath(parent: SdkSpan, time: HrTime): SpanCopy {
+    const parentIds = parent.spanContext();
+    const ids = { ...parentIds, spanId: hash(`${parentIds.spanId}${Math.random()}`) };
+    const scope = { name: SCOPE_NAME, version: VERSION };
+    return new SpanCopy({
+      ...{ name: 'exception', kind: SpanKind.INTERNAL, status: { code: SpanStatusCode.UNSET } },
+      ...{ spanContext: () => ids, parentSpanContext: parentIds, parentSpanId: parentIds.spanId },
+      ...{ resource: parent.resource, instrumentationScope: scope, instrumentationLibrary: scope },
+      ...{
+        startTime: time,
+        endTime: time,
+        duration: [0, 0],
+        attributes: {},
+        events: [],
+        links: [],
+      },
+      ...{ droppedAttributesCount: 0, droppedEventsCount: 0, droppedLinksCount: 0 },
+      _spanLimits: read(parent, '_spanLimits'),
+    } as unknown as SdkSpan);
+  }
+
+  isRecording(): boolean {
+    return !this.ended;
+  }
+
+  setAttribute(key: string, value: AttributeValue | undefined): this {
+    if (this.ended || !key || value === undefined || value === null) return this;
+    if (!Object.hasOwn(this.attributes, key)) {
+      this.#attributeCount ??= Object.keys(this.attributes).length;
+      if (this.#attributeCount >= limitsOf(this).attributes) {
+        this.droppedAttributesCount++;
+        return this;
+      }
+      this.#attributeCount++;
+    }
+    this.attributes[key] = this.#cut(value);
+    return this;
+  }
+
+  setAttributes(attributes: Attributes): this {
+    for (const [key, value] of Object.entries(attributes)) this.setAttribute(key, value);
+    return this;
+  }
+
+  /** Takes an attribute off, which makes room for another. */
+  deleteAttribute(key: string): void {
+    if (!Object.hasOwn(this.attributes, key)) return;
+    delete this.attributes[key];
+    this.#attributeCount = undefined;
+  }
+
+  addEvent(name: string, second?: Attributes | TimeInput, third?: TimeInput): this {
+    const [attributes, time] = isTime(second) ? [{}, third ?? second] : [second ?? {}, third];
+    const event = this.eventOf(name, attributes, time ? hrTimeOf(time) : this.endTime);
+    if (!this.ended) this.setEvents([...this.events, event]);
+    return this;
+  }
+
+  /** An event within the limits on its attributes. */
+  eventOf(name: string, given: Attributes, time: HrTime): SdkEvent {
+    const keys = Object.keys(given);
+    const droppedAttributesCount = keys.splice(limitsOf(this).eventAttributes).length;
+    const attributes: Attributes = {};
+    for (const key of keys) attributes[key] = this.#cut(given[key]);
+    return { name, attributes, time, droppedAttributesCount };
+  }
+
+  /** Past the limit the oldest go, as in the SDK. */
+  setEvents(events: SdkEvent[]): void {
+    this.droppedEventsCount += events.splice(0, events.length - limitsOf(this).events).length;
+    this.events = events;
+  }
+
+  addLink(link: Link): this {
+    if (this.ended || this.links.push(link) <= limitsOf(this).links) return this;
+    this.links.shift();
+    this.droppedLinksCount++;
+    return this;
+  }
+
+  addLinks(links: Link[]): this {
+    for (const link of links) this.addLink(link);
+    return this;
+  }
+
+  setStatus(status: SpanStatus): this {
+    const isFinal = this.ended || this.status.code === SpanStatusCode.OK;
+    if (!isFinal && status.code !== SpanStatusCode.UNSET) this.status = { ...status };
+    return this;
+  }
+
+  updateName(name: string): this {
+    if (!this.ended) this.name = name;
+    return this;
+  }
+
+  recordException(exception: Exception, time?: TimeInput): void {
+    const attributes = eventOfException(exception);
+    if (attributes) this.addEvent('exception', attributes, time);
+  }
+
+  /** The span has ended already, and only the processor closes its copy. */
+  end(): void {}
+
+  #cut<V extends AttributeValue | undefined>(value: V): V {
+    const { characters } = limitsOf(this);
+    if (Array.isArray(value)) return value.map((item) => this.#cut(item ?? undefined) ?? item) as V;
+    const isLong = typeof value === 'string' && value.length > characters;
+    return (isLong ? value.slice(0, characters) : value) as V;
+  }
+}
+
+const METHODS = [
+  ...(['setAttribute', 'setAttributes', 'setStatus', 'addEvent', 'addLink', 'addLinks'] as const),
+  ...(['updateName', 'recordException', 'isRecording', 'end'] as const),
+];

@@ -1,0 +1,31 @@
+import { SpanStatusCode } from '@opentelemetry/api';
+import type { Failure } from '../failure/failure.js';
+import { redactText } from '../redact/text.js';
+import type { TrackedSpan } from './tracked-span.js';
+
+/** The failure for which a span is red, or which was recorded on it. */
+export function failureOf(tracked: TrackedSpan): Failure | undefined {
+  const { failure, isRed, failureBeneath, span } = tracked;
+  if (failure || !isRed || failureBeneath) return failure ?? (isRed ? failureBeneath : undefined);
+  // The span of a socket is red with the error's message, but its instrumentation passes no error on.
+  const { message } = span.status;
+  const says = ({ messages }: Failure): boolean => !!message && messages.includes(message);
+  const nearby = tracked.closest(({ leadsToFailure }) => leadsToFailure);
+  const written = tracked.closest((above) => above.failures.some(says))?.failures ?? [];
+  const candidates = [nearby?.failureBeneath ?? [], written, nearby?.failuresNearby() ?? []];
+  return candidates.flat().findLast((other) => !other.dismissal && says(other))?.original;
+}
+
+/** Points a span at the event of its failure. Most back ends list errors by the entry span alone. */
+export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
+  const { spanId, message, errorType, fingerprint } = summary ?? {};
+  if (spanId && spanId !== tracked.id)
+    tracked.edit().setAttribute('failure.origin.span_id', spanId);
+  if (!tracked.isRed || !tracked.isEntry || !fingerprint) return;
+  const copy = tracked.edit();
+  // A message of the span's own stays, unless the failure's says all of it.
+  if (message?.includes(redactText(copy.status.message ?? '')))
+    copy.status = { code: SpanStatusCode.ERROR, message };
+  if (copy.attributes['error.type'] === undefined) copy.setAttribute('error.type', errorType);
+  copy.setAttribute('failure.origin.fingerprint', fingerprint);
+}

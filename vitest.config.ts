@@ -12,6 +12,7 @@ export default defineConfig({
     ],
   },
   test: {
+    maxWorkers: 2,
     coverage: {
       include: ['src/**'],
       // These run in processes of their own, which the tests start and coverage does not follow.

@@ -6,6 +6,10 @@ import { root, run } from '../scripts/shell.mjs';
 import { scenarios } from './scenarios.mjs';
 
 const measure = (...args) => JSON.parse(run(process.execPath, args, { stdio: 'pipe' }));
+const measureReleased = (...args) =>
+  JSON.parse(
+    run(process.execPath, args, { stdio: 'pipe', env: { ...process.env, RELEASED: '0.2' } }),
+  );
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 const head = (...cells) => {
   console.log();
@@ -16,7 +20,7 @@ const times = (ratio) => `${ratio.toFixed(2)}×`;
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
 
-head('Scenario', 'By hand, µs', 'Ours', 'Others');
+head('Scenario', 'Baseline, µs', 'Ours', 'Version 0.2', 'Others');
 for (const [name, { rivals }] of Object.entries(scenarios)) {
   const [baseline, ours] = measure('bench/measure.mjs', name);
   const others = rivals ? measure('bench/measure.mjs', name, 'rivals').slice(1) : [];
@@ -24,6 +28,7 @@ for (const [name, { rivals }] of Object.entries(scenarios)) {
     name,
     baseline.micros.toFixed(1),
     times(ours.ratio),
+    times(measureReleased('bench/measure.mjs', name)[1].ratio),
     others.map((other) => `${other.name} ${times(other.ratio)}`).join(', '),
   );
 }

@@ -1,7 +1,15 @@
+import { Writable } from 'node:stream';
 import { context, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
-import { batch, configure, recordAndWrap, withSpan, wrap } from 'otel-errors';
+import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import pino from 'pino';
 import VError from 'verror';
+import winston from 'winston';
+import { load } from './library.mjs';
 import { effectWithSpan, pMap, quietSentry } from './rivals/index.mjs';
+import { counter } from './sdk.mjs';
+
+const { batch, configure, record, recordAndWrap, withSpan, wrap } = await load('index');
+const { ErrorSpanProcessor } = await load('sdk/index');
 
 const tracer = trace.getTracer('bench');
 const cause = new Error('connection refused');
@@ -33,8 +41,8 @@ const fail = (id) => {
 };
 
 /** A span whose failure `handle` records and rethrows. */
-function inSpan(fn, handle, id) {
-  return tracer.startActiveSpan('work', (span) => {
+function inSpan(fn, handle, id, from = tracer) {
+  return from.startActiveSpan('work', (span) => {
     try {
       return fn(id);
     } catch (error) {
@@ -71,11 +79,11 @@ const ours = (error, _, id) =>
   recordAndWrap(error, 'charge card', { properties: propertiesFor(id) });
 
 /** One failure that `handle` meets in each of `depth` nested spans. */
-function failingThrough(depth, handle) {
+function failingThrough(depth, handle, from = tracer) {
   let work = fail;
   for (let level = 0; level < depth; level++) {
     const inner = work;
-    work = (id) => inSpan(inner, handle, id);
+    work = (id) => inSpan(inner, handle, id, from);
   }
   return (id) => {
     try {
@@ -108,6 +116,36 @@ const throughSpans = (depth, calls) => ({
   ours: failingThrough(depth, ours),
 });
 
+/** The same number of spans, as ten failures through twenty spans and as one through two hundred. */
+function byDepth(handle, from) {
+  const shallow = failingThrough(20, handle, from);
+  return {
+    calls: 18,
+    per: 18 * 200,
+    baseline: (id) => Array.from({ length: 10 }, (_, at) => shallow(id + at)),
+    ours: failingThrough(200, handle, from),
+  };
+}
+
+const withWords = (error, _, id) => record(error, 'charge card', { properties: propertiesFor(id) });
+const watched = new NodeTracerProvider({
+  spanProcessors: [new ErrorSpanProcessor(counter)],
+}).getTracer('bench');
+
+const { logErrors: forPino } = await load('integrations/pino');
+const { logErrors: forWinston } = await load('integrations/winston');
+const nowhere = { write() {} };
+const winstonLogger = () => {
+  const stream = new Writable({ write: (_, __, done) => done() });
+  return winston.createLogger({ transports: [new winston.transports.Stream({ stream })] });
+};
+const entryFor = (id) => ({ order: { id, region: 'eu', items: ['A1', 'B2'] }, millis: 12 });
+const logging = (stockLogger, ourLogger, log) => ({
+  calls: 10_000,
+  baseline: (id) => log(stockLogger, entryFor(id)),
+  ours: (id) => log(ourLogger, entryFor(id)),
+});
+
 /** Each scenario has a `baseline`, `ours`, and maybe `rivals`. A contender is called `calls` times a round. */
 export const scenarios = {
   wrap: {
@@ -136,6 +174,15 @@ export const scenarios = {
     rivals: async () => ({ recordException: failingThrough(5, stock) }),
   },
   'five spans, classify': { ...throughSpans(5, 600), around: withClassify },
+  'depth 200 against 20': byDepth(ours),
+  'depth 200 against 20, record with words': byDepth(withWords),
+  'depth 200 against 20, processor': byDepth(ours, watched),
+  'pino, no error': logging(pino({}, nowhere), pino(forPino(), nowhere), (logger, entry) =>
+    logger.info(entry, 'order placed'),
+  ),
+  'winston, no error': logging(winstonLogger(), forWinston(winstonLogger()), (logger, entry) =>
+    logger.info('order placed', entry),
+  ),
   withSpan: {
     calls: 20_000,
     baseline: (id) =>

@@ -1,6 +1,5 @@
 // An Express service with stock auto-instrumentation. It tells its parent how much CPU it has used.
 const { createRequire } = require('node:module');
-const { ErrorSpanProcessor } = require('otel-errors/sdk');
 
 const load = createRequire(require.resolve('../test/installs/package.json'));
 const { getNodeAutoInstrumentations } = load('@opentelemetry/auto-instrumentations-node');
@@ -8,7 +7,8 @@ const { OTLPTraceExporter } = load('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = load('@opentelemetry/sdk-node');
 const tracing = load('@opentelemetry/sdk-trace');
 
-const { ratio = 1, processor: options } = JSON.parse(process.argv[2]);
+const { ratio = 1, processor: options, from = 'otel-errors/sdk' } = JSON.parse(process.argv[2]);
+const { ErrorSpanProcessor } = require(from);
 const batch = new tracing.BatchSpanProcessor({
   exporter: new OTLPTraceExporter(),
   maxQueueSize: 1e5,

@@ -2,11 +2,13 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, createServer, get } from 'node:http';
+import { released } from '../scripts/released.mjs';
 
 const [WARM_UP_ROUNDS, ROUNDS, REQUESTS, AT_ONCE] = [6, 21, 1000, 20];
 const SET_UPS = {
   stock: {},
   'with the processor': { processor: {} },
+  'with the processor of 0.2': { processor: {}, from: `${released('0.2', 'cjs')}/sdk/index.js` },
   'stock, sampled at 1%': { ratio: 0.01 },
   'keepFailedTraces at 1%': { ratio: 0.01, processor: { keepFailedTraces: true } },
 };

@@ -1,25 +1,29 @@
-import { type Hooks, settings } from './settings.js';
+import { type Hooks, haveSameRules, settings } from './settings.js';
 
-const MAX_LENGTH = 256;
 const MAX_ENTRIES = 2048;
+const MAX_CHARACTERS = 2 ** 19;
 
 /**
  * Remembers what `judge` says of each short text, for as long as the user's rules for secrets stand.
- * Applications use the same few keys, types and faults again and again.
+ * Applications use the same few keys, types, queries and faults again and again.
  */
-export function memoized<T>(judge: (text: string) => T): (text: string) => T {
+export function memoized<T>(judge: (text: string) => T, maxLength = 256): (text: string) => T {
   const results = new Map<string, T>();
-  let under: Hooks = {};
+  let characters = 0;
+  let under: Hooks | undefined;
   return (text) => {
-    if (text.length > MAX_LENGTH) return judge(text);
+    if (text.length > maxLength) return judge(text);
     const now = settings();
-    const isStale = under.redactKeys !== now.redactKeys || under.scrub !== now.scrub;
-    if (isStale || results.size > MAX_ENTRIES) results.clear();
+    if (!haveSameRules(under, now) || results.size > MAX_ENTRIES || characters > MAX_CHARACTERS) {
+      results.clear();
+      characters = 0;
+    }
     under = now;
     let result = results.get(text);
     if (result === undefined) {
       result = judge(text);
       results.set(text, result);
+      characters += text.length;
     }
     return result;
   };

@@ -49,6 +49,8 @@ export interface Settings {
   baggage?: ((key: string) => boolean) | undefined;
   /** More keys whose values are secret. A string matches in any spelling. */
   redactKeys?: readonly (string | RegExp)[] | undefined;
+  /** Keys whose values are never redacted for the key's name. It takes what `redactKeys` takes. */
+  keepKeys?: readonly (string | RegExp)[] | undefined;
   /** Rewrites every text on its way out, after the built-in redaction. */
   scrub?: ((text: string) => string) | undefined;
   /** Reads more fields of an error that this library did not make. They become properties. */
@@ -66,6 +68,7 @@ export interface Hooks {
   classify?: ((error: unknown) => Outcome | undefined) | undefined;
   baggage?: ((key: string) => unknown) | undefined;
   redactKeys?: ((key: string) => boolean) | undefined;
+  keepKeys?: ((key: string) => boolean) | undefined;
   /** Takes a text and how many characters follow it unscanned, and gives the same pair. */
   scrub?: ((text: string, unscanned: number) => [string, number]) | undefined;
   extract?: ((error: Error) => unknown) | undefined;
@@ -94,6 +97,13 @@ const slot = /* @__PURE__ */ shared<{ current: ActiveSettings }>('settings', () 
 /** The settings in force. */
 export function settings(): ActiveSettings {
   return slot().current;
+}
+
+/** Whether two settings have the same rules for secrets. */
+export function haveSameRules(first: Hooks | undefined, second: Hooks): boolean {
+  if (first === second) return true;
+  const isSame = first?.redactKeys === second.redactKeys && first?.keepKeys === second.keepKeys;
+  return !!first && isSame && first.scrub === second.scrub;
 }
 
 /** Puts `next` in force and returns a function that undoes it. */

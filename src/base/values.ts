@@ -18,6 +18,37 @@ export function readText(target: unknown, key: string): string | undefined {
   return typeof value === 'string' && value ? value : undefined;
 }
 
+// Each record reads the fields below of each error. Through `read`, which serves all keys, the engine
+// cannot remember where a field is.
+
+/** An error's `name`, or nothing if that is no string. */
+export function nameOf(error: unknown): string {
+  try {
+    const name = (error as Error | undefined)?.name;
+    return typeof name === 'string' ? name : '';
+  } catch {
+    return '';
+  }
+}
+
+/** An error's `message`, whatever it is. */
+export function rawMessageOf(error: unknown): unknown {
+  try {
+    return (error as Error | undefined)?.message;
+  } catch {
+    return undefined;
+  }
+}
+
+/** An error's `code`, whatever it is. */
+export function rawCodeOf(error: unknown): unknown {
+  try {
+    return (error as { code?: unknown } | undefined)?.code;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Runs code that touches a user's value, which may throw where nothing is wrong with us. */
 export function quietly<T>(run: () => T): T | undefined {
   try {
@@ -54,9 +85,8 @@ export function tagOf(value: unknown): string {
 /** Whether a value is an Error of this or any other realm. */
 export function isError(value: unknown): value is Error {
   try {
-    return (
-      value instanceof Error || (isObject(value) && /^(Error|DOMException)$/.test(tagOf(value)))
-    );
+    if (!isObject(value)) return false;
+    return value instanceof Error || /^(Error|DOMException)$/.test(tagOf(value));
   } catch {
     return false;
   }
@@ -69,7 +99,7 @@ export function classNameOf(value: unknown): string | undefined {
 
 /** An error's explicit `name`, else its class. A name inherited from a built-in is not explicit. */
 export function typeNameOf(error: unknown): string {
-  const name = readText(error, 'name') ?? 'Error';
+  const name = nameOf(error) || 'Error';
   if (read(error, 'constructor') === Error || read(error, STATE)) return name;
   const inherited =
     name === 'Error' ||

@@ -2,7 +2,7 @@ import { settings } from '../base/settings.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { entriesOf } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
-import { stateOf, thrownValueOf } from '../tree/state.js';
+import { stateOf } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
 import { LIBRARIES, type Library, SHOWN_TYPE, type Unchecked } from './libraries.js';
 
@@ -16,7 +16,12 @@ export const DETAILS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1
 export function libraryOf(thrown: unknown): Library | undefined {
   // A wrapper answers every field of its original, which is read in its turn.
   if (!isObject(thrown) || stateOf(thrown)) return undefined;
-  return quietly(() => LIBRARIES.find(({ is }) => is(thrown as Unchecked)));
+  try {
+    for (const library of LIBRARIES) if (library.is(thrown as Unchecked)) return library;
+  } catch {
+    // A getter or a proxy that throws is of no library that we know.
+  }
+  return undefined;
 }
 
 /** The details of one error. */
@@ -38,24 +43,24 @@ export function detailsOf(root: Visit): Details | undefined {
 
 /** The same row, found once for each error of a tree. */
 export function libraryAt(visit: Visit): Library | undefined {
-  visit.library ??= libraryOf(thrownValueOf(visit.value)) ?? false;
+  visit.library ??= libraryOf(visit.thrown) ?? false;
   return (visit.library || undefined) as Library | undefined;
 }
 
 function readDetails(visit: Visit): Details | undefined {
   if (visit.state) return undefined;
-  const thrown = thrownValueOf(visit.value) as Unchecked;
+  const thrown = visit.thrown as Unchecked;
   const received = read(visit.value, DETAILS);
   if (isObject(received)) return cleaned(entriesOf(received));
   const library = libraryAt(visit);
+  if (!library) return undefined;
   const valueAt = (field: Library['details'][string]): unknown =>
-    typeof field === 'string'
-      ? field.split('.').reduce<unknown>(read, thrown)
-      : quietly(() => field(thrown));
-  return (
-    library &&
-    cleaned(Object.entries(library.details).map(([name, field]) => [name, valueAt(field)]))
-  );
+    typeof field !== 'string'
+      ? quietly(() => field(thrown))
+      : field.includes('.')
+        ? field.split('.').reduce<unknown>(read, thrown)
+        : read(thrown, field);
+  return cleaned(Object.entries(library.details).map(([name, field]) => [name, valueAt(field)]));
 }
 
 function cleaned(given: [string, unknown][]): Details | undefined {

@@ -1,9 +1,9 @@
 import { hash } from '../base/hash.js';
 import { memoized } from '../base/memo.js';
+import { recent } from '../base/recent.js';
 import { settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/failure.js';
 import { clean } from '../redact/text.js';
-import { isPanic, thrownValueOf } from '../tree/state.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
 import { codeAt, fieldsAt, ownTypeAt } from './identity.js';
@@ -16,7 +16,11 @@ const ERRORS_SAMPLED = 32;
 const MESSAGE_READ = 512;
 const MESSAGE_USED = 200;
 
+const NONE: Chosen = /* @__PURE__ */ new Map();
 const knownHash = /* @__PURE__ */ memoized(hash);
+
+type Parts = [type: string, code: string, status: number | '', template: string, site: string];
+type Chosen = ReadonlyMap<Visit | undefined, string>;
 
 /** The errors of a tree that say what the fault is: not wrappers, and a bounded number. */
 export function sampleOf(tree: Tree): Visit[] {
@@ -30,13 +34,14 @@ export function sampleOf(tree: Tree): Visit[] {
 
 /** The fingerprint of a tree. It does not depend on the order or number of like members. */
 export function fingerprintOf(tree: Tree, layers: readonly FailureLayer[]): string {
-  const chosen = chosenFingerprints(layers);
+  const chosen = layers.some(({ layer }) => layer.fingerprint) ? chosenFingerprints(layers) : NONE;
   const whole = chosen.get(undefined) ?? askHook(tree[0]);
   if (whole) return whole;
   const signatures = sampleOf(tree).map(
     (visit) => chosenAbove(visit, chosen) ?? signatureOf(visit),
   );
-  return knownHash((signatures[1] ? [...new Set(signatures)].sort() : signatures).join('\n'));
+  const distinct = signatures[1] ? [...new Set(signatures)].sort() : signatures;
+  return knownHash(distinct[1] ? distinct.join('\n') : (distinct[0] ?? ''));
 }
 
 /** The fingerprint of an exception of which only the type and the message are known. */
@@ -45,7 +50,7 @@ export function fingerprintOfText(type = '', message = ''): string {
 }
 
 /** The innermost `fingerprint` option within each member, and under `undefined` outside all. */
-function chosenFingerprints(layers: readonly FailureLayer[]): Map<Visit | undefined, string> {
+function chosenFingerprints(layers: readonly FailureLayer[]): Chosen {
   const chosen = new Map<Visit | undefined, string>();
   for (const { layer, visit } of layers) {
     if (!layer.fingerprint) continue;
@@ -57,14 +62,14 @@ function chosenFingerprints(layers: readonly FailureLayer[]): Map<Visit | undefi
   return chosen;
 }
 
-function chosenAbove(visit: Visit, chosen: Map<Visit | undefined, string>): string | undefined {
+function chosenAbove(visit: Visit, chosen: Chosen): string | undefined {
   let above: Visit | undefined = chosen.size > 0 ? visit : undefined;
   while (above && !chosen.has(above)) above = above.parent;
   return above && chosen.get(above);
 }
 
 function askHook(top: Visit): string | undefined {
-  const name = settings().fingerprint?.(thrownValueOf(subjectAt(top).value));
+  const name = settings().fingerprint?.(subjectAt(top).thrown);
   return typeof name === 'string' && name ? hash(name) : undefined;
 }
 
@@ -79,8 +84,18 @@ function signatureOf(visit: Visit): string {
   const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;
   const template = templateOf(isClean ? message : clean(message, MESSAGE_READ), status);
   // A panic's frames are those of whoever caught it.
-  const site = isPanic(value) ? '' : (framesAt(visit).site ?? '');
+  const site = visit.thrown !== value ? '' : (framesAt(visit).site ?? '');
   // A minifier renames classes too.
   const type = ownTypeAt(visit).length > 2 ? ownTypeAt(visit) : 'Error';
-  return `${type}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
+  return knownSignature(template, [type, codeAt(visit) ?? '', status, template, site]).text;
 }
+
+/** A fault that recurs gets the very same text, whose hash is then found without reading it. */
+const knownSignature = /* @__PURE__ */ recent(
+  (earlier: { parts: Parts; text: string }, parts: Parts) =>
+    earlier.parts.every((part, at) => part === parts[at]),
+  (parts) => {
+    const [type, code, status, template, site] = parts;
+    return { parts, text: `${type}|${code}|${status}|${template.slice(0, MESSAGE_USED)}|${site}` };
+  },
+);

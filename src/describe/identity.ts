@@ -1,8 +1,6 @@
-import { settings } from '../base/settings.js';
-import { isError, read, typeNameOf } from '../base/values.js';
+import { isError, nameOf, read, typeNameOf } from '../base/values.js';
 import { ownCodeOf } from '../error/match.js';
-import { clean, cleanName } from '../redact/text.js';
-import { thrownValueOf } from '../tree/state.js';
+import { cleanName, cleanValue } from '../redact/text.js';
 import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
 import { SHOWN_TYPE } from './libraries.js';
@@ -58,8 +56,8 @@ export function errorTypeOf(tree: Tree): string {
     // Node wraps a timeout in an AbortError, and a group of one failure is that failure.
     const [first, second] = visit.children;
     const standsForChild = code
-      ? first && read(first.value, 'name') === 'TimeoutError'
-      : first?.link === 'member' && !second && read(visit.value, 'name') === 'AggregateError';
+      ? first && nameOf(first.value) === 'TimeoutError'
+      : first?.link === 'member' && !second && nameOf(visit.value) === 'AggregateError';
     if (first && standsForChild && visit === subjectAt(top)) top = first;
     else if (code) return code;
     if (second?.link === 'cause') pending.push(second);
@@ -70,19 +68,44 @@ export function errorTypeOf(tree: Tree): string {
 
 /** The allow-listed fields that an error has, or `undefined` for none. */
 export function fieldsAt(visit: Visit): Fields | undefined {
-  visit.fields ??= readFields(thrownValueOf(visit.value));
+  visit.fields ??= readFields(visit.thrown);
   return visit.fields || undefined;
+}
+
+/** The values of `FIELDS`, in their order. Read by name, they cost a fifth. */
+function valuesOf(error: unknown): unknown[] {
+  try {
+    const { code, errno, syscall, status, statusCode, hostname } = error as Fields;
+    const { address, port, exitCode, signal, constraint, digest } = error as Fields;
+    return [
+      code,
+      errno,
+      syscall,
+      status,
+      statusCode,
+      hostname,
+      address,
+      port,
+      exitCode,
+      signal,
+      constraint,
+      digest,
+    ];
+  } catch {
+    return FIELDS.map((key) => read(error, key));
+  }
 }
 
 function readFields(error: unknown): Fields | false {
   let fields: Fields | undefined;
-  for (const key of FIELDS) {
-    const value = read(error, key);
+  const values = valuesOf(error);
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    const key = FIELDS[at] as string;
     if (!(typeof value === 'string' || Number.isFinite(value))) continue;
     if (key === 'statusCode' && value === fields?.status) continue;
     fields ??= {};
-    fields[key] =
-      typeof value === 'number' ? value : clean(value as string, settings().limits.value);
+    fields[key] = typeof value === 'number' ? value : cleanValue(value as string);
   }
   return fields ?? false;
 }

@@ -3,7 +3,6 @@ import type { FailureLayer } from '../failure/failure.js';
 import { GrowingMessage } from '../redact/growing-message.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, messageOf } from '../tree/message.js';
-import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Visit } from '../tree/walk.js';
 import { libraryAt } from './details.js';
 import type { Unchecked } from './libraries.js';
@@ -38,7 +37,7 @@ function improvedMessageAt(visit: Visit): string {
   const improve = libraryAt(subject)?.message;
   if (!improve) return message;
   const own = messageOf(subject.value);
-  const better = quietly(() => improve(thrownValueOf(subject.value) as Unchecked, own)) || own;
+  const better = quietly(() => improve(subject.thrown as Unchecked, own)) || own;
   return replaceLast(message, own, better);
 }
 

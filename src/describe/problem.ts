@@ -89,7 +89,7 @@ export function problemFor(
 ): { problem: Problem; disclosed: unknown } {
   return viewOf(error, (tree, layers, place) => {
     const visit = answerableAt(tree[0]);
-    const thrown = thrownValueOf(visit.value);
+    const thrown = visit.thrown;
     const disclosure = disclosureAt(visit) ?? frameworkRule(thrown);
     const status = disclosure?.status ?? 500;
     const title = TITLES[status] ?? (status < 500 ? 'Client Error' : 'Server Error');

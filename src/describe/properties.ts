@@ -1,4 +1,5 @@
 import { type Context, propagation } from '@opentelemetry/api';
+import { memoized } from '../base/memo.js';
 import { type Properties, settings } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { copyProperties } from '../error/options.js';
@@ -25,13 +26,17 @@ export interface Flat {
 const RESERVED =
   /^(error(\.type)?|event|span\.kind|operation\.outcome|trace_id|span_id|trace_flags|code\.(function\.name|file\.path|line\.number)|(exception|failure|baggage|otel)\..*)$/s;
 
+const isReserved = /* @__PURE__ */ memoized((key) => RESERVED.test(key));
+const NOTHING: Flat = { values: {}, dropped: 0 };
+
 /** The key for a property whose own key is taken. */
 export function movedAside(key: string): string {
   return `property.${key}`;
 }
 
 /** Properties as attributes: nested objects are flattened with dots. */
-export function flatten(properties: Properties = {}): Flat {
+export function flatten(properties: Properties | undefined): Flat {
+  if (!properties) return NOTHING;
   const budget = { left: settings().limits.properties, dropped: 0 };
   const values: Record<string, FieldValue> = {};
   const add = (source: JsonObject, prefix: string): void => {
@@ -40,7 +45,7 @@ export function flatten(properties: Properties = {}): Flat {
       const key = prefix ? cut(prefix + name, MAX_KEY) : name;
       if (isBranch(value)) add(value, `${key}.`);
       else if (Object.hasOwn(values, key)) budget.dropped++;
-      else values[RESERVED.test(key) || key in values ? movedAside(key) : key] = fieldValue(value);
+      else values[isReserved(key) || key in values ? movedAside(key) : key] = fieldValue(value);
     }
   };
   add(snapshotEntries(Object.entries(properties), budget), '');
@@ -67,6 +72,7 @@ export function extractedAt({ value, state }: Visit): [string, unknown][] {
 
 /** Hints as they are shown: one a line, within the limit of one value. */
 export function hintText(hints: readonly string[]): string | undefined {
+  if (hints.length === 0) return undefined;
   const limit = settings().limits.value;
   let text = '';
   let dropped = 0;

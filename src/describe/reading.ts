@@ -1,6 +1,6 @@
-import type { FailureLayer } from '../failure/failure.js';
 import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
 import { toError } from '../error/panic-error.js';
+import type { FailureLayer } from '../failure/failure.js';
 import { layersOf } from '../failure/layers.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';

@@ -1,4 +1,4 @@
-import { settings } from '../base/settings.js';
+import { haveSameRules, settings } from '../base/settings.js';
 import { clean } from '../redact/text.js';
 import { joinFrames } from '../tree/frames.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
@@ -54,13 +54,19 @@ export function sectionsOf(tree: Tree): Section[] {
 export function cleanFramesAt(visit: Visit): string {
   const frames = framesAt(visit);
   if (!frames.text) return '';
-  const { redactKeys, scrub, limits } = settings();
+  const now = settings();
+  const { scrub, limits } = now;
   const { shown } = frames;
   // The user's `scrub` may know of new secrets by now.
-  if (shown && !scrub && shown.redactKeys === redactKeys && shown.limit === limits.stack)
+  if (
+    shown &&
+    !scrub &&
+    haveSameRules(shown.under, now) &&
+    shown.under.limits.stack === limits.stack
+  )
     return shown.text;
   const text = clean(frames.text, limits.stack);
-  if (!scrub) frames.shown = { text, redactKeys, limit: limits.stack };
+  if (!scrub) frames.shown = { text, under: now };
   return text;
 }
 

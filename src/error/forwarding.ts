@@ -27,6 +27,8 @@ export interface Shape {
   readonly keys: readonly PropertyKey[];
   /** Whether the message differs from the original's. */
   readonly hasWords: boolean;
+  /** The class of its wrappers, in the copy of the library whose `ErrorWithContext` is `from`. */
+  made?: { readonly from: ErrorMaker; readonly Wrapper: ErrorMaker } | undefined;
 }
 
 type ErrorMaker = new (...args: never[]) => Error;
@@ -49,25 +51,36 @@ export function shapeOf(
   addsWords: boolean,
 ): Shape {
   const inner = stateOf(wrapped)?.shape as Shape | undefined;
+  // Wrappers of one error share their shape, unless one has been given a field.
+  const isSame = inner && (inner.hasWords || !addsWords);
+  if (isSame && ownKeys.every((key) => isStandard(key) || inner.keys.includes(key))) return inner;
   const thrown = thrownValueOf(wrapped);
   const fields = isObject(thrown) && thrown !== wrapped ? [...ownKeys, ...keysOf(thrown)] : ownKeys;
-  const keys = fields.filter(
-    (key) => key !== 'stack' && key !== 'message' && key !== 'cause' && !inner?.keys.includes(key),
-  );
+  const keys = fields.filter((key) => !isStandard(key) && !inner?.keys.includes(key));
   return {
     base: inner?.base ?? quietly(() => Object.getPrototypeOf(wrapped) as object) ?? Error.prototype,
     keys: inner ? [...inner.keys, ...keys] : keys,
     hasWords: addsWords || !!inner?.hasWords,
+    made: undefined,
   };
+}
+
+function isStandard(key: PropertyKey): boolean {
+  return key === 'stack' || key === 'message' || key === 'cause';
 }
 
 /** An object's own keys. A proxy that throws has none. */
 export function keysOf(value: object): PropertyKey[] {
-  return quietly(() => Reflect.ownKeys(value)) ?? [];
+  try {
+    return Reflect.ownKeys(value);
+  } catch {
+    return [];
+  }
 }
 
 /** The class of wrappers of one shape. `Ours` is `ErrorWithContext`. */
 export function classFor<C extends ErrorMaker>(shape: Shape, Ours: C): C {
+  if (shape.made?.from === Ours) return shape.made.Wrapper as C;
   let classes = classesByBase.get(shape.base);
   if (!classes) {
     classes = new Map();
@@ -75,8 +88,12 @@ export function classFor<C extends ErrorMaker>(shape: Shape, Ours: C): C {
   }
   let id = shape.hasWords ? '+' : '-';
   for (const key of shape.keys) id += `\0${String(key)}`;
-  const Wrapper = classes.get(id) ?? makeClass(shape, Ours);
-  setBounded(classes, id, Wrapper, MAX_SHAPES_OF_A_CLASS);
+  let Wrapper = classes.get(id);
+  if (!Wrapper) {
+    Wrapper = makeClass(shape, Ours);
+    setBounded(classes, id, Wrapper, MAX_SHAPES_OF_A_CLASS);
+  }
+  shape.made = { from: Ours, Wrapper };
   return Wrapper as C;
 }
 

@@ -1,6 +1,6 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import { STATE } from '../base/shared.js';
-import { isError, quietly, read } from '../base/values.js';
+import { isError, quietly, rawCodeOf, read } from '../base/values.js';
 import { causeOf } from '../tree/links.js';
 import { type ErrorState, isPanic, stateOf, thrownValueOf, wasAssigned } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
@@ -114,7 +114,7 @@ export function matchesPanic(recovered: unknown, target: unknown): boolean {
 /** An error's `code`, without the one that a wrapper answers for the error it wraps. */
 export function ownCodeOf(value: unknown, state: ErrorState | undefined): unknown {
   if (state?.wrapped && !wasAssigned(value as object, 'code')) return undefined;
-  return read(thrownValueOf(value), 'code');
+  return rawCodeOf(state ? value : thrownValueOf(value));
 }
 
 function isInstance(value: unknown, errorClass: unknown): boolean {

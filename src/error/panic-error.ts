@@ -2,7 +2,7 @@ import { defineHidden, isError } from '../base/values.js';
 import { activeContext } from '../guard/contexts.js';
 import { type Boundary, captureStack } from '../tree/frames.js';
 import { messageOf } from '../tree/message.js';
-import { isPanic, originalOf, PANIC } from '../tree/state.js';
+import { isPanic, originalOf, PANIC, stateOf } from '../tree/state.js';
 import { timeIn } from './clock.js';
 import { matchesPanic } from './match.js';
 
@@ -50,7 +50,8 @@ export function newPanicError(value: unknown): PanicError | undefined {
 
 /** An Error as it is, and any other value as a `PanicError`. */
 export function toError(value: unknown, boundary: Boundary): Error {
-  return isError(value) ? value : panicAt(value, boundary);
+  // Asking a wrapper for its class goes through a proxy, which is slow.
+  return stateOf(value)?.self ?? (isError(value) ? value : panicAt(value, boundary));
 }
 
 function panicAt(value: unknown, boundary: Boundary): PanicError {

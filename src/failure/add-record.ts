@@ -31,12 +31,15 @@ export function failuresOf({ known, fresh, isRecurrence, repeats, call }: NewRec
 
 /** The layers of a tree that no earlier record has had, innermost first. */
 export function addedLayersOf({ tree, known, call }: NewRecord): FailureLayer[] {
-  const recorded = new Set<Visit>();
-  for (const { visit, earlier } of known) if (earlier) recorded.add(visit);
   const added: Visit[] = [];
-  for (const visit of tree) {
-    if (recorded.has(visit.parent as Visit)) recorded.add(visit);
-    else if (!recorded.has(visit) && !visit.repeated) added.push(visit);
+  const pending = [tree[0]];
+  // This meets the matches in the order in which they were found.
+  for (let visit = pending.pop(), next = 0; visit; visit = pending.pop()) {
+    const match = known[next]?.visit === visit ? known[next++] : undefined;
+    if (match?.earlier || visit.repeated) continue;
+    added.push(visit);
+    for (let at = visit.children.length - 1; at >= 0; at--)
+      pending.push(visit.children[at] as Visit);
   }
   return ownLayersOf(added, call.context);
 }

@@ -7,7 +7,7 @@ import { shared } from '../base/shared.js';
 import { sideTable } from '../base/side-table.js';
 import { isObject } from '../base/values.js';
 import { idsOf } from '../guard/contexts.js';
-import { stateOf, thrownValueOf } from '../tree/state.js';
+import { type ErrorState, stateOf, thrownValueOf } from '../tree/state.js';
 import type { FailureRecord } from './failure.js';
 import { spanKeysOf } from './lineage.js';
 import { adopted, type Entry, entryOf } from './older-copies.js';
@@ -67,10 +67,12 @@ export function remember(error: unknown, record: FailureRecord): void {
   const entry = entryOf(record, isFull ? previous.previous : previous);
 
   const traceId = idsOf(record.layer.context)?.traceId;
-  const history = historyOf(error) ?? startHistory(error, traceId);
+  const state = stateOf(error);
+  const history = historyOf(error, state) ?? startHistory(error, state, traceId);
   history.crossedTraces ||= traceId !== history.firstTrace;
   const { last } = history;
-  const isFirstFailure = !history.bySpan && (!last || previous) && isObject(thrownValueOf(error));
+  const isFirstFailure =
+    !history.bySpan && (!last || previous) && (state || isObject(thrownValueOf(error)));
   history.last = isFirstFailure ? entry : undefined;
   if (isFirstFailure) return;
   if (last) keepBySpans(history, last);
@@ -82,8 +84,7 @@ function keyOf(primitive: unknown): string {
   return `${typeof primitive}${text.length}${hash(text.slice(0, 1024))}`;
 }
 
-function startHistory(error: unknown, traceId: string | undefined): History {
-  const state = stateOf(error);
+function startHistory(error: unknown, state: ErrorState | undefined, traceId?: string): History {
   const madeIn = state && !state.arrivedIn ? idsOf(state.context)?.traceId : undefined;
   const history: History = {
     last: undefined,
@@ -93,7 +94,7 @@ function startHistory(error: unknown, traceId: string | undefined): History {
     firstTrace: madeIn ?? traceId,
     crossedTraces: false,
   };
-  const thrown = thrownValueOf(error);
+  const thrown = state ? error : thrownValueOf(error);
   if (state) state.history = history;
   else if (isObject(thrown)) histories().objects.add(thrown, history);
   else setBounded(histories().primitives, keyOf(thrown), history, MAX_PRIMITIVES);

@@ -6,7 +6,7 @@ import {
   SpanKind,
   trace,
 } from '@opentelemetry/api';
-import { read, readText } from '../base/values.js';
+import { read } from '../base/values.js';
 import { idsOf } from '../guard/contexts.js';
 import { watchedAt } from './watched.js';
 
@@ -20,6 +20,8 @@ interface Scope {
   readonly outer: Scope | undefined;
   readonly depth: number;
 }
+
+type SdkFields = Span & { parentSpanContext?: SpanContext; parentSpanId?: string; kind?: SpanKind };
 
 /** The key of the chain in a Context. */
 export const SCOPE: symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
@@ -88,12 +90,16 @@ export function spanKeysOf(place: Context): object[] {
 
 /** The ids of a span's parent in this process, where the SDK tells. */
 export function parentOf(span: Span): Pick<SpanContext, 'spanId'> | undefined {
-  const parent = read(span, 'parentSpanContext') as SpanContext | undefined;
-  if (parent) return parent.isRemote ? undefined : parent;
-  // SDK 1 gives the id alone. The parent of a server or consumer span is in another process.
-  const spanId = readText(span, 'parentSpanId');
-  const kind = spanId && read(span, 'kind');
-  return spanId && kind !== SpanKind.SERVER && kind !== SpanKind.CONSUMER ? { spanId } : undefined;
+  try {
+    const { parentSpanContext: parent, parentSpanId: spanId, kind } = span as SdkFields;
+    if (parent) return parent.isRemote ? undefined : parent;
+    // SDK 1 gives the id alone. The parent of a server or consumer span is in another process.
+    return spanId && kind !== SpanKind.SERVER && kind !== SpanKind.CONSUMER
+      ? { spanId }
+      : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
@@ -134,8 +140,6 @@ export function isBeneath(inner: Context, outer: Context, isWrapper: boolean): b
   const wanted = idsOf(outer);
   const own = idsOf(inner);
   if (!wanted || own?.traceId !== wanted.traceId) return false;
-  const isOrHasAsParent = (span: Span, id: string | undefined): boolean =>
-    idOf(span) === id || parentOf(span)?.spanId === id;
   if (isOrHasAsParent(trace.getSpan(inner) as Span, wanted.spanId)) return true;
   // The processor knows the parent of every span.
   const [below, above] = [watchedAt(inner), watchedAt(outer)];
@@ -155,6 +159,10 @@ export function isBeneath(inner: Context, outer: Context, isWrapper: boolean): b
     if (!next || idOf(next) !== parent) return startOf(target) <= startOf(span);
   }
   return false;
+}
+
+function isOrHasAsParent(span: Span, id: string | undefined): boolean {
+  return idOf(span) === id || parentOf(span)?.spanId === id;
 }
 
 function idOf(span: Span): string {

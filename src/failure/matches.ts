@@ -65,7 +65,7 @@ export function messagesAbove(visit: Visit): string[] {
   for (; above && messages.length < MAX_MESSAGES_ABOVE; above = above.parent) {
     // The message of a wrapper ends with that of its original, which is evidence enough.
     if (above.state?.wrapped && above.children.length === 1) continue;
-    const thrown = thrownValueOf(above.value);
+    const thrown = above.thrown;
     // Express gives `String(thrown)` of anything but an Error.
     const texts = [readText(thrown, 'message'), !isError(thrown) && quietly(() => String(thrown))];
     for (const text of texts) if (text) messages.push(text);
@@ -85,7 +85,7 @@ function matchOf(visit: Visit, earlier: FailureRecord, { context, by }: Call): M
 
 function tiedByEvidence(root: Visit, call: Call): Failure | undefined {
   if (!watchedAt(call.context)?.failuresNearby().length) return undefined;
-  const hasIdentity = !call.text && isObject(thrownValueOf(root.value));
+  const hasIdentity = !call.text && isObject(root.thrown);
   return failureByEvidence(messagesAbove(root), hasIdentity, call);
 }
 

@@ -2,7 +2,6 @@
 // in an error's history, and read ours. This file translates, both ways.
 
 import type { Context, Span } from '@opentelemetry/api';
-import { read } from '../base/values.js';
 import { idsOf, isSampled } from '../guard/contexts.js';
 import type { Tree, Visit } from '../tree/walk.js';
 import { Failure, type FailureLayer, type FailureRecord } from './failure.js';
@@ -57,6 +56,10 @@ export const OLDER_PROCESSOR: unique symbol = /* @__PURE__ */ Symbol.for('otel-e
 
 /** The processor of 0.2, if one watches a span. */
 export function olderProcessorOf(span: Span | undefined): OlderProcessor | undefined {
-  const processor = read(span, OLDER_PROCESSOR);
-  return typeof processor === 'object' ? (processor as OlderProcessor) : undefined;
+  try {
+    const processor = (span as { [OLDER_PROCESSOR]?: unknown } | undefined)?.[OLDER_PROCESSOR];
+    return typeof processor === 'object' ? (processor as OlderProcessor) : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -23,12 +23,13 @@ const SAME_FAILURE_MS = 1000;
 
 /** What a record of `error` at `place` is. The first row that fits decides. */
 export function relationOf(error: unknown, place: Context | undefined, by: Call['by']): Relation {
-  const history = historyOf(error);
+  const state = stateOf(error);
+  const history = historyOf(error, state);
   if (!history) return NEW;
   if (!place || !idsOf(place)) return relationOutsideSpans(error, history);
 
   // Recorded on this span, or beneath it: the same failure, on its way up.
-  const isWrapper = stateOf(error)?.wrapped !== undefined;
+  const isWrapper = state?.wrapped !== undefined;
   for (let past = nearestRecord(history, place); past; past = past.previous) {
     if (isBeneath(past.layer.context, place, isWrapper)) return { is: 'same', earlier: past };
   }

@@ -10,6 +10,8 @@ export interface WatchedSpan {
   readonly request: object;
   /** The span's latest event. */
   readonly lastEvent: object | undefined;
+  /** A status message that we have written, and that need not be scanned again. */
+  cleanMessage: string | undefined;
   /** Whether this is that span, or lies beneath it. */
   isWithin(other: WatchedSpan): boolean;
   /** The failures that may have reached this span, latest last. Not all of them have. */

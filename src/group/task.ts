@@ -1,7 +1,6 @@
 import type { Span } from '@opentelemetry/api';
 import { read } from '../base/values.js';
 import { saysCancelled } from '../tree/cancellation.js';
-import { thrownValueOf } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
 
 /** What a task of a `WaitGroup` is given. */
@@ -54,7 +53,7 @@ export function isAnswerTo(reason: Error, thrown: unknown): boolean {
     value === reason || saysCancelled(value) || read(value, 'name') === 'CanceledError';
   const aborts = new Set<Visit>();
   const tree = walk(thrown, (visit) => {
-    if (!visit.state?.wrapped && isAbort(thrownValueOf(visit.value))) aborts.add(visit);
+    if (!visit.state?.wrapped && isAbort(visit.thrown)) aborts.add(visit);
     return !aborts.has(visit);
   });
   // A real fault beside the abort, such as a failed clean-up, must still be reported.

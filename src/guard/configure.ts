@@ -35,12 +35,8 @@ const settingChecks: Record<keyof Settings, Check> = {
   fingerprint: requireFunction,
   logger: withMethod('emit', 'an OpenTelemetry Logger'),
   limits: (value, name) => requireOptions(value, name, limitChecks),
-  redactKeys: (value, name) => {
-    const isRule = (rule: unknown): boolean =>
-      typeof rule === 'string' ? /[\p{L}\p{N}]/u.test(rule) : tagOf(rule) === 'RegExp';
-    const valid = Array.isArray(value) && value.every(isRule);
-    requireType(valid, name, 'an array of key names and regular expressions', value);
-  },
+  redactKeys: requireKeyRules,
+  keepKeys: requireKeyRules,
 };
 
 /**
@@ -60,4 +56,11 @@ export function configure(changes: Settings): () => void {
   const usable = Object.entries({ ...hooksFor(changes), logger: changes.logger });
   const changed = Object.fromEntries(usable.filter(([key]) => Object.hasOwn(changes, key)));
   return swapSettings({ ...settings(), ...changed, limits });
+}
+
+function requireKeyRules(value: unknown, name: string): void {
+  const isRule = (rule: unknown): boolean =>
+    typeof rule === 'string' ? /[\p{L}\p{N}]/u.test(rule) : tagOf(rule) === 'RegExp';
+  const valid = Array.isArray(value) && value.every(isRule);
+  requireType(valid, name, 'an array of key names and regular expressions', value);
 }

@@ -8,11 +8,12 @@ import { guarded, warn } from './diagnostics.js';
 
 /** The hooks for these settings. None of them throws. */
 export function hooksFor(given: Settings): Hooks {
-  const { classify, baggage, redactKeys, scrub, extract, fingerprint } = given;
+  const { classify, baggage, redactKeys, keepKeys, scrub, extract, fingerprint } = given;
   return {
     classify: classify && classifier(hook('classify', classify)),
     baggage: baggage && hook('baggage', baggage),
     redactKeys: redactKeys && keyMatcher([...redactKeys]),
+    keepKeys: keepKeys && keyMatcher([...keepKeys]),
     scrub: scrub && scrubber(scrub),
     extract: extract && hook('extract', extract),
     fingerprint: fingerprint && hook('fingerprint', fingerprint),

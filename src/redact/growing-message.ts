@@ -1,4 +1,4 @@
-import { settings } from '../base/settings.js';
+import { type Hooks, haveSameRules, settings } from '../base/settings.js';
 import { areHarmlessWords } from './redact.js';
 import { cleanMessage, cutMessage, isWellFormed } from './text.js';
 
@@ -7,8 +7,8 @@ import { cleanMessage, cutMessage, isWellFormed } from './text.js';
  * has no secret, only the new words are scanned, so that a span costs the same at any depth.
  */
 export class GrowingMessage {
-  /** The settings' `redactKeys` under which the text was found to have no secret. */
-  #cleanUnder: unknown = UNKNOWN;
+  /** The settings under which the text was found to have no secret. */
+  #cleanUnder: Hooks | undefined;
 
   /** @param shown - The text after `cleanMessage`, if the caller has that already. */
   constructor(
@@ -35,14 +35,12 @@ export class GrowingMessage {
   }
 
   #isClean(): boolean {
-    const { redactKeys, scrub } = settings();
-    return !scrub && this.#cleanUnder === redactKeys;
+    return haveSameRules(this.#cleanUnder, settings());
   }
 
   #compareWith(shown: string): void {
-    const { redactKeys, scrub } = settings();
-    if (shown === this.text && !scrub && !shown.startsWith('-')) this.#cleanUnder = redactKeys;
+    // The user's `scrub` may find a secret where two harmless parts meet.
+    if (shown === this.text && !settings().scrub && !shown.startsWith('-'))
+      this.#cleanUnder = settings();
   }
 }
-
-const UNKNOWN = 'unknown';

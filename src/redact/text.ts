@@ -40,6 +40,11 @@ export function cleanName(name: string): string {
 
 const knownName = /* @__PURE__ */ memoized((name) => clean(name, MAX_KEY));
 
+/** `clean` for a value. */
+export function cleanValue(text: string): string {
+  return clean(text, settings().limits.value);
+}
+
 /** `clean` for a message, of which a cut keeps both ends: a failed command gives its reason last. */
 export function cleanMessage(text: string, limit: number = settings().limits.message): string {
   if (text.length <= limit) return clean(text, limit);

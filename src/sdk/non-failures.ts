@@ -26,7 +26,7 @@ export function dismissFailures(nonFailure: NonFailure): void {
       if (!original.isWaiting || original.calls.some(({ by }) => by === 'us')) continue;
       // An expected error with a failure as its cause leaves that failure what it was.
       const failed = original.error === undefined ? visit.value : originalOf(original.error);
-      if (thrownValueOf(failed) === thrownValueOf(subject.value)) original.dismiss(nonFailure);
+      if (thrownValueOf(failed) === subject.thrown) original.dismiss(nonFailure);
     }
   }
 }
@@ -37,7 +37,7 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   if (nonFailure?.outcome !== 'cancelled' || nonFailure.call.by === 'us') return;
   const isInDoubt =
     isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
-  if (isInDoubt && tracked.closest(({ isEntry }) => isEntry)?.isRed)
+  if (isInDoubt && tracked.entry?.isRed)
     recordOn(
       tracked,
       nonFailure.error,

@@ -200,8 +200,8 @@ export class Pipeline implements Tracker {
       const sampled = origin.closest(({ isSampled }) => isSampled);
       const staysAtOrigin = isKept && !(failure.isHandled && sampled);
       const home = staysAtOrigin ? origin : (sampled ?? (trial ? undefined : origin));
-      const entry = this.#settings.eventOn === 'entry' && home?.closest(({ isEntry }) => isEntry);
-      const carrier = entry && entry.isHeld ? entry : home && this.#carrierAt(home, call);
+      const entry = this.#settings.eventOn === 'entry' ? home?.entry : undefined;
+      const carrier = entry?.isHeld ? entry : home && this.#carrierAt(home, call);
 
       failure.close(event.write(carrier, this.#settings.fingerprintKeys));
       if (passedOver) carrier?.edit().setAttribute('failure.passed_over', passedOver);

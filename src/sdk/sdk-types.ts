@@ -1,13 +1,13 @@
 // What SDK 1.30, 2 and 3 have in common. The package imports none of them.
 import type {
   Attributes,
-  TimeInput,
   Context,
   HrTime,
   Link,
   Span,
   SpanKind,
   SpanStatus,
+  TimeInput,
 } from '@opentelemetry/api';
 import { read, readText } from '../base/values.js';
 

@@ -50,6 +50,7 @@ export class TrackedSpan implements WatchedSpan {
   readonly depth: number;
   /** Whether the processors behind ours have had its `onEnding`. */
   wasShownEnding = false;
+  cleanMessage: string | undefined;
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
   /** A span that has `ended` may wait, and can still be changed. */
@@ -133,6 +134,11 @@ export class TrackedSpan implements WatchedSpan {
   get isEntry(): boolean {
     const { kind } = this.span;
     return kind === SpanKind.SERVER || kind === SpanKind.CONSUMER || this.depth === 0;
+  }
+
+  /** The entry span that it belongs to. */
+  get entry(): TrackedSpan | undefined {
+    return this.closest(({ isEntry }) => isEntry);
   }
 
   /** A Context with this span, and the baggage with which it started. */
@@ -284,7 +290,8 @@ export class TrackedSpan implements WatchedSpan {
   #forgetEndedAncestors(): void {
     let far: TrackedSpan | undefined = this;
     for (let steps = 0; far && steps < ANCESTORS_KEPT; steps++) far = far.#parent;
-    while (far && far.#parent && !far.#parent.isOpen) far.#parent = far.#parent.#parent;
+    if (!far) return;
+    while (far.#parent?.isOpen === false) far.#parent = far.#parent.#parent;
   }
 }
 

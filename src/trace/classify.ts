@@ -1,7 +1,6 @@
 import { type Outcome, settings } from '../base/settings.js';
-import { read } from '../base/values.js';
+import { nameOf } from '../base/values.js';
 import { saysCancelled } from '../tree/cancellation.js';
-import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Visit, walk } from '../tree/walk.js';
 
 /** What an error means where `classify` does not say. A crash is a failure whatever it says. */
@@ -42,8 +41,8 @@ export function classify(top: Visit, presumed?: Presumption): Verdict {
 function askUser(visit: Visit, subject: Visit): Outcome | undefined {
   const hook = settings().classify;
   if (!hook) return undefined;
-  const answer = hook(thrownValueOf(visit.value));
-  return answer ?? (subject === visit ? undefined : hook(thrownValueOf(subject.value)));
+  const answer = hook(visit.thrown);
+  return answer ?? (subject === visit ? undefined : hook(subject.thrown));
 }
 
 function hasFurtherCause(top: Visit): boolean {
@@ -53,9 +52,10 @@ function hasFurtherCause(top: Visit): boolean {
   return false;
 }
 
-function isCancellation({ value }: Visit): boolean {
-  const nameOf = (error: unknown): unknown => read(thrownValueOf(error), 'name');
-  const isTimeout = (visit: Visit): boolean =>
-    !visit.state?.wrapped && nameOf(visit.value) === 'TimeoutError';
-  return saysCancelled(thrownValueOf(value)) && !walk(value).some(isTimeout);
+function isCancellation({ value, thrown }: Visit): boolean {
+  return saysCancelled(thrown) && !walk(value).some(isTimeout);
+}
+
+function isTimeout({ state, thrown }: Visit): boolean {
+  return !state?.wrapped && nameOf(thrown) === 'TimeoutError';
 }

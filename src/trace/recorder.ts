@@ -52,8 +52,10 @@ export function recordError(init: ErrorInit, how: Recording): void {
     const span = isRecording(active) ? active : undefined;
     const logs = how.event ? logSignal() : undefined;
     const isUnsampled = !span && !!idsOf(here) && !isSampled(here) && !watchedOf(active);
-    if (here.getValue(SUPPRESSED) || (isUnsampled && !logs))
-      return rememberUnseen(state, how, here);
+    if (here.getValue(SUPPRESSED) || (isUnsampled && !logs)) {
+      rememberUnseen(state, how, here);
+      return;
+    }
 
     const { event, handled, presumed } = how;
     const isCrash = presumed === 'crash';
@@ -109,7 +111,10 @@ function recordFailure(reading: Reading, init: ErrorInit, how: Recording, place:
   const watched = watchedAt(here);
   const older = olderProcessorOf(trace.getSpan(here));
   const isNew = reading.fresh.length > 0;
-  if (isNew && !(span || logs || watched || older)) return rememberUnseen(state, how, here);
+  if (isNew && !(span || logs || watched || older)) {
+    rememberUnseen(state, how, here);
+    return;
+  }
   if (isNew && lacksFrames(reading.whole().tree)) captureCallSite(state, how.boundary);
 
   const given =
@@ -176,7 +181,11 @@ function markSpan(
     addWords(whole.layers);
     message = growingMessageAt(whole.tree[0]);
   }
-  if (!reading.call.handled) markFailed(span, message.shown(), errorTypeOf(reading.tree));
+  if (!reading.call.handled) {
+    const [shown, watched] = [message.shown(), watchedOf(span)];
+    markFailed(span, shown, errorTypeOf(reading.tree));
+    if (watched) watched.cleanMessage = shown;
+  }
   showLayers(span, layers, originId);
   return message;
 }

@@ -1,19 +1,22 @@
-import { classNameOf, read } from '../base/values.js';
+import { classNameOf, isObject, nameOf, rawCodeOf, read } from '../base/values.js';
 
 /** The errors by which libraries say that the caller itself stopped the work. */
-const CANCELLATIONS: readonly ((error: unknown) => unknown)[] = [
+const CANCELLATIONS: readonly ((error: object) => unknown)[] = [
   // The platform. p-retry has an AbortError too, which carries the failure that must not be retried.
-  (error) => read(error, 'name') === 'AbortError' && !read(error, 'originalError'),
+  (error) => nameOf(error) === 'AbortError' && !read(error, 'originalError'),
   // OpenAI, Anthropic
-  (error) => classNameOf(error) === 'APIUserAbortError',
+  (error) => 'status' in error && classNameOf(error) === 'APIUserAbortError',
   // gRPC
   (error) =>
-    read(error, 'code') === 1 &&
-    typeof read(error, 'details') === 'string' &&
-    read(error, 'metadata'),
+    rawCodeOf(error) === 1 && typeof read(error, 'details') === 'string' && read(error, 'metadata'),
 ];
 
 /** Whether an error says that its work was cancelled. A timeout may be why. */
 export function saysCancelled(error: unknown): boolean {
-  return CANCELLATIONS.some((says) => says(error));
+  try {
+    for (const says of CANCELLATIONS) if (isObject(error) && says(error)) return true;
+  } catch {
+    // A proxy that throws says nothing.
+  }
+  return false;
 }

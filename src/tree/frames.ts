@@ -1,4 +1,5 @@
 import { recent } from '../base/recent.js';
+import type { ActiveSettings } from '../base/settings.js';
 import { quietly, read } from '../base/values.js';
 import { type Caller, parseFrame, siteOf, withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
@@ -15,7 +16,7 @@ export interface Frames {
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
   /** The text as it is written out, and the settings under which it is. */
-  shown?: { readonly text: string; readonly redactKeys: unknown; readonly limit: number };
+  shown?: { readonly text: string; readonly under: ActiveSettings };
 }
 
 const NO_FRAMES: Frames = { text: '', site: undefined, atModuleLoad: false };

@@ -1,4 +1,4 @@
-import { isError, read, readText, typeNameOf } from '../base/values.js';
+import { isError, rawMessageOf, readText, typeNameOf } from '../base/values.js';
 import { moreMark, preview } from '../redact/snapshot.js';
 import { clean } from '../redact/text.js';
 import { membersOf, suppressedPairOf } from './links.js';
@@ -11,10 +11,11 @@ const MAX_MESSAGE = 2 ** 26;
 
 /** What any thrown value says. An aggregate that says nothing of use summarises its members. */
 export function messageOf(value: unknown): string {
-  if (!isError(value)) return textOf(value);
-  const text = textOf(read(value, 'message') ?? '');
+  const isOurs = stateOf(value) !== undefined;
+  if (!isOurs && !isError(value)) return textOf(value);
+  const text = textOf(rawMessageOf(value) ?? '');
   // What the engine says for a SuppressedError is the same every time.
-  const pair = stateOf(value) ? undefined : suppressedPairOf(value);
+  const pair = isOurs ? undefined : suppressedPairOf(value);
   if (text && !(pair && text.length <= 64 && text.includes('suppressed'))) return text;
   return summaryOf(pair ?? membersOf(value)) || typeNameOf(value);
 }

@@ -1,7 +1,7 @@
 // Reads the text of a stack, as V8, JavaScriptCore, SpiderMonkey and Hermes write it.
 
 import { matchAt } from '../base/patterns.js';
-import { quietly, readText } from '../base/values.js';
+import { nameOf, quietly, rawMessageOf } from '../base/values.js';
 
 /** A place in the code. */
 export interface Caller {
@@ -35,7 +35,7 @@ const BUILD_HASH =
 
 /** A stack without the error's name and message. One in an unknown format is kept as it is. */
 export function withoutHeader(stack: string, error: unknown): string {
-  const name = readText(error, 'name') ?? '';
+  const name = nameOf(error);
   const excerpt = name && stack.startsWith(name) ? null : SOURCE_EXCERPT.exec(stack);
   const frames = framesIn(excerpt ? stack.slice(excerpt[0].length) : stack, name, error);
   return excerpt
@@ -66,7 +66,8 @@ export function siteOf({ function: full = '', file, column }: Frame): string {
 
 function framesIn(stack: string, name: string, error: unknown): string {
   // The name and message are skipped whole, since they may hold lines that look like frames.
-  const message = readText(error, 'message') ?? '';
+  const given = rawMessageOf(error);
+  const message = typeof given === 'string' ? given : '';
   const afterName = stack.indexOf(': ', stack.startsWith(name) ? name.length : 0) + 2;
   const hasMessage = message && afterName > 1 && stack.startsWith(message, afterName);
   const afterMessage = hasMessage ? afterName + message.length : 0;

@@ -1,7 +1,7 @@
 import { isError, isObject, quietly, read } from '../base/values.js';
 import { type Frames, framesOf } from './frames.js';
 import { causeOf, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
-import { type ErrorState, isPanic, stateOf, thrownValueOf, wasAssigned } from './state.js';
+import { type ErrorState, stateOf, thrownValueOf, wasAssigned } from './state.js';
 
 /** How an error hangs from the one above it. */
 export type Relation = 'wrapped' | 'cause' | 'member' | 'suppressed';
@@ -10,6 +10,8 @@ export type Relation = 'wrapped' | 'cause' | 'member' | 'suppressed';
 export interface Visit {
   readonly value: unknown;
   readonly state: ErrorState | undefined;
+  /** What was really thrown: the recovered value of a panic, else the value itself. */
+  readonly thrown: unknown;
   readonly link: Relation | undefined;
   readonly parent: Visit | undefined;
   children: readonly Visit[];
@@ -111,8 +113,8 @@ function walkWith(
 export function framesAt(visit: Visit): Frames {
   if (!visit.frames) {
     // A thrown copy of an error, such as parsed JSON, knows better than the place that caught it.
-    const own = framesOf(thrownValueOf(visit.value));
-    visit.frames = own.text || !isPanic(visit.value) ? own : framesOf(visit.value);
+    const own = framesOf(visit.thrown);
+    visit.frames = own.text || visit.thrown === visit.value ? own : framesOf(visit.value);
   }
   return visit.frames;
 }
@@ -136,9 +138,11 @@ export function rootCauseAt(visit: Visit): Visit {
 }
 
 function visitOf(value: unknown, link: Relation | undefined, parent: Visit | undefined): Visit {
+  const state = stateOf(value);
   return {
     value,
-    state: stateOf(value),
+    state,
+    thrown: state ? value : thrownValueOf(value),
     link,
     parent,
     children: NO_CHILDREN,
@@ -166,7 +170,7 @@ function childrenOf(visit: Visit, abridged = false): Visit[] {
   const next = (abridged && visit.state?.abridged) || wrapped;
   if (next) children.push(visitOf(next, 'wrapped', visit));
 
-  const recovered = visit.state ? visit.value : thrownValueOf(visit.value);
+  const recovered = visit.thrown;
   const source = recovered === visit.value || !isError(recovered) ? recovered : visit.value;
   const cause = causeOf(source);
   if (cause !== undefined && cause !== wrapped && !isEmptyCause(cause))
@@ -174,9 +178,8 @@ function childrenOf(visit: Visit, abridged = false): Visit[] {
   if (wrapped) return children;
 
   for (const member of membersOf(source)) children.push(visitOf(member, 'member', visit));
-  for (const [index, error] of suppressedPairOf(source)?.entries() ?? []) {
-    children.push(visitOf(error, index === 0 ? 'cause' : 'suppressed', visit));
-  }
+  const pair = suppressedPairOf(source);
+  if (pair) children.push(visitOf(pair[0], 'cause', visit), visitOf(pair[1], 'suppressed', visit));
   return children;
 }
 

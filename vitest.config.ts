@@ -26,8 +26,18 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/unit/**/*.test.ts'],
+          exclude: ['test/unit/load/**'],
           setupFiles: ['test/support/tracing.ts'],
           testTimeout: 60_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'load',
+          include: ['test/unit/load/*.test.ts'],
+          maxConcurrency: 2,
+          testTimeout: 900_000,
         },
       },
       {

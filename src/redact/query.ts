@@ -1,53 +1,82 @@
+// The secrets of a text that is known to be a query, in which placeholders such as `password = $1` stay.
+
+import { memoized } from '../base/memo.js';
 import { matchAt } from '../base/patterns.js';
-import { REDACTED, redactSecrets } from './redact.js';
+import { mayHoldSecret, REDACTED, redactSecrets } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import type { Pair } from './secret-values.js';
-import { scrubbed } from './text.js';
+import { dialectsOf, isSql, replaced, withoutSecretLiterals } from './sql.js';
+import { secretValuesIn } from './sql-secrets.js';
+import { tokensOf } from './sql-tokens.js';
 
-const SQL = /^\s*(?:\/\*[^*]*\*\/\s*)?(?:select|insert|update|delete|with|merge|alter|create)\b/i;
-/** A named placeholder, a column or a call: in SQL, a literal has single quotes or is a number. */
-const NOT_A_LITERAL = /(?![ENX]')[A-Za-z_:@$%?"`(]/y;
+/** An ORM's queries are long, and few. */
+const MAX_REMEMBERED = 8192;
 /** The `*` with which the GraphQL instrumentation masks a value, or a GraphQL variable or type. */
-const MASK_OR_VARIABLE = /"?\*+"?(?![^\s,)}])|\$[A-Za-z_]\w*(?![^\s,)}])|String\b/y;
-const INSERT = /\(([^()]{1,4096})\)\s*values\s*(?=\()/i;
-const SQL_TOKEN = /'[^']*(?:''[^']*)*'?|(?<![\w$:@])\d+|[(),]/g;
+const MASK_OR_VARIABLE =
+  /"?\*+"?(?![^\s,)}])|\$[A-Za-z_]\w*(?![^\s,)}])|(?:String|ID|Int|Boolean|[A-Z]\w*Input)\b/y;
+const GRAPHQL_VARIABLE = /(?<!\w)(\w{1,128})\s*:\s*\[?\s*\$(\w+)/g;
+const REDIS_SCRIPT = /^(?:eval|evalsha|fcall)(?:_ro)? /i;
+const REDIS_PASSWORD = /^(?:auth2?|requirepass|masterauth)$/i;
 
-/** The text of a query without its literal secrets. Placeholders such as `password = $1` stay. */
-export function redactQuery(query: string): string {
-  const isSql = SQL.test(query);
-  const isHarmless = ({ text, start, form }: Pair): boolean => {
-    if (matchAt(MASK_OR_VARIABLE, text, start)) return true;
-    // Within a literal, as in `'?token=abc'`, a word is a value.
-    return (
-      isSql &&
-      form === 'assignment' &&
-      !!matchAt(NOT_A_LITERAL, text, start) &&
-      !inLiteral(text, start)
+/** A query in SQL, GraphQL or JSON, without its literal secrets. */
+export const redactQuery: (query: string) => string = /* @__PURE__ */ memoized((query) => {
+  if (!mayHoldSecret(query)) return query;
+  if (!isSql(query))
+    return redactSecrets(query, ({ text, start }) => !!matchAt(MASK_OR_VARIABLE, text, start));
+  // Within a literal or a comment, as in `'?token=abc'`, the rules for any text apply.
+  return dialectsOf(query).reduce(
+    (sql, dialect) =>
+      replaced(sql, tokensOf(sql, dialect), ({ kind, text }) =>
+        /^(string|quoted|number|comment)$/.test(kind) ? redactSecrets(text) : text,
+      ),
+    withoutSecretLiterals(query, REDACTED),
+  );
+}, MAX_REMEMBERED);
+
+/**
+ * The parameters of a query that are bound to a secret column or field: in SQL their places, from 0,
+ * or their names, and in GraphQL the names of its variables.
+ */
+export const secretParametersOf: (query: string) => ReadonlySet<string> = /* @__PURE__ */ memoized(
+  (query) => {
+    if (!isSql(query)) {
+      const bound = [...query.matchAll(GRAPHQL_VARIABLE)];
+      return new Set(
+        bound.filter(([, field = '']) => isSecretKey(field)).map(([, , name = '']) => name),
+      );
+    }
+    const secrets = new Set(secretValuesIn(query, 'standard').map(({ start }) => start));
+    const placeholders = [...tokensOf(query, 'standard')].filter(
+      ({ kind }) => kind === 'placeholder',
     );
-  };
-  let counted = 0;
-  let quotes = 0;
-  const inLiteral = (text: string, at: number): boolean => {
-    for (; counted < at; counted++) if (text[counted] === "'") quotes++;
-    return quotes % 2 === 1;
-  };
-  return scrubbed(redactSecrets(isSql ? redactInserted(query) : query, isHarmless));
-}
+    const keys = placeholders.flatMap(({ text, start }, at) => {
+      const name = text.slice(1) || `${at + 1}`;
+      return secrets.has(start) ? [/^\d/.test(name) ? `${Number(name) - 1}` : name] : [];
+    });
+    return new Set(keys);
+  },
+  MAX_REMEMBERED,
+);
 
-/** In `INSERT … (name, password) VALUES ('ann', 'x')`, only its place says that a value is secret. */
-function redactInserted(query: string): string {
-  const insert = INSERT.exec(query);
-  const secret = insert?.[1]?.split(',').map((column) => isSecretKey(column));
-  if (!insert || !secret?.includes(true)) return query;
-  const start = insert.index + insert[0].length;
-  let depth = 0;
-  let column = 0;
-  const rows = query.slice(start).replace(SQL_TOKEN, (token) => {
-    if (token === '(') column = depth++ ? column : 0;
-    else if (token === ')') depth--;
-    else if (token === ',') column += depth === 1 ? 1 : 0;
-    else if (depth > 0 && secret[column]) return `'${REDACTED}'`;
-    return token;
-  });
-  return query.slice(0, start) + rows;
+/** A Redis command without the arguments of a script, which may be anything, or the value of a secret field. */
+export function redactRedisCommand(command: string): string {
+  const words = command.split(' ');
+  if (REDIS_SCRIPT.test(command)) {
+    // A script may have numbers too, so the earliest end that the keys can have is taken.
+    const endOfKeys = words.reduce(
+      (end, word, at) =>
+        at > 1 && /^\d{1,4}$/.test(word) ? Math.min(end, at + 1 + Number(word)) : end,
+      words.length,
+    );
+    const hasArguments = endOfKeys < words.length && !/^\[\d+$/.test(words[endOfKeys] as string);
+    if (hasArguments) words.splice(endOfKeys, words.length, REDACTED);
+  } else if (/^(?:hm?set|hsetnx|xadd|config|hello|migrate|acl|sentinel) /i.test(command)) {
+    const isSecretField = (word: string, at: number): boolean =>
+      at > 1 &&
+      (REDIS_PASSWORD.test(word) || isSecretKey(word) || /^setuser$/i.test(words[at - 1] ?? ''));
+    // A value may have spaces, so all that follows goes.
+    const next = words.findIndex(isSecretField) + 1;
+    if (next > 0 && next < words.length && !/^\[\d+$/.test(words[next] as string))
+      words.splice(next, words.length, REDACTED);
+  }
+  return redactSecrets(words.join(' '));
 }

@@ -5,6 +5,7 @@ import { Clues } from './clues.js';
 import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
 import { isSecretKey, keySources } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
+import { startOfQuery, withoutSecretLiterals } from './sql.js';
 
 /** What stands in for a secret. */
 export const REDACTED = '[REDACTED]';
@@ -15,6 +16,8 @@ const KEY_BEFORE =
   /(?<=((?:[A-Za-z]{2,12} )?[\w.%[\]-]{1,128})(?: provided)?(\\{0,3}["'`])?[ \t]{0,4})/y;
 const FLAG_OR_ELEMENT =
   /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
+/** With one of these, the words and the text after them may together read as a query. */
+const WORD_OF_A_QUERY = /\b(?:into|set|from|select|update)\b/i;
 /** Names that are secret only in a URL's query. */
 const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
 
@@ -46,13 +49,25 @@ export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean
   try {
     compiled ??= compile();
     const rest = redactFormats(text, compiled);
-    // In `api%5Fkey`, the letter of an escape stands within the key.
-    const mayHaveKey = compiled.keyClues.areIn(rest) || settings().redactKeys || rest.includes('%');
-    return mayHaveKey ? redactPairs(redactFlags(rest), isHarmless) : rest;
+    if (!mayHoldKey(rest, compiled)) return rest;
+    const query = startOfQuery(rest);
+    const withoutLiterals = query < 0 ? rest : withoutSecretLiterals(rest, REDACTED, query);
+    return redactPairs(redactFlags(withoutLiterals), isHarmless);
   } catch {
     // One secret of many megabytes overflows the stack of the engine's regular expressions.
     return REDACTED;
   }
+}
+
+/** A cheap test that most texts fail, and that none fails in which there is something to redact. */
+export function mayHoldSecret(text: string): boolean {
+  compiled ??= compile();
+  return compiled.formatClues.areIn(text) || mayHoldKey(text, compiled);
+}
+
+function mayHoldKey(text: string, { keyClues }: Compiled): boolean {
+  // In `api%5Fkey`, the letter of an escape stands within the key.
+  return keyClues.areIn(text) || !!settings().redactKeys || text.includes('%');
 }
 
 /**
@@ -63,7 +78,8 @@ export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memo
   compiled ??= compile();
   // This closes an element that the words have opened.
   const probe = `${words}: a1</`;
-  return !compiled.formatClues.areIn(probe) && redactSecrets(probe) === probe;
+  const mayOpenSecret = compiled.formatClues.areIn(probe) || WORD_OF_A_QUERY.test(words);
+  return !mayOpenSecret && redactSecrets(probe) === probe;
 });
 
 function redactFormats(text: string, { formats, anyFormat, formatClues }: Compiled): string {
@@ -128,7 +144,8 @@ function secretPairAt(text: string, found: RegExpExecArray): Pair | undefined {
   if (!name) return undefined;
   const key = name.slice(name.indexOf(' ') + 1);
   const inQuery = separator === '=' && /[?&]/.test(text.charAt(found.index - key.length - 1));
-  if (!namesASecret(name) && !(inQuery && SECRET_PARAMETER.test(key))) return undefined;
+  const isSecretParameter = inQuery && SECRET_PARAMETER.test(key) && !settings().keepKeys?.(key);
+  if (!namesASecret(name) && !isSecretParameter) return undefined;
   const isLabel = separator === ':' && !quote;
   const form = inQuery ? 'query' : !isLabel ? 'assignment' : space ? 'label' : 'tight';
   return { text, key, start: found.index + whole.length, form };

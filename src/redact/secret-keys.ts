@@ -42,7 +42,7 @@ export const FACTS_ABOUT_SECRETS: readonly Rule[] = [
   {
     name: 'A property of it',
     pattern:
-      /(_(count|type|kind|name|length|size|policy|expiry|expires|expired|in|at|ttl|url|uri|endpoint|path|file|method|scheme|provider|limit|usage|used|required|enabled|valid|changed|reset|version|status|error|service|server|ms|issuer|audience|alg|algorithm|scopes?|strength|arn)|(token|key)_id)$/,
+      /(_(count|type|kind|name|length|size|policy|expiry|expires|expired|in|at|ttl|url|uri|endpoint|path|file|method|scheme|provider|limit|usage|used|required|enabled|valid|changed|reset|version|status|error|service|server|ms|issuer|audience|alg|algorithm|scopes?|strength|arn|result|purpose|verified)|(token|key)_id)$/,
   },
   { name: 'A question about it', pattern: /(^|_)(has|is|needs|requires?|should|uses)_/ },
 ];
@@ -52,12 +52,19 @@ const VARIABLE_FOR_A_KEY = /^[A-Z\d_]+_KEY$/;
 const HARMLESS_KEY =
   /(public|publishable|cache|idempotency|primary|foreign|unique|dup|duplicate|partition|sort|routing|object|storage|lock|invalid|missing|unknown)_key$|^er(r|ror)?_/;
 
+const NUMERIC_SECRET =
+  /(pass(word|code|wd)?|pwd?|pin|otp|code|cv[vc]|ssn|num(ber)?|no|card|secret)$/i;
 const MAX_KEY_LENGTH = 256;
 
 /** Whether the value under a key is a secret, however the key is spelled. */
 export const isSecretKey: (key: string) => boolean = /* @__PURE__ */ memoized((key) =>
   looksSecret(key.slice(-MAX_KEY_LENGTH)),
 );
+
+/** Whether even a number under a secret key is a secret. One under `token` is a count or a time. */
+export function isSecretNumberKey(key: string): boolean {
+  return NUMERIC_SECRET.test(key) || !!settings().redactKeys?.(key);
+}
 
 /** The sources of patterns for the letters of the secret keys, whatever stands between their words. */
 export function keySources(): string[] {
@@ -66,7 +73,9 @@ export function keySources(): string[] {
 }
 
 function looksSecret(key: string): boolean {
-  if (settings().redactKeys?.(key)) return true;
+  const { keepKeys, redactKeys } = settings();
+  if (keepKeys?.(key)) return false;
+  if (redactKeys?.(key)) return true;
   // OpenTelemetry's own `session.id` correlates telemetry and opens nothing.
   if (/(^|\.)session\.id$/.test(key)) return false;
   // `PaSsWoRd` is one word, and `apiKey` two.

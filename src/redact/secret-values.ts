@@ -33,6 +33,13 @@ export const NOT_VALUES: readonly ValueRule[] = [
     pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception|Denied)|panic(?=:))(?![^\s:,.)])/y,
   },
   {
+    name: "A parser's token",
+    key: /^token$/i,
+    pattern:
+      /(?<=[Ee]xpected token:? )(?:["'`]?[^\w\s]{1,3}(?!\S)|[a-z]{2,10} [(«]|["'`][a-z]{1,10}["'`]|(?:EOF|[A-Z][a-z]{2,12}|[a-z]{1,8})(?![^\s,.]))/y,
+  },
+  { name: 'Part of an ARN', form: 'tight', pattern: /(?<=\barn:[\w:-]{1,128})/y },
+  {
     name: 'Word for a failure',
     form: 'label',
     pattern:

@@ -11,8 +11,8 @@ import type { TrackedSpan } from './tracked-span.js';
 export class Downstream {
   #outboxes: readonly Outbox[] = [];
   #hasOnEnding = false;
-  /** SDK 1 has no `onEnding`. */
-  #sdkCallsOnEnding = false;
+  /** SDK 1 has no `onEnding`. That shows when the first span ends. */
+  #sdkCallsOnEnding: boolean | undefined;
   #isStartingSpan = false;
 
   /** Whether a call of `onStart` that comes now comes from here. */
@@ -56,7 +56,8 @@ export class Downstream {
       this.onStart(tracked.edit(), parentContext, outboxes);
     }
     tracked.settleEvents();
-    if (this.#hasOnEnding && this.#sdkCallsOnEnding && !tracked.wasShownEnding) {
+    if (!tracked.isShort) this.#sdkCallsOnEnding ??= false;
+    if (this.#hasOnEnding && this.#sdkCallsOnEnding !== false && !tracked.wasShownEnding) {
       redactSpan(tracked);
       for (const outbox of outboxes) outbox.onEnding(tracked.edit());
     }

@@ -10,7 +10,7 @@ import { assemble } from '../error/error-with-context.js';
 import { wrapperInit } from '../error/wrap.js';
 import type { Call, Failure, FailureLayer, Summary } from '../failure/failure.js';
 import { originOf } from '../failure/layers.js';
-import { idsOf } from '../guard/contexts.js';
+import { idsOf, isSampled } from '../guard/contexts.js';
 import { cleanMessage } from '../redact/text.js';
 import { logSignal } from '../trace/log-signal.js';
 import type { WholeError } from '../trace/reading.js';
@@ -31,13 +31,13 @@ export class FailureEvent {
 
   constructor(failure: Failure) {
     this.#failure = failure;
-    const { calls } = failure;
+    const calls = sampledIfAny(failure.calls);
     // A record of ours stays where it would be without the processor, also if it was `handled`.
     const isRed = ({ by, context }: Call): boolean =>
       by === 'us' || TrackedSpan.at(context)?.isRed === true;
     this.call =
       deepest(calls.filter(isRed)) ??
-      deepest(failure.repeatingCalls.filter(isRed)) ??
+      deepest(failure.repeatingCalls.filter((call) => isRed(call) && isSampled(call.context))) ??
       (deepest(calls) as Call);
     this.origin = TrackedSpan.at(this.call.context) as TrackedSpan;
     this.#whole = failure.error === undefined ? undefined : fullestFormOf(failure);
@@ -118,6 +118,12 @@ export class FailureEvent {
       return { origin: undefined, time: this.call.time };
     return { origin: madeIn === this.origin ? undefined : innermost, time: innermost.time };
   }
+}
+
+/** A record-only span is not exported, so a sampled one that saw the failure comes first. */
+function sampledIfAny(calls: readonly Call[]): readonly Call[] {
+  const sampled = calls.filter(({ context }) => isSampled(context));
+  return sampled.length > 0 ? sampled : calls;
 }
 
 /** A failure is recorded innermost first. A span that a framework hands it to later is not where it began. */

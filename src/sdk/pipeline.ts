@@ -201,7 +201,8 @@ export class Pipeline implements Tracker {
       const staysAtOrigin = isKept && !(failure.isHandled && sampled);
       const home = staysAtOrigin ? origin : (sampled ?? (trial ? undefined : origin));
       const entry = this.#settings.eventOn === 'entry' ? home?.entry : undefined;
-      const carrier = entry?.isHeld ? entry : home && this.#carrierAt(home, call);
+      const movesToEntry = entry?.isHeld && entry.isSampled === home?.isSampled;
+      const carrier = movesToEntry ? entry : home && this.#carrierAt(home, call);
 
       failure.close(event.write(carrier, this.#settings.fingerprintKeys));
       if (passedOver) carrier?.edit().setAttribute('failure.passed_over', passedOver);

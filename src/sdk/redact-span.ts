@@ -1,73 +1,93 @@
-import type { AttributeValue } from '@opentelemetry/api';
-import { memoized } from '../base/memo.js';
-import { redactQuery } from '../redact/query.js';
-import { REDACTED } from '../redact/redact.js';
-import { isSecretKey } from '../redact/secret-keys.js';
+import type { Attributes } from '@opentelemetry/api';
+import { type Hooks, haveSameRules, settings } from '../base/settings.js';
+import { isObject, quietly, read } from '../base/values.js';
+import { redactName, secretsAmong } from '../redact/attributes.js';
 import { redactText } from '../redact/text.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 
-/** The attributes in which any span may hold a secret, and how each is redacted. */
-const ATTRIBUTES = /* @__PURE__ */ new Map<string, (text: string) => string>([
-  ['url.full', redactText],
-  ['url.path', redactText],
-  ['url.query', (query) => redactText(`?${query}`).replace(/^\?/, '')],
-  ['http.url', redactText],
-  ['http.target', redactText],
-  ['db.connection_string', redactText],
-  ['db.query.text', redactQuery],
-  ['db.statement', redactQuery],
-  ['graphql.source', redactQuery],
-  ['graphql.document', redactQuery],
-]);
+/** A span, and the way to its copy. */
+export interface Editable {
+  readonly current: SdkSpan;
+  /** A status message that is known to have no secret. */
+  readonly cleanMessage?: string | undefined;
+  edit(): SpanCopy;
+}
 
-/** Attributes into which instrumentations copy an error, as `http.error_message` is. */
-const isCopyOfError = /* @__PURE__ */ memoized((key) =>
-  /(error|exception|fail(ed|ure)).?(message|reason|stack(trace)?)$/i.test(key),
-);
+/** Exporters group spans by the identity of their resource, so each has one redacted form. */
+const resources = /* @__PURE__ */ new WeakMap<object, { under: Hooks; safe: object }>();
 
-/** Redacts what others wrote on a span. `edit` is called only if there is something to change. */
+/** Redacts every part of a span. It is copied only if there is something to change. */
+export function redactSpan(target: Editable): void {
+  const { name, attributes, status, events, links, resource } = target.current;
+  const safeName = redactName(name);
+  if (safeName !== name) target.edit().name = safeName;
+
+  const secrets = secretsAmong(attributes);
+  if (secrets) Object.assign(target.edit().attributes, secrets);
+
+  const said = status.message;
+  const message = said && said !== target.cleanMessage ? redactText(said) : said;
+  if (message && message !== said) target.edit().status = { ...status, message };
+
+  for (let at = 0; at < events.length; at++) {
+    const safe = redactEvent(events[at] as SdkEvent);
+    if (safe !== events[at]) target.edit().events[at] = safe;
+  }
+  for (let at = 0; at < links.length; at++) {
+    const safe = withSafeAttributes(links[at] as (typeof links)[0]);
+    if (safe !== links[at]) target.edit().links[at] = safe;
+  }
+  const safeResource = isObject(resource) ? redactResource(resource) : resource;
+  if (safeResource !== resource) target.edit().resource = safeResource;
+}
+
+/** Whether `redactSpan` would change a span. */
 export function hasSecret(span: SdkSpan): boolean {
   let copy: SpanCopy | undefined;
   redactSpan({ current: span, edit: () => (copy ??= new SpanCopy(span)) });
-  return !!copy;
-}
-export function redactSpan(target: { current: SdkSpan; edit(): SpanCopy }): void {
-  const [span, hasFailed, edit] = [target.current, true, () => target.edit()];
-  const { attributes, status, events } = span;
-  for (const key in attributes) {
-    const redact =
-      ATTRIBUTES.get(key) ?? (hasFailed && isCopyOfError(key) ? redactText : undefined);
-    const value = redact && attributes[key];
-    const safe = redact && typeof value === 'string' ? redact(value) : value;
-    if (safe !== value) edit().attributes[key] = safe;
-  }
-
-  const message = status.message && redactText(status.message);
-  if (message && message !== status.message) edit().status = { ...status, message };
-
-  for (const [at, event] of events.entries()) {
-    const safe = redactEvent(event);
-    if (safe !== event) edit().events[at] = safe;
-  }
+  return copy !== undefined;
 }
 
 function redactEvent(event: SdkEvent): SdkEvent {
   // Our own events are redacted already.
   if (event.attributes?.['failure.fingerprint']) return event;
-  const name = redactText(event.name);
-  let attributes = event.attributes;
-  for (const [key, value] of Object.entries(attributes ?? {})) {
-    const safe = isSecretKey(key) ? REDACTED : redactValue(value);
-    if (safe !== value) attributes = { ...attributes, [key]: safe };
-  }
-  return name === event.name && attributes === event.attributes
-    ? event
-    : { ...event, name, attributes };
+  const name = redactName(event.name);
+  return withSafeAttributes(name === event.name ? event : { ...event, name });
 }
 
-function redactValue(value: AttributeValue | undefined): AttributeValue | undefined {
-  if (!Array.isArray(value)) return typeof value === 'string' ? redactText(value) : value;
-  const safe = value.map((item) => (typeof item === 'string' ? redactText(item) : item));
-  return safe.some((item, at) => item !== value[at]) ? (safe as string[]) : value;
+function withSafeAttributes<T extends { readonly attributes?: Attributes | undefined }>(
+  part: T,
+): T {
+  const secrets = secretsAmong(part.attributes);
+  return secrets ? { ...part, attributes: { ...part.attributes, ...secrets } } : part;
+}
+
+function redactResource(resource: object): object {
+  const known = resources.get(resource);
+  if (known && haveSameRules(known.under, settings())) return known.safe;
+  const attributesNow = (): Attributes => read(resource, 'attributes') as Attributes;
+  // Until its detectors have answered, a resource complains when it is read.
+  const isPending = read(resource, 'asyncAttributesPending') === true;
+  const hasSecrets = secretsAmong(isPending ? attributesSoFar(resource) : attributesNow());
+  const safe = hasSecrets
+    ? new Proxy(resource, {
+        get(_, key): unknown {
+          if (key === 'attributes')
+            return withSafeAttributes({ attributes: attributesNow() }).attributes;
+          const value = read(resource, key);
+          return typeof value === 'function' ? value.bind(resource) : value;
+        },
+      })
+    : resource;
+  if (!isPending || hasSecrets) resources.set(resource, { under: settings(), safe });
+  return safe;
+}
+
+function attributesSoFar(resource: { getRawAttributes?(): [string, unknown][] }): Attributes {
+  const entries = quietly(() => resource.getRawAttributes?.());
+  // SDK 1 has no such method.
+  return (
+    entries ? Object.fromEntries(entries.toReversed()) : read(resource, '_attributes')
+  ) as Attributes;
 }

@@ -1,34 +1,23 @@
-// Version 0.1.0, built from this repository's history, loaded beside today's source.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+// Versions 0.1 and 0.2, built from this repository's history, loaded beside today's source.
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
-import { buildSync } from 'esbuild';
 import * as today from 'otel-errors';
+import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { released as folderOf } from '../../scripts/released.mjs';
 import { caught, raise } from '../support/helpers.js';
+import { instrumented, keeper } from '../support/processor.js';
 import { located } from '../support/sample-error.js';
-import { onlyEvent } from '../support/tracing.js';
+import { eventsOf, onlyEvent, useProvider } from '../support/tracing.js';
 
-const RELEASED = 'c0aba14';
-const folder = resolve('.cache/released');
-mkdirSync(folder, { recursive: true });
-execFileSync('tar', ['-x', '-C', folder], {
-  input: execFileSync('git', ['archive', RELEASED, 'src']),
-});
-const outfile = `${folder}/index.cjs`;
-buildSync({
-  entryPoints: [`${folder}/src/index.ts`],
-  outfile,
-  bundle: true,
-  format: 'cjs',
-  packages: 'external',
-});
-const released = createRequire(import.meta.url)(outfile);
+const load = (version, path) =>
+  createRequire(import.meta.url)(`${folderOf(version, 'cjs')}/${path}.js`);
+const [released, second] = ['0.1', '0.2'].map((version) => load(version, 'index'));
 
 describe.each([
-  ['the released copy beneath ours', released, today],
-  ['ours beneath the released copy', today, released],
+  ['0.1 beneath ours', released, today],
+  ['ours beneath 0.1', today, released],
+  ['0.2 beneath ours', second, today],
+  ['ours beneath 0.2', today, second],
 ])('%s', (_, inner, outer) => {
   const Gone = inner.defineError('GONE', { message: 'gone', status: 410 });
 
@@ -70,4 +59,22 @@ test.each([
 ])('the fingerprint of %j is the released one', (message) => {
   const error = located(new Error(message), 'load (/srv/app/order-service.js:10:5)');
   expect(today.fingerprint(error)).toBe(released.fingerprint(error));
+});
+
+describe.each([
+  ['0.1 under our processor', released, ErrorSpanProcessor],
+  ['0.2 under our processor', second, ErrorSpanProcessor],
+  ['ours under the processor of 0.2', today, load('0.2', 'sdk/index').ErrorSpanProcessor],
+])('case 83: %s', (_, { withSpan }, Processor) => {
+  test.each([
+    ['above', [withSpan, instrumented]],
+    ['beneath', [instrumented, withSpan]],
+    ['between', [instrumented, withSpan, instrumented, withSpan]],
+  ])('withSpan %s an instrumentation gives one event', (_, levels) => {
+    const { passed, ...next } = keeper();
+    useProvider({ spanProcessors: [new Processor(next)] });
+    const fail = () => raise(new Error('x'));
+    caught(levels.reduceRight((inner, level) => () => level('s', inner), fail));
+    expect([passed.length, passed.flatMap(eventsOf).length]).toEqual([levels.length, 1]);
+  });
 });

@@ -37,7 +37,18 @@ function failedRequest(id) {
 }
 
 let previous = context.active();
+const connections = [];
+const cached = new Error('cached');
+function failedChild(id, error) {
+  connections[id % 1000] ??= tracer.startSpan('connection');
+  const child = tracer.startSpan('message', {}, trace.setSpan(previous, connections[id % 1000]));
+  child.recordException(error);
+  child.setStatus({ code: SpanStatusCode.ERROR }).end();
+}
+
 const jobs = {
+  'failed children of 1,000 open spans': (id) => failedChild(id, new Error(`message ${id} failed`)),
+  'the same with one cached error': (id) => failedChild(id, cached),
   'failed requests': (id) => failedRequest(id).end(),
   'failed requests with a span that never ends': failedRequest,
   'no flush': failedRequest,

@@ -139,6 +139,14 @@ export const TEXT_EXAMPLES = {
     hides: ['token: «EAB12{a8}»'],
     keeps: ['Failed to refresh token: ECONNRESET', 'refresh token: TypeError: fetch failed'],
   },
+  "A parser's token": {
+    hides: ['unexpected token: «{a20}7»', 'token: "«)»"'],
+    keeps: ['unexpected token: ")"', 'Unexpected token: punc (})', "Unexpected token: 'else' at 3"],
+  },
+  'Part of an ARN': {
+    hides: ['secret:«shop/db-{a6}»'],
+    keeps: ['arn:aws:secretsmanager:eu-west-1:123456789012:secret:shop/db-{a6}'],
+  },
   'Word for a failure': {
     hides: ['token: «my_own_words»'],
     keeps: ['Failed to refresh token: invalid_grant', 'auth: timeout'],

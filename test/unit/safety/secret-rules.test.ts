@@ -74,12 +74,12 @@ test.each([
   expect(redact(text.replace(/[«»]/g, ''))).toBe(text.replace(/«[^»]*»/g, '[REDACTED]'));
 });
 
-test("of the semantic conventions' keys, only those that may hold a secret are redacted", () => {
+test("of the semantic conventions' keys, none is redacted", () => {
   const keys = Object.entries(conventions)
     .filter(([name, key]) => name.startsWith('ATTR_') && typeof key === 'string')
     .map(([, key]) => key);
   expect(keys.length).toBeGreaterThan(900);
-  expect(keys.filter(isHidden).length).toBeLessThanOrEqual(5);
+  expect(keys.filter(isHidden)).toEqual([]);
 });
 
 describe('redact', () => {

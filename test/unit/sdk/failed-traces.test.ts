@@ -4,7 +4,7 @@ import { createAlwaysRecordSampler } from '@opentelemetry/sdk-trace';
 import { AlwaysOffSampler } from '@opentelemetry/sdk-trace-base';
 import { record, withSpan } from 'otel-errors';
 import { expect, test } from 'vitest';
-import { caught, raise, runProgram } from '../../support/helpers.js';
+import { caught, raise } from '../../support/helpers.js';
 import { failAndEnd, instrumented, start, under, useProcessor } from '../../support/processor.js';
 
 const sampler = createAlwaysRecordSampler(new AlwaysOffSampler());
@@ -96,29 +96,3 @@ test('with a sampler that records nothing, nothing is kept', () => {
   fail('x');
   expect(passed).toEqual([]);
 });
-
-const underHeapCap = (job, count) =>
-  runProgram('processor-load.mjs', {
-    flags: ['--max-old-space-size=96'],
-    args: [job, String(count), 'unsampled'],
-  });
-
-test('an outage of 100,000 failures is capped and counted, in a 96 MB heap', async () => {
-  const { events, passedOver, seconds } = await underHeapCap('failed requests', 100_000);
-  expect(events + passedOver).toBe(100_001);
-  expect(events).toBeLessThanOrEqual(10 + seconds * 10);
-}, 180_000);
-
-test('a batch of a million keeps its ten failures, in a 96 MB heap', async () => {
-  expect(await underHeapCap('one batch', 1e6)).toMatchObject({
-    spans: 1011,
-    events: 10,
-    dropped: 998_990,
-  });
-}, 180_000);
-
-test('requests that never end keep no more than the bound', async () => {
-  expect(await underHeapCap('healthy requests that never end', 100_000)).toMatchObject({
-    spans: 0,
-  });
-}, 180_000);

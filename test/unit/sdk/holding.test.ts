@@ -147,22 +147,6 @@ test.each(
   expect(() => new ErrorSpanProcessor(...args)).toThrow(message);
 });
 
-test.each([
-  ['failed requests', 100_000, 200_000],
-  ['failed requests with a span that never ends', 100_000, 100_000],
-  ['spans that never end', 1_000_000, 0],
-  ['a job that reschedules itself', 300_000, 300_000],
-])(
-  'memory stays flat through %s',
-  async (job, count, spans) => {
-    const flags = ['--max-old-space-size=96'];
-    expect(
-      await runProgram('processor-load.mjs', { flags, args: [job, String(count)] }),
-    ).toMatchObject({ spans });
-  },
-  180_000,
-);
-
 test('no timer keeps the process alive, and what waits is not lost when it ends', async () => {
   expect(await runProgram('processor-load.mjs', { args: ['no flush', '1'] })).toMatchObject({
     events: 1,

@@ -1,0 +1,67 @@
+import { secretValuesIn } from './sql-secrets.js';
+import { type Dialect, type Token, tokensOf } from './sql-tokens.js';
+
+const FIRST_WORD =
+  /^(select|insert|update|delete|with|merge|alter|create|replace|begin|start|call|explain|upsert|grant|do)$/i;
+/** In prose, `update` and `select` are mere words. */
+const QUERY_IN_A_TEXT =
+  /\b(?:(?:insert|replace|merge)\s(?:[a-z]{2,12}\s){0,2}into\s|update\s+\S{1,128}\s+(?:(?:as\s+)?\S{1,64}\s+)?set\s|delete\s+from\s|from\s+\S{1,128}\s[^\n]{0,512}?\bwhere\s|select\s[^\n]{1,512}?\sfrom\s)/i;
+
+/** Whether a text is SQL. */
+export function isSql(text: string): boolean {
+  for (const { kind, text: word } of tokensOf(text, 'mysql')) {
+    if (kind !== 'comment' && word !== '(' && word !== ';')
+      return kind === 'word' && FIRST_WORD.test(word);
+  }
+  return false;
+}
+
+/** Where the first query in a message or a stack begins, or -1. */
+export function startOfQuery(text: string): number {
+  return text.search(QUERY_IN_A_TEXT);
+}
+
+/** The ways in which a query can be read. Most read the same in all. */
+export function dialectsOf(sql: string): Dialect[] {
+  const mayDiffer = /[\\#]|\$\w{0,63}\$/.test(sql) || sql.indexOf('/*') !== sql.lastIndexOf('/*');
+  return mayDiffer ? ['standard', 'mysql'] : ['standard'];
+}
+
+/** Replaces the literals that meet a secret column. Where dialects disagree, all that any takes for one. */
+export function withoutSecretLiterals(sql: string, mark: string, from = 0): string {
+  const secrets = dialectsOf(sql).flatMap((dialect) => secretValuesIn(sql, dialect, from));
+  const literals = secrets.filter(({ kind }) => kind !== 'placeholder');
+  return replaced(
+    sql,
+    literals.sort((a, b) => a.start - b.start),
+    () => mark,
+  );
+}
+
+/** A query as Knex writes it for MySQL and SQLite, with a `?` for each value and one row for many. */
+export function withoutValues(sql: string, dialect: Dialect): string {
+  const values = [...tokensOf(sql, dialect)].filter(
+    ({ kind }) => kind === 'string' || kind === 'number',
+  );
+  return replaced(sql, values, () => '?')
+    .replace(/[Xx]?'\?'|(?<=[(,=] ?)(?:-\?|NULL\b|true\b|false\b)/g, '?')
+    .replace(/(\(\?(?:, \?){0,4096}\))(?:, \1)+/g, '$1')
+    .replace(/\bin \(\?(?:, \?)*\)/g, 'in (?)');
+}
+
+/** A text with the content of some tokens rewritten. They must be in order, and may overlap. */
+export function replaced(
+  sql: string,
+  tokens: Iterable<Token>,
+  rewrite: (token: Token) => string,
+): string {
+  let result = '';
+  let copied = 0;
+  for (const token of tokens) {
+    const text = rewrite(token);
+    if (text === token.text) continue;
+    if (token.start >= copied) result += sql.slice(copied, token.start) + text;
+    copied = Math.max(copied, token.end);
+  }
+  return copied ? result + sql.slice(copied) : sql;
+}

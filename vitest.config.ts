@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^otel-errors$/, replacement: `${source}/index.ts` },
-      { find: 'otel-errors/sdk', replacement: `${source}/sdk/index.ts` },
+      { find: /^otel-errors\/(sdk|node)$/, replacement: `${source}/$1/index.ts` },
       { find: /^otel-errors\/(\w+)$/, replacement: `${source}/integrations/$1.ts` },
     ],
   },
@@ -16,7 +16,7 @@ export default defineConfig({
     coverage: {
       include: ['src/**'],
       // These run in processes of their own, which the tests start and coverage does not follow.
-      exclude: ['src/cli/**', 'src/integrations/node.ts', 'src/trace/crash.ts'],
+      exclude: ['src/cli/**', 'src/node/**', 'src/register.ts', 'src/trace/crash.ts'],
       reporter: ['text-summary', 'html'],
       thresholds: { lines: 95, branches: 90 },
     },

@@ -7,7 +7,11 @@ import { root } from './shell.mjs';
 const packageJsonFullPath = join(root, 'package.json');
 const { exports } = JSON.parse(readFileSync(packageJsonFullPath, 'utf8'));
 
-for (const [path, entry] of Object.entries(exports).filter(([, target]) => target.import)) {
+// `register` exports nothing.
+const entries = Object.entries(exports).filter(
+  ([path, target]) => target.import && path !== './register',
+);
+for (const [path, entry] of entries) {
   const name = path === '.' ? 'otel-errors' : path.slice(2);
   const types = join(root, entry.import.types);
   const config = ExtractorConfig.prepare({

@@ -10,5 +10,19 @@ tsc(['-p', 'tsconfig.cjs.json']);
 chmodSync(join(root, 'dist/esm/cli/main.js'), 0o755);
 writeFileSync(
   join(root, 'dist/cjs/package.json'),
-  '{ "type": "commonjs", "sideEffects": false }\n',
+  '{ "type": "commonjs", "sideEffects": ["./register.js"] }\n',
 );
+
+// The flag runs before every start of a service, and one file loads several times faster than a hundred.
+const { buildSync } = await import('esbuild');
+for (const format of ['esm', 'cjs']) {
+  buildSync({
+    entryPoints: [join(root, 'src/register.ts')],
+    outfile: join(root, `dist/${format}/register.js`),
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20',
+    format,
+  });
+}

@@ -1,12 +1,14 @@
-// Imports run down the layers only, and the library needs nothing but the OpenTelemetry API.
-// The linter's noImportCycles rule finds cycles within a layer.
+// Imports run down the layers only and never in a circle, counting those of types. The library needs
+// nothing but the OpenTelemetry API.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { root } from './shell.mjs';
 
 /** Folders of one row do not import each other. */
 const LAYERS = [
-  ['index.ts', 'cli', 'sdk', 'integrations'],
+  ['register.ts'],
+  ['index.ts', 'cli', 'node', 'integrations'],
+  ['sdk'],
   ['group'],
   ['trace'],
   ['wire'],
@@ -26,23 +28,37 @@ function mayImport(file, target, typeOnly) {
     const path = posix.join(posix.dirname(file), target);
     return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
   }
-  if (target.startsWith('node:'))
-    return folderOf(file) === 'cli' || file === 'integrations/node.ts';
+  if (target.startsWith('node:')) return ['cli', 'node'].includes(folderOf(file));
   return target === '@opentelemetry/api' || (typeOnly && folderOf(file) === 'integrations');
 }
 
 const faults = [];
+const imports = new Map();
 const files = readdirSync(join(root, 'src'), { recursive: true }).filter((file) =>
   file.endsWith('.ts'),
 );
 for (const file of files.map((path) => path.replaceAll('\\', '/'))) {
   if (layerOf(file) < 0) faults.push(`src/${file} is in no layer`);
+  imports.set(file, []);
   const source = readFileSync(join(root, 'src', file), 'utf8');
   for (const [, typeOnly, target] of source.matchAll(
     /^(?:import|export) (type )?(?:[^;']* from )?'([^']+)'/gm,
   )) {
     if (!mayImport(file, target, typeOnly)) faults.push(`src/${file} must not import ${target}`);
+    if (target.startsWith('.'))
+      imports.get(file).push(posix.join(posix.dirname(file), target).replace(/\.js$/, '.ts'));
   }
 }
+
+const searched = new Set();
+function findCircles(file, path) {
+  if (path.includes(file))
+    faults.push(`a circle: ${[...path.slice(path.indexOf(file)), file].join(' > ')}`);
+  if (searched.has(file)) return;
+  searched.add(file);
+  for (const target of imports.get(file) ?? []) findCircles(target, [...path, file]);
+}
+for (const file of imports.keys()) findCircles(file, []);
+
 if (faults.length > 0) throw new Error(faults.join('\n'));
-console.log(`The imports of ${files.length} files run down the layers`);
+console.log(`The imports of ${files.length} files run down the layers, with no circle`);

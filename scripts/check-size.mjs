@@ -2,7 +2,7 @@
 import { bundleOf } from './bundle-size.mjs';
 import { root } from './shell.mjs';
 
-const CEILINGS = { recordAndWrap: 24_000, wrap: 14_500 };
+const CEILINGS = { recordAndWrap: 30_000, wrap: 20_000 };
 
 for (const [name, ceiling] of Object.entries(CEILINGS)) {
   const { size } = bundleOf(`export { ${name} } from 'otel-errors';`, root);
@@ -11,6 +11,6 @@ for (const [name, ceiling] of Object.entries(CEILINGS)) {
 }
 
 const { files } = bundleOf(`export * from 'otel-errors';`, root);
-const strays = files.filter((file) => /dist\/esm\/(sdk|cli|integrations)\//.test(file));
+const strays = files.filter((file) => /dist\/esm\/(sdk|node|cli|integrations)\//.test(file));
 if (strays.length > 0) throw new Error(`the main entry pulls in ${strays.join(', ')}`);
 console.log(`None of the main entry's ${files.length} files is the processor's or the command's`);

@@ -3,6 +3,9 @@ import { STATE } from './shared.js';
 /** The names of the language's own kinds of error. */
 export const BUILT_IN_ERROR = /^(Type|Range|Syntax|Reference|Eval|URI|Aggregate)Error$/;
 
+/** The names that a minifier gives to classes. They say nothing, and change with each build. */
+const MINIFIED = /^(?:[\w$]{1,2}|(?![A-Z][a-z]{2}|[A-Z]{3})[\w$]{3})$/;
+
 /** Reads a property of anything. A getter or proxy that throws reads as `undefined`. */
 export function read(target: unknown, key: PropertyKey): unknown {
   try {
@@ -106,7 +109,8 @@ export function typeNameOf(error: unknown): string {
     (BUILT_IN_ERROR.test(name) && !quietly(() => Object.hasOwn(error as object, 'name')));
   const className = inherited ? classNameOf(error) : undefined;
   // Node hides its own errors behind a class called NodeError.
-  return className && !/^(Object|NodeError|NodeAggregateError)$/.test(className) ? className : name;
+  const isHidden = !className || /^(Object|NodeError|NodeAggregateError)$/.test(className);
+  return isHidden || MINIFIED.test(className) ? name : className;
 }
 
 /** Sets a property as a built-in error would: not enumerable, and past a frozen prototype. */

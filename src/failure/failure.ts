@@ -102,9 +102,7 @@ export class Failure {
     repeats?: Failure,
   ) {
     this.#repeats = repeats;
-    if (!repeats?.isWaiting) return;
-    repeats.#repetitions ??= [];
-    if (repeats.#repetitions.length < MAX_KEPT) repeats.#repetitions.push(this);
+    repeats?.noteRepetition(this);
   }
 
   /** The failure whose event stands for this one: itself, unless it is a repetition. */
@@ -149,7 +147,9 @@ export class Failure {
 
   /** While it waits: the records of instrumentations that repeat it on other branches. */
   get repeatingCalls(): Call[] {
-    return (this.#repetitions ?? []).flatMap((other) => (other.#repeats ? other.#calls : []));
+    return (this.#repetitions ?? []).flatMap((other) =>
+      other.original === this ? other.calls : [],
+    );
   }
 
   /** While it waits: the words, hints and properties so far, innermost first. */
@@ -191,6 +191,13 @@ export class Failure {
     const starts = !this.#hasClock && !this.#repeats && this.isWaiting;
     this.#hasClock ||= starts;
     return starts;
+  }
+
+  /** Notes a failure that repeats this one. Either may be of another loaded copy. */
+  noteRepetition(other: Failure): void {
+    if (!this.isWaiting) return;
+    this.#repetitions ??= [];
+    if (this.#repetitions.length < MAX_KEPT) this.#repetitions.push(other);
   }
 
   /** Makes a repetition a failure in its own right. */

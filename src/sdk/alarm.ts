@@ -1,4 +1,5 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { read } from '../base/values.js';
 import { within } from '../guard/contexts.js';
 
 interface ProcessEvents {
@@ -6,10 +7,16 @@ interface ProcessEvents {
   off?(event: 'beforeExit', listener: () => void): void;
 }
 
+const IS_ALARM = /* @__PURE__ */ Symbol.for('otel-errors.v2.alarm');
 /** One listener serves all alarms, since Node warns of more than ten. */
 const atExit = /* @__PURE__ */ new Set<Alarm>();
 const processEvents = (): ProcessEvents | undefined =>
   (globalThis as { process?: ProcessEvents }).process;
+
+/** Whether a listener of `beforeExit` is that of the alarms of any loaded copy. */
+export function isAlarmListener(listener: unknown): boolean {
+  return read(listener, IS_ALARM) === true;
+}
 
 function runAtExit(): void {
   for (const alarm of [...atExit]) alarm.onExit();
@@ -28,7 +35,8 @@ export class Alarm {
     // A timer keeps the Context in which it was set, and so the spans of some request.
     const timer = within(ROOT_CONTEXT, (delay) => setTimeout(() => this.#ring(), delay), millis);
     (timer as { unref?(): void }).unref?.();
-    if (atExit.size === 0) processEvents()?.on?.('beforeExit', runAtExit);
+    if (atExit.size === 0)
+      processEvents()?.on?.('beforeExit', Object.assign(runAtExit, { [IS_ALARM]: true }));
     atExit.add(this);
   }
 

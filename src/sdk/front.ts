@@ -25,6 +25,15 @@ export class Front {
     this.#pipeline.downstream.add(this.#outboxes);
   }
 
+  /** Whether a failure or a span waits. */
+  get hasWaiting(): boolean {
+    return this.#pipeline.hasWaiting;
+  }
+
+  get hasOpenSpans(): boolean {
+    return this.#pipeline.hasOpenSpans;
+  }
+
   onStart(span: object, parentContext: Context): void {
     const pipeline = this.#pipelineOf(span);
     if (pipeline === this.#pipeline) {

@@ -23,6 +23,8 @@ export class Outbox {
   );
   #backlog: SdkSpan[] = [];
   #isCollecting = false;
+  /** Whoever flushes next must also wait for the parts that are still on their way. */
+  #draining: Promise<void> | undefined;
   #retryMillis = RETRY_MILLIS;
 
   /** @param takesKeptTraces - Whether it is to get the unsampled spans of failed requests. */
@@ -86,7 +88,13 @@ export class Outbox {
     this.#backlog = [];
     if (urgency) spans.sort((first, second) => urgency(second) - urgency(first));
     for (const span of spans.splice(0, Math.max(0, this.#room()))) this.#pass(span);
-    return spans.length > 0 ? this.#drainInParts(spans) : undefined;
+    if (spans.length === 0) return this.#draining;
+    const earlier = this.#draining;
+    const draining: Promise<void> = Promise.all([earlier, this.#drainInParts(spans)]).then(() => {
+      if (this.#draining === draining) this.#draining = undefined;
+    });
+    this.#draining = draining;
+    return draining;
   }
 
   async #drainInParts(spans: SdkSpan[]): Promise<void> {

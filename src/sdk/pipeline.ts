@@ -44,6 +44,14 @@ export class Pipeline implements Tracker {
     this.keepFailedTracesIf(settings);
   }
 
+  get hasWaiting(): boolean {
+    return this.#waiting.groups().length > 0;
+  }
+
+  get hasOpenSpans(): boolean {
+    return this.#open.size > 0;
+  }
+
   /** Turns `keepFailedTraces` on, if these settings ask for it. */
   keepFailedTracesIf(settings: ProcessorSettings): void {
     if (!settings.keepFailedTraces) return;
@@ -116,6 +124,7 @@ export class Pipeline implements Tracker {
     const releaseAll = (): void => {
       const open = endsOpenSpans ? [...this.#open.values()].reverse() : [];
       for (const { span } of open) endUnfinished(span);
+      if (endsOpenSpans) this.#open.clear();
       for (const request of this.#waiting.groups()) this.#endRequest(request);
     };
     const { failure, traceId } = this.#crash ?? {};

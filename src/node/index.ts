@@ -1,0 +1,5 @@
+/// <reference types="node" />
+
+export type { ErrorSpanProcessorOptions } from '../sdk/options.js';
+export { attach } from './attach.js';
+export { type CrashOptions, recordCrashes } from './crashes.js';

@@ -53,8 +53,19 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'flag',
+          include: ['test/services/flag/*.test.ts'],
+          maxConcurrency: 2,
+          testTimeout: 180_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'libraries',
           include: ['test/libraries/*.test.ts'],
+          // Node 20 has its WebSocket behind a flag.
+          execArgv: globalThis.WebSocket ? [] : ['--experimental-websocket'],
           setupFiles: ['test/support/tracing.ts'],
           testTimeout: 60_000,
         },

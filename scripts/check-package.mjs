@@ -1,10 +1,12 @@
 // Installs the package as a stranger would, from a tarball and from git, and runs its main job.
+import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inTemporaryFolder, pack, root, run, tsc } from './shell.mjs';
 
-const SDK = ['@opentelemetry/api@1.9', '@opentelemetry/sdk-trace-node@2.12'];
+// Case 95: an optional peer that is older than its adapter needs must not stop the install.
+const SDK = ['@opentelemetry/api@1.9', '@opentelemetry/sdk-trace-node@2.12', 'pino@8.11'];
 
 inTemporaryFolder((folder) => {
   const tarball = pack(folder);
@@ -36,12 +38,21 @@ inTemporaryFolder((folder) => {
       { cwd },
     );
     for (const file of ['main.mjs', 'main.cjs']) run(process.execPath, [file], { cwd });
+    for (const flag of ['--import', '--require']) {
+      const { stderr } = spawnSync(process.execPath, [flag, 'otel-errors/register', '-e', ''], {
+        cwd,
+      });
+      if (!/^otel-errors: no OpenTelemetry SDK.*\n$/.test(stderr))
+        throw new Error(`${flag} printed: ${stderr}`);
+    }
     const help = run('npx', ['--no', '--', 'otel-errors', 'faults', '--help'], {
       cwd,
       stdio: 'pipe',
     });
     if (!help.startsWith('Usage: otel-errors faults'))
       throw new Error(`the command printed: ${help}`);
-    console.log(`Installed from ${name}, the package works by import, by require and as a command`);
+    console.log(
+      `Installed from ${name}, the package works by import, by require, as a flag and as a command`,
+    );
   }
 });

@@ -1,4 +1,4 @@
-import { fingerprintOfText } from '../describe/fingerprint.js';
+import { fingerprintOfEvent } from '../describe/fingerprint.js';
 import { cleanMessage } from '../redact/text.js';
 import type { FoundSpan } from './otlp.js';
 
@@ -47,7 +47,7 @@ export function failuresIn(found: readonly FoundSpan[]): FoundFailure[] {
           attributes.get('exception.message'),
         ];
         const fingerprint =
-          attributes.get('failure.fingerprint') ?? fingerprintOfText(type, message);
+          attributes.get('failure.fingerprint') ?? fingerprintOfEvent(type, message);
         const more = !counted || counted === fingerprint ? passedOver : 0;
         passedOver -= more;
         const { service, traceId } = span;

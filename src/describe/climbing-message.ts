@@ -1,5 +1,4 @@
-import type { FailureRecord } from '../failure/failure.js';
-import type { Match } from '../failure/matches.js';
+import type { Match } from '../failure/failure.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
 import { joinMessages, messageOf } from '../tree/message.js';
 import { addsOnlyWords, type Visit } from '../tree/walk.js';
@@ -10,7 +9,7 @@ import { addsOnlyWords, type Visit } from '../tree/walk.js';
  * words were added. The whole error must then be read.
  */
 export function climbingMessageOf({ visit, earlier }: Match): GrowingMessage | undefined {
-  const said: FailureRecord['said'] = earlier?.said;
+  const said = earlier?.said;
   if (said?.own !== messageOf(visit.value)) return undefined;
   let { own, message } = said;
   for (let above: Visit | undefined = visit.parent; above; above = above.parent) {

@@ -45,8 +45,14 @@ export function fingerprintOf(tree: Tree, layers: readonly FailureLayer[]): stri
 }
 
 /** The fingerprint of an exception of which only the type and the message are known. */
-export function fingerprintOfText(type = '', message = ''): string {
+function fingerprintOfText(type = '', message = ''): string {
   return hash(`${type}|||${templateOf(clean(message, MESSAGE_READ)).slice(0, MESSAGE_USED)}|`);
+}
+
+/** The same for an event on a span. pg's says only the SQLSTATE, and its span's status says the rest. */
+export function fingerprintOfEvent(type?: string, message?: string, status?: string): string {
+  const saysLittle = status && message?.startsWith('PostgreSQL error');
+  return fingerprintOfText(type, saysLittle ? `${message}: ${status}` : message);
 }
 
 /** The innermost `fingerprint` option within each member, and under `undefined` outside all. */

@@ -1,6 +1,7 @@
 import { isError, nameOf, read, typeNameOf } from '../base/values.js';
 import { ownCodeOf } from '../error/match.js';
 import { cleanName, cleanValue } from '../redact/text.js';
+import { wasAssigned } from '../tree/state.js';
 import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
 import { SHOWN_TYPE } from './libraries.js';
@@ -70,6 +71,17 @@ export function errorTypeOf(tree: Tree): string {
 export function fieldsAt(visit: Visit): Fields | undefined {
   visit.fields ??= readFields(visit.thrown);
   return visit.fields || undefined;
+}
+
+/** Adds the fields that a framework has set on a wrapper of ours, as Next.js sets `digest`. */
+export function withAssignedFields(
+  fields: Fields | undefined,
+  { value }: Visit,
+): Fields | undefined {
+  const keys = Object.keys(value as object).filter((key) => wasAssigned(value as object, key));
+  if (keys.length === 0) return fields;
+  const assigned = readFields(Object.fromEntries(keys.map((key) => [key, read(value, key)])));
+  return assigned ? { ...fields, ...assigned } : fields;
 }
 
 /** The values of `FIELDS`, in their order. Read by name, they cost a fifth. */

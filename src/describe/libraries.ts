@@ -1,8 +1,9 @@
 // What is read of the errors of other libraries. Each is known by its shape, and none is imported.
 // A row may name what is safe in every error of its kind: never a body, a header, a query string or
 // the values of a row.
-import { read, readText } from '../base/values.js';
+import { nameOf, read, readText } from '../base/values.js';
 import { REDACTED } from '../redact/redact.js';
+import { driverMessageOf } from '../tree/links.js';
 
 /** Any error, whose fields are yet to be checked. */
 export type Unchecked = Record<string, unknown>;
@@ -14,6 +15,8 @@ export interface Library {
   readonly details: Record<string, string | ((error: Unchecked) => unknown)>;
   /** A message that is safer or easier to read than the error's own. */
   readonly message?: (error: Unchecked, own: string) => string;
+  /** The same for the message of its cause. */
+  readonly causeMessage?: (own: string) => string;
 }
 
 const METHOD = 'http.request.method';
@@ -55,7 +58,7 @@ export const LIBRARIES: readonly Library[] = [
       'aws.extended_request_id': '$metadata.extendedRequestId',
     },
   },
-  // OpenAI, and the SDKs generated like it
+  // OpenAI, Anthropic, and the SDKs generated like them
   {
     is: (error) => 'requestID' in error && 'headers' in error,
     details: {
@@ -81,19 +84,20 @@ export const LIBRARIES: readonly Library[] = [
     is: (error) => typeof error.details === 'string' && error.metadata,
     details: {
       'rpc.system.name': () => 'grpc',
-      'rpc.response.status_code': ({ message }) => /^\d+ ([A-Z_]+):/.exec(`${message}`)?.[1],
+      'rpc.status_code': grpcStatusOf,
+      'rpc.response.status_code': grpcStatusOf,
     },
   },
-  // pg
+  // pg, postgres.js, and TypeORM, which copies the driver's fields
   {
     is: (error) => error.severity && 'routine' in error,
     details: {
       [SHOWN_TYPE]: (error) => (error.name === 'error' ? 'DatabaseError' : undefined),
       [DB_SYSTEM]: () => 'postgresql',
       [DB_STATUS]: 'code',
-      'db.collection.name': 'table',
-      'postgresql.column': 'column',
-      'postgresql.constraint': 'constraint',
+      'db.collection.name': (error) => error.table ?? error.table_name,
+      'postgresql.column': (error) => error.column ?? error.column_name,
+      'postgresql.constraint': (error) => error.constraint ?? error.constraint_name,
       'postgresql.hint': 'hint',
       'postgresql.where': ({ where }) => typeof where === 'string' && withoutValues(where),
     },
@@ -132,6 +136,24 @@ export const LIBRARIES: readonly Library[] = [
     details: { 'db.query.text': 'query' },
     message: (_, own) => own.replace(/(\nparams: )[\s\S]+/, `$1${REDACTED}`),
   },
+  // Sequelize and TypeORM. Their rows and values are in fields, and the driver's error is the cause.
+  { is: (error) => error.driverError || nameOf(error).startsWith('Sequelize'), details: {} },
+  // Prisma
+  {
+    is: (error) => error.clientVersion,
+    details: {
+      [DB_STATUS]: 'meta.driverAdapterError.cause.originalCode',
+      'prisma.model': 'meta.modelName',
+      'prisma.constraint': (error) => /constraint "(.+?)"/.exec(driverMessageOf(error) ?? '')?.[1],
+    },
+  },
+  // Vercel AI SDK
+  {
+    is: (error) => nameOf(error).startsWith('AI_'),
+    details: { [FULL_URL]: ({ url }) => withoutQuery(url), [HTTP_STATUS]: 'statusCode' },
+    // JSON.parse quotes the answer.
+    causeMessage: (own) => own.replace(/^Unexpected token[\s\S]*(?= is not valid JSON)/, REDACTED),
+  },
   // zod
   {
     is: (error) => Array.isArray(error.issues) && /ZodError$/.test(`${error.name}`),
@@ -161,6 +183,10 @@ export const LIBRARIES: readonly Library[] = [
     details: { 'server.address': 'socket.remoteAddress', 'server.port': 'socket.remotePort' },
   },
 ];
+
+function grpcStatusOf({ message }: Unchecked): string | undefined {
+  return /^\d+ ([A-Z_]+):/.exec(`${message}`)?.[1];
+}
 
 function methodIn(request: unknown): string | undefined {
   return readText(request, 'method')?.toUpperCase();

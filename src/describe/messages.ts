@@ -34,8 +34,9 @@ export function wholeMessageAt(visit: Visit): string {
 function improvedMessageAt(visit: Visit): string {
   const message = messageOf(visit.value);
   const subject = subjectAt(visit);
+  const ofCause = subject.link === 'cause' && libraryAt(subject.parent as Visit)?.causeMessage;
   const improve = libraryAt(subject)?.message;
-  if (!improve) return message;
+  if (!improve) return ofCause ? ofCause(message) : message;
   const own = messageOf(subject.value);
   const better = quietly(() => improve(subject.thrown as Unchecked, own)) || own;
   return replaceLast(message, own, better);

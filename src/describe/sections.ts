@@ -2,7 +2,7 @@ import { haveSameRules, settings } from '../base/settings.js';
 import { clean } from '../redact/text.js';
 import { joinFrames } from '../tree/frames.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
-import { type Fields, fieldsAt, typeAt } from './identity.js';
+import { type Fields, fieldsAt, typeAt, withAssignedFields } from './identity.js';
 import { messageAt } from './messages.js';
 import { type Chain, type Entry, outlineOf } from './outline.js';
 
@@ -78,7 +78,7 @@ function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {
   return {
     type: typeAt(subject),
     message,
-    fields: unsaid(fieldsAt(subject), message),
+    fields: unsaid(wrappers.reduceRight(withAssignedFields, fieldsAt(subject)), message),
     frames: joinFrames(own, capturing ? cleanFramesAt(capturing) : ''),
     isRootCause: subject === root,
   };

@@ -11,6 +11,8 @@ const TELLING: readonly RegExp[] = [
   /(?![A-Z\d_]{0,64}\d{4})[A-Z][A-Z\d]*(?:_[A-Z][A-Z\d]*)+(?![\w-])/,
   // HTTP status
   /[1-5]\d\d(?![\w.-]\w|\w)(?<=(?:[Ss]tatus|HTTP|[Cc]ode|(?:responded|returned|answered)(?: with)?)[ :=]{1,2}\d{3})|[45]\d\d(?= (?:Bad|Not|Un|Forb|Conf|Too|Internal|Service|Gateway))/,
+  // SQLSTATE, as the pg instrumentation gives it
+  /(?<=\(code: )[\dA-Z]{5}(?=\))/,
   // Quoted name
   /(?<=(?:reading|setting|property|field|column|relation|table|constraint) ["'`])[A-Za-z_]+\d{1,3}[A-Za-z_]*(?=["'`])/,
 ];

@@ -1,26 +1,18 @@
 // Adds one record to the failures that it is of, and to the history of its error.
 
-import type { Context } from '@opentelemetry/api';
 import type { Layer } from '../tree/state.js';
-import { abridge, addsOnlyWords, type Tree, type Visit, walk } from '../tree/walk.js';
-import { type Call, Failure, type FailureLayer, type FailureRecord } from './failure.js';
+import { abridge, addsOnlyWords, type Visit, walk } from '../tree/walk.js';
+import {
+  Failure,
+  type FailureLayer,
+  type FailureRecord,
+  type Match,
+  type NewRecord,
+} from './failure.js';
 import { remember } from './history.js';
 import { ownLayersOf } from './layers.js';
-import { type Match, type Matches, messagesAbove } from './matches.js';
+import { messagesAbove } from './matches.js';
 import { earlierRecord } from './same-failure.js';
-
-/** A record that has been read, and is yet to be added. */
-export interface NewRecord extends Matches {
-  readonly call: Call;
-  readonly tree: Tree;
-  /** The Context from which the error was read. The record may go to another, if this has no span. */
-  readonly seenFrom: Context;
-  /**
-   * What `record` was given, if that is the call. It reads the error through a wrapper, which is the
-   * top of the tree, but hands up the error alone.
-   */
-  readonly given?: Layer | undefined;
-}
 
 /** The failures of a record, with a new one first: all that is new in one error is one failure. */
 export function failuresOf({ known, fresh, isRecurrence, repeats, call }: NewRecord): Failure[] {

@@ -3,7 +3,7 @@ import type { Outcome } from '../base/settings.js';
 import { idsOf } from '../guard/contexts.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
 import type { CapturedStack, Layer } from '../tree/state.js';
-import type { Visit } from '../tree/walk.js';
+import type { Tree, Visit } from '../tree/walk.js';
 
 /** One call that recorded an error on a span. */
 export interface FailureRecord {
@@ -50,6 +50,38 @@ export interface Call {
   readonly lastEvent?: object | undefined;
   /** The time of the event that the SDK made of it. */
   readonly eventTime?: HrTime | undefined;
+}
+
+/** An error of a tree that belongs to known failures. */
+export interface Match {
+  readonly visit: Visit;
+  readonly failures: readonly Failure[];
+  /** Its own earlier record. There is none if it was tied to a string or a copy. */
+  readonly earlier: FailureRecord | undefined;
+}
+
+/** What is known of an error, and what is new. First members come first. */
+export interface Matches {
+  readonly known: readonly Match[];
+  /** The root causes that belong to no known failure. Each stands for one thing that went wrong. */
+  readonly fresh: readonly Visit[];
+  /** Whether those are of a cached error that has struck again. */
+  readonly isRecurrence: boolean;
+  /** The failure on another branch, if they only repeat it. */
+  readonly repeats: Failure | undefined;
+}
+
+/** A record that has been read, and is yet to be added. */
+export interface NewRecord extends Matches {
+  readonly call: Call;
+  readonly tree: Tree;
+  /** The Context from which the error was read. The record may go to another, if this has no span. */
+  readonly seenFrom: Context;
+  /**
+   * What `record` was given, if that is the call. It reads the error through a wrapper, which is the
+   * top of the tree, but hands up the error alone.
+   */
+  readonly given?: Layer | undefined;
 }
 
 /** An error that proved to be expected or cancelled. */

@@ -1,30 +1,12 @@
 // Applies the rule of same-failure.ts to each root cause of an error.
 
-import { isError, isObject, quietly, readText } from '../base/values.js';
+import { isError, quietly, readText } from '../base/values.js';
+import { driverMessageOf } from '../tree/links.js';
 import { thrownValueOf } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
-import type { Call, Failure, FailureRecord } from './failure.js';
-import { continued, failureByEvidence, relationOf } from './same-failure.js';
+import type { Call, Failure, FailureRecord, Match, Matches } from './failure.js';
+import { continued, relationOf } from './same-failure.js';
 import { watchedAt } from './watched.js';
-
-/** An error of a tree that belongs to known failures. */
-export interface Match {
-  readonly visit: Visit;
-  readonly failures: readonly Failure[];
-  /** Its own earlier record. There is none if it was tied to a string or a copy. */
-  readonly earlier: FailureRecord | undefined;
-}
-
-/** What is known of an error, and what is new. First members come first. */
-export interface Matches {
-  readonly known: readonly Match[];
-  /** The root causes that belong to no known failure. Each stands for one thing that went wrong. */
-  readonly fresh: readonly Visit[];
-  /** Whether those are of a cached error that has struck again. */
-  readonly isRecurrence: boolean;
-  /** The failure on another branch, if they only repeat it. */
-  readonly repeats: Failure | undefined;
-}
 
 const MAX_MESSAGES_ABOVE = 8;
 
@@ -42,7 +24,7 @@ export function matchFailures(top: Visit, failed: readonly Visit[], call: Call):
     const match = relation.is === 'same' && matchOf(visit, relation.earlier, call);
     if (match) known.push(match);
     else if (!pushParts(visit, pending) && !onlyNames(visit)) {
-      const tied = tiedByEvidence(visit, call);
+      const tied = watchedAt(call.context)?.tiedByEvidence(visit, call);
       if (tied) known.push({ visit, failures: [tied], earlier: undefined });
       else {
         const isRepetition = relation.is === 'repetition' && (fresh.length === 0 || repeats);
@@ -67,7 +49,11 @@ export function messagesAbove(visit: Visit): string[] {
     if (above.state?.wrapped && above.children.length === 1) continue;
     const thrown = above.thrown;
     // Express gives `String(thrown)` of anything but an Error.
-    const texts = [readText(thrown, 'message'), !isError(thrown) && quietly(() => String(thrown))];
+    const texts = [
+      readText(thrown, 'message'),
+      driverMessageOf(thrown),
+      !isError(thrown) && quietly(() => String(thrown)),
+    ];
     for (const text of texts) if (text) messages.push(text);
   }
   return messages;
@@ -81,12 +67,6 @@ function matchOf(visit: Visit, earlier: FailureRecord, { context, by }: Call): M
     failures.push(same);
   }
   return failures.length > 0 ? { visit, failures, earlier } : undefined;
-}
-
-function tiedByEvidence(root: Visit, call: Call): Failure | undefined {
-  if (!watchedAt(call.context)?.failuresNearby().length) return undefined;
-  const hasIdentity = !call.text && isObject(root.thrown);
-  return failureByEvidence(messagesAbove(root), hasIdentity, call);
 }
 
 /** Adds the errors beneath one that are parts of its failure, last first. Says whether there are any. */

@@ -9,7 +9,6 @@ import type { Call, Failure, FailureRecord } from './failure.js';
 import { type History, historyOf, latestRecord, nearestRecord } from './history.js';
 import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
 import type { Entry } from './older-copies.js';
-import { watchedAt } from './watched.js';
 
 /** How a record stands to the earlier ones of the same error. */
 export type Relation =
@@ -80,10 +79,12 @@ export function continued(failure: Failure, place: Context, by: Call['by']): Fai
  * The failure to which a string or a copy is tied, or to which an error is tied that so far was only
  * one. Such a value has no identity, so the evidence is that both say the same.
  *
+ * @param nearby - The failures that may have reached the span, latest last.
  * @param says - What the value that is being recorded says.
  * @param hasIdentity - Whether it is an error, whose own earlier records would have been found.
  */
 export function failureByEvidence(
+  nearby: readonly Failure[],
   says: readonly string[],
   hasIdentity: boolean,
   { context, text }: Pick<Call, 'context' | 'text'>,
@@ -102,7 +103,6 @@ export function failureByEvidence(
       : failure.messages;
     return earlier.some((message) => message && says.some((later) => restates(later, message)));
   };
-  const nearby = watchedAt(context)?.failuresNearby() ?? [];
   const candidates = nearby.filter((failure) => !failure.dismissal && fits(failure));
   return (
     candidates.findLast((failure) => isBeneath(failure.context, context, false)) ??

@@ -1,5 +1,6 @@
 import { type Context, type Span, trace } from '@opentelemetry/api';
-import type { Call, Failure, FailureLayer, NonFailure } from './failure.js';
+import type { Visit } from '../tree/walk.js';
+import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from './failure.js';
 
 /** A span as `ErrorSpanProcessor` knows it. The processor may be of another loaded copy. */
 export interface WatchedSpan {
@@ -14,10 +15,20 @@ export interface WatchedSpan {
   cleanMessage: string | undefined;
   /** Whether this is that span, or lies beneath it. */
   isWithin(other: WatchedSpan): boolean;
-  /** The failures that may have reached this span, latest last. Not all of them have. */
-  failuresNearby(): readonly Failure[];
-  /** Takes a record, even if the span has ended. `late` came after the event, and no span shows it. */
-  takeFailures(failures: readonly Failure[], call: Call, late: readonly FailureLayer[]): void;
+  /** The failure to which a root cause is tied, where only a string or a copy stood for one of them. */
+  tiedByEvidence(root: Visit, call: Call): Failure | undefined;
+  /**
+   * Takes a record, even if the span has ended.
+   *
+   * @param layers - All layers of the error, if a failure in it is new.
+   * @param late - What no span shows yet, in case the event has gone out.
+   */
+  takeRecord(
+    record: NewRecord,
+    failures: readonly Failure[],
+    layers: readonly FailureLayer[],
+    late: readonly FailureLayer[],
+  ): void;
   /** Takes the record of an error that is no failure. */
   takeNonFailure(nonFailure: NonFailure): void;
 }

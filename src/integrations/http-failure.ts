@@ -7,6 +7,8 @@ import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
 import { entriesOf } from '../redact/snapshot.js';
 import { recordOriginal } from '../trace/record.js';
+import { isHangUp } from '../tree/cancellation.js';
+import { originalOf } from '../tree/state.js';
 import { disclosureBy, isUpstreamError, type StatusRules } from './http-errors.js';
 
 /** The part of Node's `ServerResponse` that an error handler uses. */
@@ -59,12 +61,14 @@ export function handleFailure(
   const { problem, disclosed } = problemFor(error, frameworkRule);
   const clientsFault = problem.status < 500 && !response.headersSent;
   // An abort is only a cancellation if the client has gone. Otherwise it is about to get a 500.
-  const presumed = clientsFault ? 'expected' : response.destroyed ? undefined : 'failure';
+  const hasLeft = !!response.destroyed && isHangUp(originalOf(error));
+  const otherwise = response.destroyed ? undefined : 'failure';
+  const presumed = clientsFault && !hasLeft ? 'expected' : otherwise;
   // After a hang-up, the span around Express's error handler never ends.
   const server = response.destroyed ? serverSpanOf(activeContext()) : undefined;
   const context = server && trace.setSpan(activeContext(), server);
   recordOriginal(error, { context }, handleFailure, { presumed });
-  if (!clientsFault) guarded('logging an error', log);
+  if (!clientsFault && !hasLeft) guarded('logging an error', log);
 
   if (response.headersSent) {
     if (!response.writableEnded) response.destroy();

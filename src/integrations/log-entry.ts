@@ -3,10 +3,8 @@ import { isError, isObject, quietly, read } from '../base/values.js';
 import type { Description } from '../describe/description.js';
 import { libraryOf } from '../describe/details.js';
 import { logFieldsOf } from '../describe/log-fields.js';
-import { addWords } from '../describe/messages.js';
 import { movedAside } from '../describe/properties.js';
-import { describeHere, viewOf } from '../describe/reading.js';
-import { sectionsOf } from '../describe/sections.js';
+import { describeHere } from '../describe/reading.js';
 import { stackTraceOf } from '../describe/stack-trace.js';
 import { printable } from '../describe/terminal.js';
 import { REDACTED } from '../redact/redact.js';
@@ -14,6 +12,7 @@ import { entriesOf, snapshotEntries } from '../redact/snapshot.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, textOf } from '../tree/message.js';
 import { originalOf, thrownValueOf } from '../tree/state.js';
+import { firstErrorIn } from './nested-errors.js';
 
 /** What a logger writes for an error. */
 export interface LogEntry {
@@ -43,12 +42,50 @@ const DATA_FIELDS = [
   ...['detail', 'where', 'internalQuery', 'sql', 'params', 'command'],
   ...['keyValue', 'errorResponse', 'errInfo', 'writeErrors', 'metadata'],
   ...['raw', 'payment_intent', 'payment_method', 'setup_intent', 'source'],
+  ...['parameters', 'args', 'bindings', 'sqlMessage', 'meta', 'fields', 'errors', 'instance'],
+  ...['parent', 'original', 'driverError', 'cause', 'lastError', 'internal_query'],
+  ...[
+    'requestBodyValues',
+    'responseBody',
+    'responseHeaders',
+    'data',
+    'text',
+    'value',
+    'prompt',
+    'toolInput',
+  ],
   ...['stdout', 'stderr', 'output', 'stdio'],
 ];
 const PLACEHOLDER = /%[sdifjoO%]/g;
 
+/** What has been made of each error in the log call that is running, which needs it several times. */
+let madeInThisCall: Map<unknown, Map<unknown, unknown>> | undefined;
+
+/** Runs one call of a logger. Within it, each error is rendered once. */
+export function inLogCall<T>(log: () => T): T {
+  const outer = madeInThisCall;
+  madeInThisCall = new Map();
+  try {
+    return log();
+  } finally {
+    madeInThisCall = outer;
+  }
+}
+
+/** Gives `make(error)`, which is called only once in a log call. */
+export function onceInCall<T>(make: (error: unknown) => T, error: unknown): T {
+  const made = madeInThisCall?.get(make) ?? new Map<unknown, unknown>();
+  madeInThisCall?.set(make, made);
+  if (!made.has(error)) made.set(error, make(error));
+  return made.get(error) as T;
+}
+
 /** The entry for an error. */
 export function entryFor(error: unknown): LogEntry {
+  return onceInCall(newEntry, error);
+}
+
+function newEntry(error: unknown): LogEntry {
   const description = describeHere(error);
   const fields: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(logFieldsOf(description))) {
@@ -57,27 +94,22 @@ export function entryFor(error: unknown): LogEntry {
   return { description, fields, message: printable(description.message) };
 }
 
-/** The entries of a logger's argument, if it has an Error as a field, as `{ err }` has. */
+/** The entries of a logger's argument, if an Error stands somewhere in it, as in `{ err }`. */
 export function entriesWithError(argument: unknown): [string, unknown][] | undefined {
-  if (!isObject(argument) || isError(argument)) return undefined;
-  const isList = quietly(() => Array.isArray(argument) || ArrayBuffer.isView(argument));
-  const entries = exchangeKeyOf(argument) || isList ? [] : entriesOf(argument);
-  return entries.some(([, value]) => isError(value)) ? entries : undefined;
+  const isObjectWithError =
+    !isError(argument) && firstErrorIn(argument) && !Array.isArray(argument);
+  return isObjectWithError ? entriesOf(argument as object) : undefined;
 }
 
-/** Whether a value is a request or a response. Loggers print little of one, though it may hold an error. */
-export function exchangeKeyOf(value: object): 'req' | 'res' | undefined {
-  if (read(value, 'method') && read(value, 'headers') && read(value, 'socket')) return 'req';
-  return typeof read(value, 'setHeader') === 'function' ? 'res' : undefined;
+/** What is logged in place of an error that no serializer takes. */
+export function safeViewOf(error: unknown): unknown {
+  return redactedView(stockViewOf(error), error);
 }
 
 /** What a stock logger shows of an error: its type, its messages, its stack and its own fields. */
 export function stockViewOf(error: unknown): unknown {
   if (!isError(error)) return error;
-  const sections = viewOf(error, (tree, layers) => {
-    addWords(layers);
-    return sectionsOf(tree);
-  });
+  const { sections } = entryFor(error).description;
   let message = '';
   for (const { depth, error: cause } of sections) {
     if (!depth && cause && !message.includes(cause.message))
@@ -101,13 +133,17 @@ export function redactedView(view: unknown, error: unknown): unknown {
   if (typeof view === 'string') return cleanMessage(view, limits.stack);
   if (!isObject(view)) return view;
   const isOfLibrary = libraryOf(thrownValueOf(originalOf(error)));
-  const dataFields = isOfLibrary ? [...EXCHANGE_FIELDS, ...DATA_FIELDS] : EXCHANGE_FIELDS;
+  // A serializer may have made something of a library's data, but not something safe.
+  const holdsData = (key: string, value: unknown): boolean =>
+    EXCHANGE_FIELDS.includes(key)
+      ? value === read(error, key)
+      : !!isOfLibrary && DATA_FIELDS.includes(key) && read(error, key) !== undefined;
   const safe: Record<string, unknown> = {};
   for (const [key, value] of entriesOf(view)) {
     if (value === undefined) continue;
     if (typeof value === 'string' && (key === 'message' || key === 'stack')) {
       safe[key] = cleanMessage(value, limits[key]);
-    } else if (dataFields.includes(key) && value === read(error, key)) safe[key] = REDACTED;
+    } else if (holdsData(key, value)) safe[key] = REDACTED;
     else
       Object.assign(safe, snapshotEntries([[key, value]], { left: limits.properties, dropped: 0 }));
   }
@@ -135,6 +171,6 @@ export function logMessage(message: string): string {
 }
 
 function textInMessage(value: unknown, placeholder: string): string {
-  if (isError(value)) return describeHere(value).message;
+  if (isError(value)) return entryFor(value).description.message;
   return placeholder === '%s' ? (quietly(() => String(value)) ?? '') : textOf(value);
 }

@@ -1,14 +1,21 @@
 // Writes an error through a pino logger's own serializers and redaction, so that they still hold.
-import { shared } from '../base/shared.js';
 import { defineHidden, isError, isObject, quietly, read } from '../base/values.js';
 import { FIELDS } from '../describe/identity.js';
 import { within } from '../guard/contexts.js';
 import { cleanMessage } from '../redact/text.js';
-import { entryFor, type LogEntry, redactedView, stockViewOf } from './log-entry.js';
+import {
+  entryFor,
+  inLogCall,
+  type LogEntry,
+  onceInCall,
+  redactedView,
+  safeViewOf,
+} from './log-entry.js';
+import { withErrorsShown } from './nested-errors.js';
+import { afterRedaction } from './pino-internals.js';
 
 /** The part of a pino logger that is used here. Fastify's may be another library's. */
 export interface PinoLike {
-  child?(bindings: object): { bindings?(): Record<string, unknown> };
   [SERIALIZERS]?: Record<string, Serializer>;
 }
 
@@ -32,13 +39,6 @@ const COPIES: Record<string, RegExp> = {
   code: /^(error\.type|failure\.root_cause\.type|exception\.stacktrace)$/,
 };
 
-const probe = /* @__PURE__ */ shared('pino-probe', () => ({ isRunning: false }));
-
-/** Whether a child logger is being made only to see what it would print. */
-export function isProbing(): boolean {
-  return probe().isRunning;
-}
-
 /** The same serializers, with what they make of an error redacted. */
 export function redacting(
   serializers: Record<string, Serializer>,
@@ -47,11 +47,13 @@ export function redacting(
   const safe = { ...serializers };
   for (const [key, serialize] of Object.entries(serializers)) {
     if (read(serialize, REDACTS)) continue;
+    // pino-http hands on what the standard serializer made, with the error as `raw`.
+    const errorOf = (value: unknown): unknown => (isError(value) ? value : read(value, 'raw'));
+    const redact: Serializer = (value) => redactedView(serialize(value), errorOf(value));
     safe[key] = (value) => {
-      // pino-http hands on what the standard serializer made, with the error as `raw`.
-      const error = isError(value) ? value : read(value, 'raw');
-      if (!isError(error)) return serialize(value);
-      const view = redactedView(serialize(value), error);
+      const error = errorOf(value);
+      if (!isError(error)) return withErrorsShown(serialize(value), safeViewOf);
+      const view = onceInCall(redact, value);
       const more = seen?.(error, key);
       return more && isObject(view) ? { ...view, ...more } : view;
     };
@@ -68,9 +70,7 @@ export function makeRedacting(logger: PinoLike): void {
 
 /** What to give `logger` under `key` for an error: the error itself, if a serializer will take it. */
 export function valueFor(logger: PinoLike, key: string, error: unknown): unknown {
-  return logger[SERIALIZERS]?.[key] && isError(error)
-    ? error
-    : redactedView(stockViewOf(error), error);
+  return logger[SERIALIZERS]?.[key] && isError(error) ? error : onceInCall(safeViewOf, error);
 }
 
 /** The fields of an entry, without those that would show what the logger hides of its error. */
@@ -80,7 +80,7 @@ export function visibleFields(
   error: unknown,
   entry: LogEntry,
 ): Record<string, unknown> {
-  const hidden = isError(error) ? hiddenParts(logger, key, error) : [];
+  const hidden = isError(error) ? hiddenParts(logger, key, error, entry) : [];
   const hidesAField = hidden.some((part) => part !== 'message' && part !== 'stack');
   const isCopy = (name: string): boolean =>
     hidden.some((part) =>
@@ -93,33 +93,40 @@ export function visibleFields(
 /** Logs the failure of a request on the request's own logger. */
 export function logOnRequest(logger: RequestLogger, error: unknown): void {
   makeRedacting(logger);
-  const entry = entryFor(error);
-  const fields = {
-    ...visibleFields(logger, 'err', error, entry),
-    err: valueFor(logger, 'err', error),
-  };
-  within(entry.description.context, (message) => logger.error(fields, message), entry.message);
+  inLogCall(() => {
+    const entry = entryFor(error);
+    const fields = {
+      ...visibleFields(logger, 'err', error, entry),
+      err: valueFor(logger, 'err', error),
+    };
+    within(entry.description.context, (message) => logger.error(fields, message), entry.message);
+  });
 }
 
-/** Binding the error to a child shows what is left of it after all of the logger's settings. */
-function hiddenParts(logger: PinoLike, key: string, error: Error): string[] {
-  const value = valueFor(logger, key, error);
-  probe().isRunning = true;
-  const bindings = quietly(() => logger.child?.({ [key]: value }).bindings?.());
-  probe().isRunning = false;
-  if (!bindings) return [];
-
-  const shown = bindings[key];
-  const full = redactedView(stockViewOf(error), error) as Record<string, unknown>;
+/** The parts of an error that the logger's serializer or its `redact` paths leave out or replace. */
+function hiddenParts(logger: PinoLike, key: string, error: Error, entry: LogEntry): string[] {
+  const serialize = logger[SERIALIZERS]?.[key];
+  const shown = afterRedaction(
+    logger,
+    key,
+    serialize ? quietly(() => serialize(error)) : valueFor(logger, key, error),
+  );
+  const [{ error: top } = {}] = entry.description.sections;
   const isShown = (part: string): boolean => {
     const text = read(shown, part);
     if (part === 'stack')
-      return typeof text === 'string' && (text.includes('\n') || text === full.stack);
-    if (part !== 'message') return JSON.stringify(text) === JSON.stringify(full[part]);
-    return (
-      typeof text === 'string' &&
-      [cleanMessage(error.message), full.message].some((own) => text.startsWith(`${own}`))
-    );
+      return typeof text === 'string' && (text.includes('\n') || text.includes(`${top?.message}`));
+    if (part === 'message')
+      return (
+        typeof text === 'string' &&
+        [cleanMessage(error.message), top?.message].some((own) => text.startsWith(`${own}`))
+      );
+    const own = read(error, part);
+    // We may have redacted or shortened it ourselves.
+    const isOurs = typeof text === 'string' && /\[REDACTED\]|…\[truncated/.test(text);
+    return own === undefined || text === own || isOurs || (isObject(own) && text !== undefined);
   };
-  return Object.keys(full).filter((part) => part !== 'type' && !isShown(part));
+  return [...new Set(['message', 'stack', ...Object.keys(error)])].filter(
+    (part) => part !== 'type' && !isShown(part),
+  );
 }

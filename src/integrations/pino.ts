@@ -1,23 +1,21 @@
 import type { LoggerOptions } from 'pino';
-import { defineHidden, isError, isObject, read } from '../base/values.js';
+import { defineHidden, isError, isObject, read, readText } from '../base/values.js';
 import { within } from '../guard/contexts.js';
+import { warn } from '../guard/diagnostics.js';
 import { entriesOf } from '../redact/snapshot.js';
 import {
   entriesWithError,
   entryFor,
-  exchangeKeyOf,
   formatted,
+  inLogCall,
   logMessage,
+  redactedView,
+  safeViewOf,
   stockViewOf,
 } from './log-entry.js';
-import {
-  isProbing,
-  type PinoLike,
-  redacting,
-  SERIALIZERS,
-  valueFor,
-  visibleFields,
-} from './pino-entry.js';
+import { exchangeKeyOf, firstErrorIn, withErrorsShown } from './nested-errors.js';
+import { type PinoLike, redacting, SERIALIZERS, valueFor, visibleFields } from './pino-entry.js';
+import { rewriteBindings } from './pino-internals.js';
 
 type LogMethodHook = NonNullable<NonNullable<LoggerOptions['hooks']>['logMethod']>;
 type LogArguments = Parameters<LogMethodHook>[0];
@@ -47,41 +45,63 @@ export function logErrors<Levels extends string = never>(
   /** The error that a serializer has seen outside a log call, where a child logger binds it. */
   let bound: { error: unknown; key: string } | undefined;
 
+  let isGuarded = false;
+  const mayHide = (key: string): boolean =>
+    !!options.serializers?.[key] ||
+    paths.some((path) => path.startsWith(key) || path.startsWith('*'));
+
   const noteBound = (error: unknown, key: string): object | undefined => {
-    if (isLogging || isProbing()) return undefined;
+    if (isLogging) return undefined;
     bound = { error, key };
-    const mayHide =
-      options.serializers?.[key] ||
-      paths.some((path) => path.startsWith(key) || path.startsWith('*'));
-    return mayHide ? undefined : unhidden(entryFor(error).fields);
+    return mayHide(key) ? undefined : unhidden(entryFor(error).fields);
   };
 
   const logMethod: LogMethodHook = function (args, method, level) {
-    const write = (final: unknown[]): void => {
-      isLogging = true;
-      try {
-        if (next) next.call(this, final as LogArguments, method, level);
-        else method.apply(this, final as LogArguments);
-      } finally {
-        isLogging = false;
-      }
-    };
-    const call = callIn(args, errorKey);
-    if (!call) return write(read(this, HAS_ERROR) ? withSafeMessage(args) : args);
+    if (!isGuarded) guardChildren(this);
+    let hasError = read(this, HAS_ERROR) === true;
+    for (let at = 0; at < args.length && !hasError; at++) hasError = !!firstErrorIn(args[at]);
+    const write = (final: unknown[]): void =>
+      next
+        ? next.call(this, final as LogArguments, method, level)
+        : method.apply(this, final as LogArguments);
+    if (!hasError) return write(args);
+    isLogging = true;
+    try {
+      inLogCall(() => writeWithError(this as PinoLike, args, write));
+    } finally {
+      isLogging = false;
+    }
+  };
 
-    const logger = this as PinoLike;
+  const writeWithError = (
+    logger: PinoLike,
+    args: unknown[],
+    write: (final: unknown[]) => void,
+  ): void => {
+    const call = callIn(args, errorKey);
+    if (!call) {
+      write(withSafeMessage(args.map((argument) => withErrorsShown(argument, safeViewOf))));
+      return;
+    }
     const { key, error, format, values } = call;
     const entry = entryFor(error);
-    const fields = unhidden(visibleFields(logger, key, error, entry));
+    // The user's paths may hide any part of an error that is nested, so its fields are not repeated then.
+    const isNested = !call.entries.some(([, value]) => value === error);
+    const mayRepeat = !isNested || !mayHide(key);
+    const fields = mayRepeat
+      ? unhidden(isNested ? entry.fields : visibleFields(logger, key, error, entry))
+      : {};
     for (const [name, value] of call.entries) {
-      const shown = isError(value) ? valueFor(logger, name, value) : value;
+      const shown = isError(value)
+        ? valueFor(logger, name, value)
+        : nestedShown(logger, name, value);
       const isSecond = isError(value) && name !== key && shown !== value;
       fields[name] = isSecond
         ? { ...(shown as object), ...unhidden(visibleFields(logger, name, value, entryFor(value))) }
         : shown;
     }
     const { [messageKey]: ownMessage, ...rest } = fields;
-    const given = format ?? ownMessage ?? error;
+    const given = format ?? ownMessage ?? (mayRepeat ? error : undefined);
     const message =
       typeof given === 'string'
         ? logMessage(formatted(given, values)[0])
@@ -91,8 +111,33 @@ export function logErrors<Levels extends string = never>(
     within(entry.description.context, write, [rest, message]);
   };
 
+  /** pino has no hook for a child's bindings, and shows us the logger only once it is used. */
+  const guardChildren = (logger: object): void => {
+    isGuarded = true;
+    let root = logger;
+    while (read(Object.getPrototypeOf(root), SERIALIZERS)) root = Object.getPrototypeOf(root);
+    const { child } = root as { child(bindings: unknown, ...rest: unknown[]): object };
+    if (!('onChild' in root))
+      warn('this pino is too old to redact the errors that are bound to a child');
+    defineHidden(root, 'child', function (this: PinoLike, bindings: unknown, ...rest: unknown[]) {
+      const entries = entriesWithError(bindings)?.map(([name, value]) => [
+        name,
+        nestedShown(this, name, value),
+      ]);
+      const made = child.call(this, entries ? Object.fromEntries(entries) : bindings, ...rest);
+      if (entries) defineHidden(made, HAS_ERROR, true);
+      return made;
+    });
+  };
+
   const adopt = (child: Child): void => {
-    if (isProbing()) return;
+    if (!isGuarded) {
+      guardChildren(child);
+      // This first child was made without our knowing. What has a stack there was an error.
+      rewriteBindings(child, (key, value) =>
+        key && readText(value, 'stack') ? redactedView(value, value) : value,
+      );
+    }
     const { error, key = '' } = bound ?? {};
     bound = undefined;
     // pino-http and Fastify give their loggers serializers of their own.
@@ -100,12 +145,14 @@ export function logErrors<Levels extends string = never>(
       child[SERIALIZERS] = redacting(child[SERIALIZERS] ?? {}, noteBound);
     if (error && key in child.bindings()) {
       // Each entry gets the ids of the span in which it is written.
+      isLogging = true;
       const { trace_id, span_id, trace_flags, ...fields } = visibleFields(
         child,
         key,
         error,
         entryFor(error),
       );
+      isLogging = false;
       child.setBindings(unhidden(fields));
       defineHidden(child, HAS_ERROR, true);
     }
@@ -144,8 +191,18 @@ function callIn(args: unknown[], errorKey: string): LogCall | undefined {
       ...(isObject(first) && !exchangeKeyOf(first) ? entriesOf(first) : []),
       [errorKey, trailing],
     ];
-  const [key, error] = entries?.find(([, value]) => isError(value)) ?? [];
-  return entries && key !== undefined ? { key, error, entries, format, values } : undefined;
+  const [key, value] =
+    entries?.find(([, each]) => isError(each)) ??
+    entries?.find(([, each]) => firstErrorIn(each)) ??
+    [];
+  return entries && key !== undefined
+    ? { key, error: firstErrorIn(value), entries, format, values }
+    : undefined;
+}
+
+/** A field with its errors made safe. A serializer must get the value itself, and its result is made safe. */
+function nestedShown(logger: PinoLike, key: string, value: unknown): unknown {
+  return logger[SERIALIZERS]?.[key] ? value : withErrorsShown(value, safeViewOf);
 }
 
 /** A message beside a bound error may quote it too. */

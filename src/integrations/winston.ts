@@ -7,17 +7,22 @@ import {
   entriesWithError,
   entryFor,
   formatted,
+  inLogCall,
   logMessage,
   redactedView,
-  stockViewOf,
+  safeViewOf,
 } from './log-entry.js';
+import { firstErrorIn, withErrorsShown } from './nested-errors.js';
 
 type LogMethod = (this: Logger, ...args: unknown[]) => Logger;
+
+/** Marks a logger with a bound error. Its children inherit the mark. */
+const HAS_ERROR = /* @__PURE__ */ Symbol('has error');
 
 /**
  * Makes a winston logger, and its children, write the `logFields` of an error, with the ids of the
  * span in which it began. It handles `logger.error(err)`, `logger.error('message', err)` and
- * `logger.error('message', { err })`.
+ * `logger.error('message', { err })`, an error nested deeper, and one that is bound to a child.
  *
  * This is not a format, since winston changes the error and may copy it before a format sees it.
  *
@@ -33,9 +38,11 @@ export function logErrors<L extends Logger>(logger: L): L {
     const original = read(logger, name) as LogMethod;
     defineHidden(logger, name, function (this: Logger | undefined, ...args: unknown[]): Logger {
       const self = this ?? logger;
+      const hasError = args.some((argument) => firstErrorIn(argument));
+      if (!hasError)
+        return original.apply(self, read(self, HAS_ERROR) ? args.map(withSafeText) : args);
       const [level, rest] = split(args);
-      const entry = infoOf(rest);
-      if (!entry) return original.apply(self, args);
+      const entry = inLogCall(() => infoOf(rest));
       // Looked up now, since an instrumentation may have replaced it.
       const log = read(Object.getPrototypeOf(logger), 'log') as LogMethod;
       return within(
@@ -49,16 +56,44 @@ export function logErrors<L extends Logger>(logger: L): L {
   intercept('log', (args) =>
     args.length === 1 ? [read(args[0], 'level') ?? 'error', args] : [args[0], args.slice(1)],
   );
+  const { child } = logger as { child?: (meta: unknown) => Logger };
+  // winston 3.0 has no children.
+  if (child) {
+    defineHidden(logger, 'child', function (this: Logger, meta: unknown): Logger {
+      const bound = boundOf(meta);
+      const made = child.call(this, bound ?? meta);
+      if (bound) defineHidden(made, HAS_ERROR, true);
+      return made;
+    });
+  }
+  const defaultMeta = boundOf(logger.defaultMeta);
+  if (defaultMeta) logger.defaultMeta = defaultMeta;
   return logger;
 }
 
+/** What is bound to each entry in place of `meta`, if that has an error. */
+function boundOf(meta: unknown): object | undefined {
+  const error = firstErrorIn(meta);
+  if (!error) return undefined;
+  return inLogCall(() => {
+    // Each entry gets the ids of the span in which it is written.
+    const { trace_id, span_id, trace_flags, ...fields } = entryFor(error).fields;
+    return { ...fields, ...(meta === error ? ownFieldsOf(error) : metaOf(meta as object, error)) };
+  });
+}
+
+/** A message beside a bound error may quote it. */
+function withSafeText(argument: unknown): unknown {
+  return typeof argument === 'string' ? logMessage(argument) : argument;
+}
+
 /** What winston writes for a call that has an error among its arguments. */
-function infoOf(args: unknown[]): { info: object; context: Context } | undefined {
-  const errors = args.flatMap(
+function infoOf(args: unknown[]): { info: object; context: Context } {
+  const direct = args.flatMap(
     (argument) => entriesWithError(argument)?.map(([, value]) => value) ?? [argument],
   );
-  const error = errors.find(isError);
-  if (!error) return undefined;
+  const error =
+    direct.find(isError) ?? (direct.map((value) => firstErrorIn(value)).find(Boolean) as Error);
   const entry = entryFor(error);
   const info: Record<string, unknown> = { ...entry.fields };
 
@@ -92,12 +127,12 @@ function ownFieldsOf(error: Error): object {
 
 function metaOf(meta: object, main: Error): object {
   const entries = entriesWithError(meta)?.flatMap(([key, value]) => {
-    if (!isError(value)) return [[key, value]];
+    if (!isError(value)) return [[key, withErrorsShown(value, safeViewOf)]];
     if (key === 'message') return [];
-    const view = redactedView(stockViewOf(value), value) as object;
+    const view = safeViewOf(value) as object;
     return [[key, value === main ? view : { ...view, ...entryFor(value).fields }]];
   });
-  return entries ? Object.fromEntries(entries) : meta;
+  return entries ? Object.fromEntries(entries) : (withErrorsShown(meta, safeViewOf) as object);
 }
 
 /**

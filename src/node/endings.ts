@@ -67,7 +67,7 @@ function onSignal(signal: NodeJS.Signals, sdk: Joined): () => void {
 /** signal-exit, which many packages load, lets a signal kill if it finds no listeners but its own. */
 function listenersOfSignalExit(): number {
   const emitters = [
-    read(globalThis, Symbol.for('signal-exit: emitter')),
+    read(globalThis, Symbol.for('signal-exit emitter')),
     read(process, '__signal_exit_emitter__'),
   ];
   return emitters.reduce((sum: number, emitter) => sum + (Number(read(emitter, 'count')) || 0), 0);

@@ -64,7 +64,9 @@ export function redactRedisCommand(command: string): string {
     // A script may have numbers too, so the earliest end that the keys can have is taken.
     const endOfKeys = words.reduce(
       (end, word, at) =>
-        at > 1 && /^\d{1,4}$/.test(word) ? Math.min(end, at + 1 + Number(word)) : end,
+        at > 1 && /^\d{1,4}$/.test(word) && words[at - 1] !== 'return'
+          ? Math.min(end, at + 1 + Number(word))
+          : end,
       words.length,
     );
     const hasArguments = endOfKeys < words.length && !/^\[\d+$/.test(words[endOfKeys] as string);

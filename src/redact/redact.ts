@@ -6,6 +6,7 @@ import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
 import { isSecretKey, keySources } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
 import { startOfQuery, withoutSecretLiterals } from './sql.js';
+import { USER_DATA } from './user-data.js';
 
 /** What stands in for a secret. */
 export const REDACTED = '[REDACTED]';
@@ -17,7 +18,7 @@ const KEY_BEFORE =
 const FLAG_OR_ELEMENT =
   /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
 /** With one of these, the words and the text after them may together read as a query. */
-const WORD_OF_A_QUERY = /\b(?:into|set|from|select|update)\b/i;
+const WORD_OF_A_QUERY = /\b(?:into|set|from|select|update|with)\b/i;
 /** Names that are secret only in a URL's query. */
 const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
 
@@ -85,9 +86,10 @@ export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memo
 function redactFormats(text: string, { formats, anyFormat, formatClues }: Compiled): string {
   if (!formatClues.areIn(text) || !anyFormat.test(text)) return text;
   return formats.reduce(
-    (rest, { pattern, confirm }) =>
+    (rest, { pattern, confirm, rewrite }) =>
       rest.replace(pattern, (match, kept: unknown) => {
         if (confirm?.(match) === false) return match;
+        if (rewrite) return rewrite(match, kept);
         return typeof kept === 'string' ? kept + REDACTED : REDACTED;
       }),
     text,
@@ -95,13 +97,14 @@ function redactFormats(text: string, { formats, anyFormat, formatClues }: Compil
 }
 
 function compile(): Compiled {
+  const rules = [...USER_DATA, ...TEXT_RULES];
   const tokens = either(TOKEN_FORMATS.map(({ pattern }) => pattern));
   const word = new RegExp(`(?<![\\w-])(?:${tokens})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
-  const formats = [...TEXT_RULES, { name: 'Token', pattern: word }].map((rule) => ({
+  const formats = [...rules, { name: 'Token', pattern: word }].map((rule) => ({
     ...rule,
     pattern: new RegExp(rule.pattern, 'g'),
   }));
-  const clues = TEXT_RULES.map(({ clue, pattern }) => (clue ?? pattern).source);
+  const clues = rules.map(({ clue, pattern }) => (clue ?? pattern).source);
   return {
     formats,
     anyFormat: new RegExp(either(formats.map(({ pattern }) => pattern))),

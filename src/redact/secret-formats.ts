@@ -7,6 +7,8 @@ export interface TextRule extends Rule {
   readonly clue?: RegExp;
   /** A further check that a pattern cannot make. */
   readonly confirm?: (match: string) => boolean;
+  /** What a match becomes, where that is not its group and the mark for a secret. */
+  readonly rewrite?: (match: string, kept: unknown) => string;
 }
 
 /** Secrets that are one word. A pattern gives the start of the word, and all of the word goes. */
@@ -87,10 +89,6 @@ export const TEXT_RULES: readonly TextRule[] = [
     name: 'Quoted password',
     pattern:
       /((?:[Pp]assword|PASSWORD|IDENTIFIED BY|identified by) (?:is |was )?["'])(?![\s,)])(?:(?<=')(?:[^']|'')+|[^"]+)/,
-  },
-  {
-    name: 'Values bound to a query',
-    pattern: /(\nparams: )(?:(?!\n +at )[\s\S])+/,
   },
   { name: 'Password hash', clue: /\$[2a]/, pattern: /\$(?:2[aby]|argon2\w{1,2})\$[\w$./+=,]{20,}/ },
   {

@@ -148,6 +148,12 @@ function textOf(value: NonNullable<unknown>): string | undefined {
   if (typeof value === 'function') return `[Function ${readText(value, 'name') ?? 'anonymous'}]`;
   if (typeof value !== 'object') return String(value);
   if (isError(value)) return `${typeNameOf(value)}: ${readText(value, 'message') ?? ''}`;
+  // A WebSocket's events keep all that they say behind getters.
+  const type = read(value, 'target') !== undefined && read(value, 'type');
+  if (type === 'error' && 'error' in value)
+    return `ErrorEvent: ${readText(value, 'message') ?? readText(value.error, 'message') ?? ''}`;
+  if (type === 'close' && 'wasClean' in value)
+    return `CloseEvent: ${read(value, 'code')} ${read(value, 'reason')}`.trim();
   const tag = tagOf(value);
   if (ArrayBuffer.isView(value) || tag.endsWith('ArrayBuffer')) {
     return `[${classNameOf(value)}: truncated ${read(value, 'byteLength')} bytes]`;

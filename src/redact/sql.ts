@@ -38,15 +38,22 @@ export function withoutSecretLiterals(sql: string, mark: string, from = 0): stri
   );
 }
 
-/** A query as Knex writes it for MySQL and SQLite, with a `?` for each value and one row for many. */
-export function withoutValues(sql: string, dialect: Dialect): string {
-  const values = [...tokensOf(sql, dialect)].filter(
-    ({ kind }) => kind === 'string' || kind === 'number',
-  );
-  return replaced(sql, values, () => '?')
+/**
+ * For MySQL and SQLite, Knex gives `query - message` with the values filled in. This puts a `?` for
+ * each value, and one row for many.
+ */
+export function withoutValues(text: string): string {
+  const tokens = [...tokensOf(text, text.includes('SQLITE_') ? 'standard' : 'mysql')];
+  const endsQuery = ({ kind, start }: Token): boolean =>
+    kind === 'punctuation' && /^ - [A-Z]/.test(text.slice(start - 1, start + 3));
+  const end = tokens.find(endsQuery)?.start ?? 0;
+  const query = text.slice(0, end);
+  if (!/[`']/.test(query)) return text;
+  const values = tokens.filter(({ kind, start }) => start < end && /string|number/.test(kind));
+  const bare = replaced(query, values, () => '?')
     .replace(/[Xx]?'\?'|(?<=[(,=] ?)(?:-\?|NULL\b|true\b|false\b)/g, '?')
-    .replace(/(\(\?(?:, \?){0,4096}\))(?:, \1)+/g, '$1')
-    .replace(/\bin \(\?(?:, \?)*\)/g, 'in (?)');
+    .replace(/(?<=\))(?:, \([?, ]+\))+|(?<=in \(\?)(?:, \?)+/g, '');
+  return bare + text.slice(end);
 }
 
 /** A text with the content of some tokens rewritten. They must be in order, and may overlap. */

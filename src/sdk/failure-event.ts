@@ -3,7 +3,7 @@
 import { ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
 import { settings } from '../base/settings.js';
 import { describe } from '../describe/description.js';
-import { fingerprintOf, fingerprintOfText } from '../describe/fingerprint.js';
+import { fingerprintOf, fingerprintOfEvent } from '../describe/fingerprint.js';
 import { wholeMessageAt } from '../describe/messages.js';
 import { nowhere } from '../describe/reading.js';
 import { assemble } from '../error/error-with-context.js';
@@ -28,6 +28,8 @@ export class FailureEvent {
   readonly call: Call;
   readonly #failure: Failure;
   readonly #whole: WholeError | undefined;
+  /** Where the error itself was never recorded: a copy of it, which says more than a string, or the string. */
+  readonly #text: Call['text'];
 
   constructor(failure: Failure) {
     this.#failure = failure;
@@ -40,15 +42,22 @@ export class FailureEvent {
       deepest(failure.repeatingCalls.filter((call) => isRed(call) && isSampled(call.context))) ??
       (deepest(calls) as Call);
     this.origin = TrackedSpan.at(this.call.context) as TrackedSpan;
+    this.#text = (
+      failure.calls.findLast(({ text }) => text?.['exception.stacktrace']) ?? failure.calls[0]
+    )?.text;
     this.#whole = failure.error === undefined ? undefined : fullestFormOf(failure);
   }
 
   /** The fingerprint, without the cost of the whole event. */
   fingerprint(): string {
-    const { text = {} } = this.#failure.calls[0] ?? {};
+    const text = this.#text ?? {};
     return this.#whole
       ? fingerprintOf(this.#whole.tree, this.#whole.layers)
-      : fingerprintOfText(text['exception.type'], text['exception.message']);
+      : fingerprintOfEvent(
+          text['exception.type'],
+          text['exception.message'],
+          this.origin.span.status.message,
+        );
   }
 
   /**
@@ -73,7 +82,7 @@ export class FailureEvent {
     return fittedTo(span, () => {
       const whole = this.#whole;
       const description = whole && describe(whole.tree, whole.layers, context);
-      const text = description ? undefined : cleanedText(calls[0]?.text);
+      const text = description ? undefined : cleanedText(this.#text);
       const fingerprint = description?.fingerprint ?? this.fingerprint();
       const message = description?.message ?? text?.['exception.message'];
       const errorType = description?.errorType ?? text?.['exception.type'];

@@ -1,12 +1,14 @@
 // An instrumentation turns its span red for any error. For one that is no failure, that is undone.
 
 import { SpanStatusCode } from '@opentelemetry/api';
+import { readText } from '../base/values.js';
 import type { NonFailure } from '../failure/failure.js';
 import { layersOf } from '../failure/layers.js';
 import { isFrameworkLayer } from '../failure/lineage.js';
 import { matchFailures } from '../failure/matches.js';
 import { restates } from '../failure/same-failure.js';
 import { writeOutcome } from '../trace/write.js';
+import { isHangUp } from '../tree/cancellation.js';
 import { messageOf } from '../tree/message.js';
 import { originalOf, thrownValueOf } from '../tree/state.js';
 import { subjectAt, walk, walkAbridged } from '../tree/walk.js';
@@ -35,6 +37,7 @@ export function dismissFailures(nonFailure: NonFailure): void {
 export function reconsiderCancellation(tracked: TrackedSpan): void {
   const { nonFailure, request, span } = tracked;
   if (nonFailure?.outcome !== 'cancelled' || nonFailure.call.by === 'us') return;
+  if (isHangUp(originalOf(nonFailure.error))) return;
   const isInDoubt =
     isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
   if (isInDoubt && tracked.entry?.isRed)
@@ -49,11 +52,12 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
 /** Says on a span how it ended, if all that went wrong in it was no failure. */
 export function showNonFailure(tracked: TrackedSpan): boolean {
   if (tracked.failure) return false;
-  const said = tracked.current.status.message ?? '';
+  const { status, attributes } = tracked.current;
+  const said = status.message ?? `${attributes['grpc.error_message'] ?? ''}`;
   const isRedFor = ({ error }: NonFailure): boolean =>
     walkAbridged(error)
       .slice(0, ERRORS_COMPARED)
-      .some(({ value }) => restates(messageOf(thrownValueOf(value)), said));
+      .some(({ thrown }) => restates(readText(thrown, 'message') ?? messageOf(thrown), said));
   // Some instrumentations, such as gRPC's, record nothing and only set the status.
   const isOfSpansAbove = (other: NonFailure): boolean =>
     tracked.isWithinContext(other.call.context) && isRedFor(other);
@@ -63,8 +67,7 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
     (isRed && said && !leadsToFailure ? request.nonFailures?.findLast(isOfSpansAbove) : undefined);
   if (!nonFailure || (isRed && !(said && isRedFor(nonFailure)))) return false;
   // Our own record has written to its span already, if that was open.
-  if (!isRed && nonFailure.call.by === 'us' && tracked.current.attributes['operation.outcome'])
-    return true;
+  if (!isRed && nonFailure.call.by === 'us' && attributes['operation.outcome']) return true;
 
   const copy = tracked.edit();
   if (isRed) copy.status = { code: SpanStatusCode.UNSET };

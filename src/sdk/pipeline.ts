@@ -182,7 +182,8 @@ export class Pipeline implements Tracker {
   #endRequest(request: Request): void {
     // This may record a failure, which then waits with the others.
     for (const item of this.#waiting.itemsOf(request))
-      if (!isFailure(item)) reconsiderCancellation(item);
+      if (!isFailure(item) && item.nonFailure)
+        guarded('recording an error', () => reconsiderCancellation(item));
     this.#endWait(this.#waiting.take(request), request);
   }
 

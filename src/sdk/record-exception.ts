@@ -2,7 +2,7 @@ import type { Exception, TimeInput } from '@opentelemetry/api';
 import { isError, isObject, quietly } from '../base/values.js';
 import { nowhere } from '../describe/reading.js';
 import { toError } from '../error/panic-error.js';
-import { addedLayersOf, addToFailures, addToHistory, failuresOf } from '../failure/add-record.js';
+import { addedLayersOf, addToHistory, failuresOf } from '../failure/add-record.js';
 import type { Call } from '../failure/failure.js';
 import { newsOf } from '../failure/layers.js';
 import { warnThrown } from '../guard/diagnostics.js';
@@ -59,10 +59,10 @@ export function recordOn(
   const failures = failuresOf(reading);
   const isLate = known.length > 0 && failures.some(({ original }) => original.summary);
   const late = isLate ? newsOf(addedLayersOf(reading)) : [];
-  addToFailures(reading, failures, fresh.length > 0 ? reading.whole().layers : []);
+  const layers = fresh.length > 0 ? reading.whole().layers : [];
   // A string has no identity by which a later record could find this one.
   if (isObject(thrownValueOf(error))) addToHistory(reading, failures);
-  tracked.takeFailures(failures, call, late);
+  tracked.takeRecord(reading, failures, layers, late);
 }
 
 function eventCountOf({ events, droppedEventsCount }: SdkSpan): number {

@@ -9,10 +9,15 @@ import {
   TraceFlags,
   trace,
 } from '@opentelemetry/api';
-import type { Call, Failure, FailureLayer, NonFailure } from '../failure/failure.js';
+import { isObject } from '../base/values.js';
+import { addToFailures } from '../failure/add-record.js';
+import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
 import { SCOPE } from '../failure/lineage.js';
+import { messagesAbove } from '../failure/matches.js';
+import { failureByEvidence } from '../failure/same-failure.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { START_FOR_REAL } from '../trace/spans.js';
+import type { Visit } from '../tree/walk.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 
@@ -202,6 +207,18 @@ export class TrackedSpan implements WatchedSpan {
     return tracked;
   }
 
+  tiedByEvidence(root: Visit, call: Call): Failure | undefined {
+    const nearby = this.failuresNearby();
+    if (nearby.length === 0) return undefined;
+    return failureByEvidence(
+      nearby,
+      messagesAbove(root),
+      !call.text && isObject(root.thrown),
+      call,
+    );
+  }
+
+  /** The failures that may have reached this span, latest last. Not all of them have. */
   failuresNearby(): readonly Failure[] {
     // A layer of a framework is also handed the errors of the layers beside it.
     const from = this.span.attributes['http.route'] === undefined ? this : (this.parent ?? this);
@@ -212,14 +229,20 @@ export class TrackedSpan implements WatchedSpan {
     return written ? [written, ...waiting] : waiting;
   }
 
-  takeFailures(failures: readonly Failure[], call: Call, late: readonly FailureLayer[]): void {
+  takeRecord(
+    record: NewRecord,
+    failures: readonly Failure[],
+    layers: readonly FailureLayer[],
+    late: readonly FailureLayer[],
+  ): void {
+    addToFailures(record, failures, layers);
     // An aggregate's first failure is the one at which its span points.
     const latest = failures.slice(0, FAILURES_KEPT).reverse();
     const earlier = this.#failures?.filter((failure) => !latest.includes(failure));
     this.#failures = earlier ? [...earlier, ...latest].slice(-FAILURES_KEPT) : latest;
     let above: TrackedSpan | undefined = this;
     for (; above && !above.#leadsToFailure; above = above.parent) above.#leadsToFailure = true;
-    this.tracker.onFailures(this, failures, call, late);
+    this.tracker.onFailures(this, failures, record.call, late);
   }
 
   takeNonFailure(nonFailure: NonFailure): void {

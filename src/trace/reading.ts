@@ -1,9 +1,8 @@
 import { type Context, trace } from '@opentelemetry/api';
 import type { Outcome } from '../base/settings.js';
-import type { NewRecord } from '../failure/add-record.js';
-import type { Call, Failure, FailureLayer } from '../failure/failure.js';
+import type { Call, Failure, FailureLayer, Match, NewRecord } from '../failure/failure.js';
 import { layersOf } from '../failure/layers.js';
-import { type Match, matchFailures } from '../failure/matches.js';
+import { matchFailures } from '../failure/matches.js';
 import type { OlderProcessor } from '../failure/older-copies.js';
 import type { Layer } from '../tree/state.js';
 import { isAbridged, type Tree, type Visit, walk, walkAbridged } from '../tree/walk.js';

@@ -6,13 +6,7 @@ import { describe } from '../describe/description.js';
 import { errorTypeOf } from '../describe/identity.js';
 import { addWords, growingMessageAt } from '../describe/messages.js';
 import { assemble, type ErrorInit } from '../error/error-with-context.js';
-import {
-  addedLayersOf,
-  addToFailures,
-  addToHistory,
-  failuresOf,
-  goesUp,
-} from '../failure/add-record.js';
+import { addedLayersOf, addToHistory, failuresOf, goesUp } from '../failure/add-record.js';
 import type { Call, Failure, FailureLayer, FailureRecord } from '../failure/failure.js';
 import { historyOf, remember } from '../failure/history.js';
 import { contextOf, newsOf, originOf } from '../failure/layers.js';
@@ -140,9 +134,8 @@ function recordFailure(reading: Reading, init: ErrorInit, how: Recording, place:
 
   const said = message && { own: messageOf(goesUp(record).value), message };
   const news = newsOf(shown);
-  if (watched) addToFailures(record, failures, layers);
   addToHistory(record, failures, { said, shown: news });
-  watched?.takeFailures(failures, record.call, span ? [] : news);
+  watched?.takeRecord(record, failures, layers, span ? [] : news);
   older?.take(reading.forOlderProcessor(here));
 }
 

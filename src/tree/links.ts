@@ -1,12 +1,11 @@
-import { isError, nameOf, quietly, read, tagOf } from '../base/values.js';
+import { isError, nameOf, quietly, read, readText, tagOf } from '../base/values.js';
 
-/** An error's `cause`, which verror and its kin give through a method, and GraphQL by another name. */
+/** An error's `cause`, which verror and its kin give through a method, and some libraries by another name. */
 export function causeOf(error: unknown): unknown {
   try {
-    const linked = error as { cause?: unknown; originalError?: unknown } | undefined;
+    const linked = error as Record<string, unknown> | undefined;
     const cause = linked?.cause;
-    if (cause === undefined)
-      return isError(linked?.originalError) ? linked.originalError : undefined;
+    if (cause === undefined) return linked && causeByAnotherName(linked);
     // Any other function is a value that was attached as the cause, and is not ours to run.
     const isMethod =
       typeof cause === 'function' &&
@@ -15,6 +14,22 @@ export function causeOf(error: unknown): unknown {
   } catch {
     return undefined;
   }
+}
+
+/** GraphQL's, TypeORM's, Sequelize's, and that of a WebSocket's `ErrorEvent`. */
+function causeByAnotherName(error: Record<string, unknown>): Error | undefined {
+  const cause =
+    error.originalError ??
+    error.driverError ??
+    (error.type === 'error' ? error.error : undefined) ??
+    (error.parent && nameOf(error).startsWith('Sequelize') ? error.parent : undefined);
+  return isError(cause) ? cause : undefined;
+}
+
+/** What the database said, where an ORM keeps that alone and says something else, as Prisma does. */
+export function driverMessageOf(error: unknown): string | undefined {
+  const cause = read(read(read(error, 'meta'), 'driverAdapterError'), 'cause');
+  return readText(cause, 'originalMessage');
 }
 
 /** Whether a cause says nothing, as the `{}` that got gives where it has none. */

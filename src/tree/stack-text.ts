@@ -33,6 +33,9 @@ const SOURCE_EXCERPT = /^(.{1,1024}:\d+)\n.*\n([ \t]*)\^*\n\n?(?=\w*Error)/;
 const BUILD_HASH =
   /(?:^|[-_])(?:(?=[a-f]*\d)[a-f\d]{8,}|(?=[\w-]{0,7}\d|[a-z_-]*[A-Z][a-z_-]*[A-Z])(?![A-Z]?[a-z]{3,}[A-Z\d][a-z]*$)[\w-]{8})$|^\d+$/;
 
+/** Turbopack's, as in `[root-of-the-server]__192gr9mju-6_p._.js`. It may hold dots. */
+const TURBOPACK_HASH = /_[\da-z_.~-]{13}(?=\._\.js$)/;
+
 /** A stack without the error's name and message. One in an unknown format is kept as it is. */
 export function withoutHeader(stack: string, error: unknown): string {
   const name = nameOf(error);
@@ -60,7 +63,10 @@ export function siteOf({ function: full = '', file, column }: Frame): string {
   // A minifier's names are short. Longer lines are its work too, and there they may be longer.
   const isMinified =
     column > 200 ? name.length <= 3 : name.length <= 2 && !/^(fn|cb|go|up)$/.test(name);
-  const base = file.replace(/.*[\\/]/, '').replace(/[.?].*/, '');
+  const base = file
+    .replace(/.*[\\/]/, '')
+    .replace(TURBOPACK_HASH, '')
+    .replace(/[.?].*/, '');
   return `${isMinified ? '' : name.replace(/\d+$/, '')}|${base.replace(BUILD_HASH, '')}`;
 }
 

@@ -8,13 +8,15 @@ import axios from 'axios';
 import { execa } from 'execa';
 import got from 'got';
 import { GraphQLError } from 'graphql';
+import knex from 'knex';
 import { BSON, MongoClient } from 'mongodb';
 import mysql from 'mysql2';
 import OpenAI from 'openai';
-import { withSpan } from 'otel-errors';
+import { fingerprint, withSpan, wrap } from 'otel-errors';
 import { AbortError } from 'p-retry';
 import Stripe from 'stripe';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import WebSocket, { WebSocketServer } from 'ws';
 import { z } from 'zod';
 import { z as z3 } from 'zod3';
 import { caught, closedPort, eventFor, raise, rejection, serve } from '../support/helpers.js';
@@ -75,6 +77,25 @@ async function mongoServer() {
   await once(server, 'listening');
   onTestFinished(() => void server.close());
   return `mongodb://127.0.0.1:${server.address().port}`;
+}
+
+/** A server that speaks MySQL's protocol, and refuses each query. */
+async function mysqlServer(refusalOf) {
+  const [port, server] = [await closedPort(), mysql.createServer()];
+  server.on('connection', (peer) => {
+    peer.serverHandshake({
+      protocolVersion: 10,
+      serverVersion: '8.0',
+      connectionId: 1,
+      statusFlags: 2,
+      characterSet: 8,
+      capabilityFlags: 0xffffff,
+    });
+    peer.on('query', (sql) => peer.writeError(refusalOf(sql))).on('error', () => {});
+  });
+  server.listen(port, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  return { host: '127.0.0.1', port, user: 'app' };
 }
 
 const POSTED = {
@@ -151,27 +172,14 @@ const ROWS = {
   ],
   gRPC: [
     () => grpcErrorOf((_, answer) => answer({ code: 14, details: 'down' })),
-    { 'rpc.response.status_code': 'UNAVAILABLE' },
+    { 'rpc.status_code': 'UNAVAILABLE', 'rpc.response.status_code': 'UNAVAILABLE' },
   ],
   mysql2: [
     async () => {
-      const [port, server] = [await closedPort(), mysql.createServer()];
-      server.on('connection', (peer) => {
-        peer.serverHandshake({
-          protocolVersion: 10,
-          serverVersion: '8.0',
-          connectionId: 1,
-          statusFlags: 2,
-          characterSet: 8,
-          capabilityFlags: 0xffffff,
-        });
-        peer
-          .on('query', () => peer.writeError({ code: 1213, message: 'Deadlock found' }))
-          .on('error', () => {});
-      });
-      server.listen(port, '127.0.0.1');
-      const client = mysql.createConnection({ host: '127.0.0.1', port, user: 'app' });
-      onTestFinished(() => [client.destroy(), server.close()] && undefined);
+      const client = mysql.createConnection(
+        await mysqlServer(() => ({ code: 1213, message: 'Deadlock found' })),
+      );
+      onTestFinished(() => client.destroy());
       return rejection(client.promise().query('select ?', [PRIVATE]));
     },
     {
@@ -271,4 +279,61 @@ test.each([
     outcome,
     outcome ? 0 : 1,
   ]);
+});
+
+test('case 99: Knex on MySQL gives the query without its values, and one fingerprint', async () => {
+  const refusalOf = (sql) => ({
+    code: 1062,
+    message: `Duplicate entry ${/'.*?'/.exec(sql)} for key 'users.email'`,
+  });
+  async function insert(rows) {
+    const db = knex({ client: 'mysql2', version: '8.0', connection: await mysqlServer(refusalOf) });
+    return rejection(db('users').insert(rows)).finally(() => db.destroy());
+  }
+  const first = await insert({ email: PRIVATE, password: `it's - ${PRIVATE}` });
+  expectDetails(first, { 'error.type': 'ER_DUP_ENTRY' });
+  expect(eventFor(first)['exception.message']).toBe(
+    "insert into `users` (`email`, `password`) values (?, ?) - Duplicate entry '[REDACTED]' for key 'users.email'",
+  );
+  const second = await insert([
+    { email: 'bob', password: null },
+    { email: 'cy', password: 7 },
+  ]);
+  expect(fingerprint(second)).toBe(fingerprint(first));
+});
+
+describe.each([
+  ['ws', WebSocket],
+  ['the built-in WebSocket', globalThis.WebSocket],
+])('case 108: %s', (_, Socket) => {
+  const next = (url, type) =>
+    new Promise((resolve) => {
+      const socket = new Socket(url);
+      socket.onerror = () => {};
+      socket.addEventListener(type, resolve);
+    });
+
+  test('an ErrorEvent gives its error', async () => {
+    const event = await next(`ws://127.0.0.1:${await closedPort()}`, 'error');
+    expect(eventFor(event)).toMatchObject({
+      'exception.message': `panic: ErrorEvent: ${event.message || event.error.message}`,
+      'exception.stacktrace': expect.stringContaining(`Caused by: ${event.error.name}`),
+    });
+  });
+
+  test('a CloseEvent gives its code and its reason', async () => {
+    const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+    onTestFinished(() => server.close());
+    await once(
+      server.on('connection', (peer) => peer.close(4001, 'out of stock')),
+      'listening',
+    );
+    const event = await next(`ws://127.0.0.1:${server.address().port}`, 'close');
+    expect(eventFor(event)['exception.message']).toBe('panic: CloseEvent: 4001 out of stock');
+  });
+});
+
+test('case 110: a digest that a framework sets on our wrapper is shown', () => {
+  const error = Object.assign(wrap(new Error('x'), 'render'), { digest: '2951830713' });
+  expect(eventFor(error)['exception.stacktrace']).toContain('render: x {"digest":"2951830713"}');
 });

@@ -1,13 +1,14 @@
 // Cases 43 to 48: a logger with logErrors shows at least what the stock one does, redacted, and hides
 // whatever its own settings hid.
 import axios from 'axios';
-import { redact, wrap } from 'otel-errors';
+import { configure, redact, wrap } from 'otel-errors';
 import { logErrors as forPino } from 'otel-errors/pino';
 import { logErrors as forWinston } from 'otel-errors/winston';
 import pino from 'pino';
+import pinoOlder from 'pino-8.11';
 import pinoHttp from 'pino-http';
 import pinoOldest from 'pino-oldest';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import winston from 'winston';
 import winstonOldest from 'winston-oldest';
 import { rejection, serve } from '../support/helpers.js';
@@ -43,6 +44,7 @@ function expectAtLeastStock([stock, ours]) {
 describe.each([
   ['pino', pino],
   ['pino 8.17', pinoOldest],
+  ['pino 8.11', pinoOlder],
 ])('%s', (_, library) => {
   const withOptions = (options) => (isOurs, stream) =>
     library(isOurs ? forPino(options) : options, stream);
@@ -113,6 +115,56 @@ test("an HTTP client's error shows no body, header or query", async () => {
     false,
     [`${url}/a`, `${url}/a`],
   ]);
+});
+
+describe('case 102: an error is safe wherever it stands', () => {
+  const loggers = {
+    pino: (stream) => pino(forPino({ serializers: { own: (value) => value } }), stream),
+    winston: (stream) =>
+      forWinston(winston.createLogger({ transports: [new winston.transports.Stream({ stream })] })),
+  };
+  class Job {
+    constructor(readonly tries) {}
+  }
+  const looped = (err) => {
+    const ctx = { err };
+    return Object.assign(ctx, { ctx });
+  };
+  const places = {
+    'in a list': (err) => ({ errors: [err] }),
+    'in an object': (err) => ({ ctx: { id: 7, err } }),
+    'in an instance': (err) => ({ job: new Job([{ err }]) }),
+    'in a cycle': (err) => ({ ctx: looped(err) }),
+    'under a serializer': (err) => ({ own: { err } }),
+    'as a field': (err) => ({ problem: err }),
+  };
+
+  describe.each(Object.entries(loggers))('%s', (_, create) => {
+    test.each(Object.entries(places))('%s', async (_, place) => {
+      const url = await serve((_, response) => response.writeHead(400).end());
+      const error = await rejection(
+        axios.post(url, SECRET, { proxy: false, headers: { 'x-own': SECRET } }),
+      );
+      const { stream, lines } = lineSink();
+      const [given, logger] = [place(error), create(stream)];
+      // The first child of a logger is made before we have seen that logger.
+      for (const child of [logger.child(given), logger.child(given)]) child.info('bound');
+      logger.error({ ...given, message: 'failed' });
+      expect(
+        lines.map((line) => [line.includes(SECRET), line.includes('status code 400')]),
+      ).toEqual(Array(3).fill([false, true]));
+      expect(given).toEqual(place(error));
+    });
+  });
+});
+
+test("a log call renders its error once, and runs the user's serializer once", () => {
+  const [extract, err] = [vi.fn(), vi.fn(pino.stdSerializers.err)];
+  onTestFinished(configure({ extract }));
+  pino(forPino({ serializers: { err }, redact: ['err.code'] }), lineSink().stream).error(
+    new Error('x'),
+  );
+  expect([extract.mock.calls.length, err.mock.calls.length]).toEqual([1, 1]);
 });
 
 test.each([

@@ -1,4 +1,5 @@
-// The set-up of tracing.mjs in CommonJS, with switches for the tests.
+// A set-up by hand, with switches for the tests.
+require('./loopback-only.cjs');
 const { getNodeAutoInstrumentations } = require('@opentelemetry/auto-instrumentations-node');
 const { OTLPTraceExporter } = require('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = require('@opentelemetry/sdk-node');

@@ -15,11 +15,16 @@ async function spansFrom(path) {
   const response = await fetch(`${process.env.JAEGER_URL}/api/v3/${path}`);
   if (response.status === 404) return [];
   expect(response.status).toBe(200);
-  const { result } = await response.json();
-  return result.resourceSpans.flatMap(({ resource, scopeSpans }) =>
+  return spansOf((await response.json()).result);
+}
+
+/** The spans of an OTLP message in JSON, with plain attributes. */
+export function spansOf({ resourceSpans }) {
+  return resourceSpans.flatMap(({ resource, scopeSpans }) =>
     scopeSpans.flatMap(({ spans }) =>
       spans.map((span) => ({
         ...span,
+        resource: plain(resource.attributes),
         service: plain(resource.attributes)['service.name'],
         failed: [2, 'STATUS_CODE_ERROR'].includes(span.status?.code),
         attributes: plain(span.attributes),

@@ -3,7 +3,7 @@
 /**
  * In a text that `hides`, the part in «» must go and the rest must stay. One that `keeps` must come
  * out as it is. {a9}, {U9}, {h9} and {d9} stand for nine random letters or digits, capitals or
- * digits, hex digits, and digits.
+ * digits, hex digits, and digits. `«a||b»` becomes `b`, rather than the mark for a secret.
  */
 export const TEXT_EXAMPLES = {
   JWT: { hides: ['sent «eyJ{a20}.{a30}.{a43}»'], keeps: ['eyJ is how a JWT begins'] },
@@ -118,7 +118,38 @@ export const TEXT_EXAMPLES = {
     hides: ["ALTER ROLE app PASSWORD '«{a10}»'", "CREATE USER app IDENTIFIED BY '«two words»'"],
     keeps: ['"password" is required'],
   },
-  'Values bound to a query': {
+  'Values that Knex puts into a query': {
+    hides: [
+      "insert into `t` (`a`, `b`) values («'x - Y'||?», «3||?»)«, ('z', NULL)||» - Deadlock found",
+      "load: select * from `t` where `a` in («'it\\'s', 'b'||?») - Table 't' doesn't exist",
+    ],
+    keeps: ['select a plan from list 3 - Timeout', 'update "t" set "a" = $1 - deadlock detected'],
+  },
+  'Arguments and code that Prisma prints': {
+    hides: [
+      'Invalid `prisma.user.create()` invocation:«\n\n{\n  data: { a: "x" }\n}\n\n|| »Argument `b` is missing.',
+    ],
+    keeps: ['the `save()` invocation: failed'],
+  },
+  'Input that a database echoes': {
+    hides: [
+      'invalid input syntax for type integer: "«a "b" c»"',
+      "Duplicate entry '«it's»' for key 'users.email'",
+    ],
+    keeps: ['invalid input for "age"'],
+  },
+  'Key that MongoDB echoes': {
+    hides: ['index: email_1 dup key: «{ email: "a" }»'],
+    keeps: ['duplicate key: email'],
+  },
+  'Answer or prompt that the AI SDK cannot read': {
+    hides: [
+      'Type validation failed: Value: «{"a":1}.»\nError message: [a]',
+      'JSON parsing failed: Text: «a\nb»\n    at c',
+    ],
+    keeps: ['JSON parsing failed'],
+  },
+  'Values that Drizzle has bound': {
     hides: ['Failed query: insert into "users" values ($1, $2)\nparams: «ann,{a10}»'],
     keeps: ['invalid params: id is missing'],
   },

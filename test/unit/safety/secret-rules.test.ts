@@ -7,6 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { TEXT_RULES, TOKEN_FORMATS } from '../../../src/redact/secret-formats.js';
 import { FACTS_ABOUT_SECRETS, SECRET_KEYS } from '../../../src/redact/secret-keys.js';
 import { NOT_VALUES, VALUES } from '../../../src/redact/secret-values.js';
+import { USER_DATA } from '../../../src/redact/user-data.js';
 import { useSettings } from '../../support/tracing.js';
 import { KEY_EXAMPLES, TEXT_EXAMPLES } from './secret-examples.js';
 
@@ -27,7 +28,14 @@ function filled(example, seed) {
 
 const withExamples = (examples, ...tables) =>
   tables.flat().map(({ name }) => ({ name, hides: [], keeps: [], ...examples[name] }));
-const textRules = withExamples(TEXT_EXAMPLES, TOKEN_FORMATS, TEXT_RULES, NOT_VALUES, VALUES);
+const textRules = withExamples(
+  TEXT_EXAMPLES,
+  TOKEN_FORMATS,
+  TEXT_RULES,
+  USER_DATA,
+  NOT_VALUES,
+  VALUES,
+);
 const keyRules = withExamples(KEY_EXAMPLES, SECRET_KEYS, FACTS_ABOUT_SECRETS);
 const isHidden = (key) =>
   Object.values(logFields(wrap(new Error('x'), { properties: { [key]: 'v' } }))).includes(
@@ -44,8 +52,8 @@ test.each(textRules)('the rule for $name', ({ hides, keeps }) => {
   for (const example of [...hides, ...keeps]) {
     for (let seed = 1; seed <= 20; seed++) {
       const text = filled(example, seed);
-      const expected = text.replace(/«[^»]*»/g, '[REDACTED]');
-      expect(redact(text.replace(/[«»]/g, ''))).toBe(expected);
+      const expected = text.replace(/«[^»|]*\|\|([^»]*)»/g, '$1').replace(/«[^»]*»/g, '[REDACTED]');
+      expect(redact(text.replace(/\|\|[^»]*|[«»]/g, ''))).toBe(expected);
       expect(redact(expected)).toBe(expected);
     }
   }

@@ -1,0 +1,8 @@
+export const dynamic = 'force-dynamic';
+
+class Declined extends Error {}
+
+export async function GET() {
+  await fetch(`${process.env.UPSTREAM}/pay?api_key=hunter2`).catch(() => {});
+  throw new Declined('declined with token=hunter2');
+}

@@ -39,6 +39,19 @@ for (const path of ['healthy', 'failing']) {
     row(name, path, micros.toFixed(0), times(cpu), times(bytes));
 }
 
+head('Start-up with a bare provider', 'Without, ms', 'The flag adds, ms');
+for (const { name, without, added } of measure('bench/start-up.mjs'))
+  row(name, without.toFixed(0), added.toFixed(0));
+
+head('otel-errors faults FINGERPRINT', 'Heap cap, MB', 'Time, s', 'Growth');
+const [fewer, more] = [1e4, 1e5].map((count) => measure('bench/faults.mjs', String(count)));
+row(
+  '10,000 → 100,000 traces',
+  256,
+  `${fewer.toFixed(1)} → ${more.toFixed(1)}`,
+  times(more / fewer),
+);
+
 head('Job', 'Sizes', 'Heap cap, MB', 'Time, ms', 'Growth', 'Peak process memory, MB', 'Held, MB');
 for (const [name, size, heap] of [
   ['causes', 1e4, 256],
@@ -48,6 +61,7 @@ for (const [name, size, heap] of [
   ['message', 5e6, 128],
   ['redaction', 2e5, 128],
   ['fingerprints', 1e3, 128],
+  ['large spans', 10, 128],
   ['requests in flight', 1e3, 256],
   ['batch', 1e5, 96],
   ['WaitGroup', 1e4, 96],

@@ -66,6 +66,21 @@ const jobs = {
     );
     return () => errors.map(fingerprint);
   },
+  // A thousand healthy spans, each with `size` attributes and a query of `size` rows, all of them new.
+  'large spans': (size) => () => {
+    const processor = new ErrorSpanProcessor(counter);
+    const tracer = new NodeTracerProvider({ spanProcessors: [processor] }).getTracer('bench');
+    for (let id = 0; id < 1000; id++) {
+      const span = tracer.startSpan('query');
+      const rows = Array.from(
+        { length: Math.min(size, 100) },
+        (_, at) => `('user ${id} ${at}', $${at + 1})`,
+      );
+      span.setAttribute('db.query.text', `insert into users (name, password) values ${rows}`);
+      for (const [at, row] of rows.entries()) span.setAttribute(`row.${at}`, `auth=? for ${row}`);
+      span.end();
+    }
+  },
   // Every request has failed and waits for its server span, and then all of those end.
   'requests in flight': (size) => () => {
     const processor = new ErrorSpanProcessor(counter, { maxHeldSpans: size * 4 });

@@ -1,5 +1,5 @@
 // One failing request to an Express service with stock instrumentations, and its trace.
-// With the argument `stock`, the SDK is set up without the processor.
+// It knows nothing of otel-errors. `npm start` runs it with the flag and without.
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { context } from '@opentelemetry/api';
@@ -9,12 +9,10 @@ import { ExpressInstrumentation } from '@opentelemetry/instrumentation-express';
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { RouterInstrumentation } from '@opentelemetry/instrumentation-router';
 import { UndiciInstrumentation } from '@opentelemetry/instrumentation-undici';
-import { recordAndWrap } from 'otel-errors';
 import { deadUrl, listen } from '../support/loopback.js';
 import { startTracing } from '../support/tracing.js';
 
-const isStock = process.argv[2] === 'stock';
-const tracing = await startTracing(isStock ? 'shop-stock' : 'shop', { processor: !isStock });
+const tracing = await startTracing(process.env.OTEL_SERVICE_NAME ?? 'shop');
 registerInstrumentations({
   instrumentations: [
     new HttpInstrumentation(),
@@ -39,16 +37,7 @@ async function charge(): Promise<void> {
 }
 
 const app = express().set('env', 'test');
-app.post('/checkout', async function checkout() {
-  try {
-    await charge();
-  } catch (err) {
-    throw recordAndWrap(err, 'charge card', {
-      hint: 'check the gateway status page',
-      properties: { 'order.id': 1042 },
-    });
-  }
-});
+app.post('/checkout', charge);
 
 const server = await listen(app);
 await context.with(suppressTracing(context.active()), async () => {

@@ -12,17 +12,19 @@ import { startTracing, withBaggage } from '../support/tracing.js';
 import { checkout, quote, startUp } from './service.js';
 
 /** Instrumentations patch a process for good, so each set-up gets its own. */
-function showRequest(title: string, ...args: string[]): void {
+function showRequest(title: string, name: string, ...flags: string[]): void {
   console.log(title);
   const service = fileURLToPath(new URL('instrumented.ts', import.meta.url));
-  const { status } = spawnSync(process.execPath, ['--import', 'tsx', service, ...args], {
+  const { status } = spawnSync(process.execPath, ['--import', 'tsx', ...flags, service], {
+    env: { ...process.env, OTEL_SERVICE_NAME: name },
     stdio: 'inherit',
   });
   if (status !== 0) process.exit(1);
 }
 
-showRequest('# One failing request, with stock instrumentation', 'stock');
-showRequest('\n# The same, with one line added: new ErrorSpanProcessor(…)');
+showRequest('# One failing request, with stock instrumentation', 'shop-stock');
+const FLAG = ['--import', 'otel-errors/register'];
+showRequest(`\n# The same service, with ${FLAG.join(' ')}`, 'shop', ...FLAG);
 
 const tracing = await startTracing('checkout');
 const silentServer = await listen(() => {});

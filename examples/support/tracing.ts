@@ -9,7 +9,6 @@ import {
   type SpanProcessor,
 } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
-import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { JAEGER_URL, jaegerAnswers, NO_JAEGER, OTLP_TRACES_URL } from './jaeger.js';
 import { drawTrace } from './trace-tree.js';
 
@@ -26,10 +25,7 @@ export interface Tracing {
 }
 
 /** Sets up the SDK: spans are kept for the terminal, and sent to Jaeger if it answers. */
-export async function startTracing(
-  service: string,
-  { keepSpans = true, processor = false } = {},
-): Promise<Tracing> {
+export async function startTracing(service: string, { keepSpans = true } = {}): Promise<Tracing> {
   const memory = new InMemorySpanExporter();
   const spanProcessors: SpanProcessor[] = keepSpans ? [new SimpleSpanProcessor(memory)] : [];
   const exporting = await jaegerAnswers();
@@ -39,7 +35,7 @@ export async function startTracing(
   const resource = resourceFromAttributes({ 'service.name': service });
   const provider = new NodeTracerProvider({
     resource,
-    spanProcessors: processor ? [new ErrorSpanProcessor(spanProcessors)] : spanProcessors,
+    spanProcessors,
   });
   provider.register({ contextManager: new AsyncLocalStorageContextManager() });
   const warn = (error: Error): void => console.log(`Could not export to Jaeger: ${error.message}`);

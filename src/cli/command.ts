@@ -11,6 +11,10 @@ export interface Command {
   readonly jaeger: URL;
   /** The same without them, and with no slash at the end. */
   readonly links: string;
+  /** The start of the fingerprint of the one fault to show. */
+  readonly fingerprint: string | undefined;
+  /** The flags that choose these same traces again, without a login. */
+  readonly flags: readonly string[];
   readonly services: readonly string[];
   readonly since: string;
   readonly sinceMillis: number;
@@ -18,9 +22,11 @@ export interface Command {
   readonly json: boolean;
 }
 
-const HELP = `Usage: otel-errors faults [options]
+const HELP = `Usage: otel-errors faults [FINGERPRINT] [options]
 
-Reads traces from Jaeger, and lists what fails most: one entry a fingerprint, largest first.
+Reads traces from Jaeger, and lists what fails most, largest first. With a
+fingerprint, or the start of one, it shows that fault in depth: since when, in
+which release, and what its failures have in common.
 
 Options:
   --jaeger URL     Jaeger's UI and query address (default http://localhost:16686)
@@ -28,7 +34,8 @@ Options:
   --since TIME     How far back to look, such as 90s, 15m, 1h or 2d (default 1h)
   --limit COUNT    The most traces to read, newest first (default 10000)
   --json           Print an array of { fingerprint, count, type, message,
-                   services, firstSeen, lastSeen, hint, url }
+                   services, firstSeen, lastSeen, hint, url, trend, newIn },
+                   or for one fault an object that also has stack and common
   -h, --help       Print this help
   --version        Print the version`;
 
@@ -44,7 +51,9 @@ export function commandOf(args: string[]): Command | string {
   const { values, positionals } = parsed(args);
   if (values.help) return HELP;
   if (values.version) return VERSION;
-  const [name, extra] = positionals;
+  const [name, ...rest] = positionals;
+  const fingerprint = /^[\da-f]+$/i.test(rest[0] ?? '') ? rest.shift()?.toLowerCase() : undefined;
+  const [extra] = rest;
   if (name !== 'faults') {
     const mistake = name === undefined ? 'no command was given' : `unknown command "${name}"`;
     throw new UsageError(`${mistake}; try "otel-errors faults --help"`);
@@ -62,7 +71,24 @@ export function commandOf(args: string[]): Command | string {
 
   const links = url.origin + url.pathname.replace(/\/+$/, '');
   const services = [...new Set(service)];
-  return { jaeger: url, links, services, since, sinceMillis, limit: +limit, json: !!values.json };
+  const flags = [
+    ...(values.jaeger ? ['--jaeger', links] : []),
+    ...services.flatMap((each) => ['--service', each]),
+    ...(values.since ? ['--since', since] : []),
+    ...(values.limit ? ['--limit', limit] : []),
+  ];
+  const json = values.json === true;
+  return {
+    jaeger: url,
+    links,
+    fingerprint,
+    flags,
+    services,
+    since,
+    sinceMillis,
+    limit: +limit,
+    json,
+  };
 }
 
 function parsed(args: string[]) {

@@ -1,19 +1,9 @@
-import { fingerprintOfEvent } from '../describe/fingerprint.js';
-import { cleanMessage } from '../redact/text.js';
-import type { FoundSpan } from './otlp.js';
-
-/** One failure that was found in a trace. */
-export interface FoundFailure {
-  readonly fingerprint: string;
-  /** One, and those like it that the cap of `keepFailedTraces` passed over. */
-  readonly count: number;
-  readonly type: string;
-  readonly message: string;
-  readonly hint: string | undefined;
-  readonly service: string;
-  readonly traceId: string;
-  readonly time: number;
-}
+import { cleanMessage, cleanName } from '../redact/text.js';
+import { addTo, entryOf } from './group-by.js';
+import { textAt } from './otlp.js';
+import type { Stretch } from './pages.js';
+import { Releases } from './releases.js';
+import type { FoundFailure, FoundRequest } from './requests.js';
 
 /** The failures of one fingerprint. Its texts are those of the latest. */
 export interface Fault {
@@ -26,116 +16,95 @@ export interface Fault {
   readonly lastSeen: string;
   readonly hint: string | null;
   readonly url: string;
+  /** Its counts in equal steps of the window, oldest first. */
+  readonly trend: number[];
+  /** The `service.version` in which it began, if an earlier one served its operations without it. */
+  readonly newIn: string | null;
 }
 
-/** The failures in the spans of one trace. */
-export function failuresIn(found: readonly FoundSpan[]): FoundFailure[] {
-  // An exporter that tries again may have sent a span twice.
-  const spans = new Map(found.map((span) => [span.spanId, span]));
-  const repeats = repeatedEvents(spans);
-  return [...spans.values()].flatMap((span) => {
-    const counted = span.attributes.get('failure.fingerprint');
-    let passedOver = Math.max(
-      0,
-      Math.floor(Number(span.attributes.get('failure.passed_over'))) || 0,
-    );
-    return span.exceptions
-      .filter((event) => !repeats.has(event))
-      .map(({ time, attributes }) => {
-        const [type, message = ''] = [
-          attributes.get('exception.type'),
-          attributes.get('exception.message'),
-        ];
-        const fingerprint =
-          attributes.get('failure.fingerprint') ?? fingerprintOfEvent(type, message);
-        const more = !counted || counted === fingerprint ? passedOver : 0;
-        passedOver -= more;
-        const { service, traceId } = span;
-        const hint = attributes.get('failure.hint');
-        return {
-          fingerprint,
-          count: 1 + more,
-          type: attributes.get('error.type') ?? type ?? 'Error',
-          message,
-          hint,
-          service,
-          traceId,
-          time,
-        };
-      });
-  });
+interface Tally {
+  count: number;
+  firstSeen: number;
+  latest: Pick<FoundFailure, 'type' | 'message' | 'time'> & { readonly traceId: string };
+  hint: { readonly text: string; readonly time: number } | undefined;
+  readonly services: Set<string>;
+  readonly operations: Set<string>;
+  /** Failed requests, by version. */
+  readonly versions: Map<string | undefined, number>;
+  readonly trend: number[];
 }
 
-/** Failures by fingerprint, largest group first. `links` is the address of Jaeger's UI. */
-export function faultsOf(failures: readonly FoundFailure[], links: string): Fault[] {
-  const byTime = failures.toSorted((a, b) => a.time - b.time);
-  const faults = [...groupBy(byTime, ({ fingerprint }) => fingerprint)].map(
-    ([fingerprint, group]) => {
-      const [first, latest] = [group[0], group.at(-1)] as [FoundFailure, FoundFailure];
-      const hint = group.findLast((failure) => failure.hint)?.hint;
+const STEPS = 12;
+
+/** Counts failures by fingerprint, and keeps no trace. */
+export class Faults {
+  readonly #window: Stretch;
+  readonly #tallies = new Map<string, Tally>();
+  readonly #releases = new Releases();
+
+  constructor(window: Stretch) {
+    this.#window = window;
+  }
+
+  /** Takes a request, healthy or not. */
+  add(request: FoundRequest): void {
+    this.#releases.add(request);
+    const tallies = new Set(request.failures.map((failure) => this.#addFailure(failure, request)));
+    for (const { services, operations, versions } of tallies) {
+      services.add(request.service);
+      operations.add(request.operation);
+      addTo(versions, request.version);
+    }
+  }
+
+  /** The faults, largest first. `links` is the address of Jaeger's UI. */
+  list(links: string): Fault[] {
+    const faults = [...this.#tallies].map(([fingerprint, tally]): Fault => {
+      const { count, latest, hint, services, operations, versions, trend } = tally;
+      // The versions of two services cannot be compared.
+      const newIn =
+        services.size === 1 ? this.#releases.firstWith(operations, versions) : undefined;
       return {
         fingerprint,
-        count: group.reduce((sum, { count }) => sum + count, 0),
+        count,
         // A service without this library has redacted nothing.
         type: cleanMessage(latest.type),
         message: cleanMessage(latest.message),
-        services: [...new Set(group.map(({ service }) => service))].sort(),
-        firstSeen: new Date(first.time).toISOString(),
+        services: [...services].sort(),
+        firstSeen: new Date(tally.firstSeen).toISOString(),
         lastSeen: new Date(latest.time).toISOString(),
-        hint: hint ? cleanMessage(hint) : null,
-        url: `${links}/trace/${encodeURIComponent(latest.traceId)}`,
+        hint: hint ? cleanMessage(hint.text) : null,
+        url: traceUrl(links, latest.traceId),
+        trend,
+        newIn: newIn === undefined ? null : cleanName(newIn),
       };
-    },
-  );
-  return faults.sort((a, b) => b.count - a.count || b.lastSeen.localeCompare(a.lastSeen));
-}
-
-/** `Map.groupBy`, which Node 20 lacks. */
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
+    });
+    return faults.sort((a, b) => b.count - a.count || b.lastSeen.localeCompare(a.lastSeen));
   }
-  return groups;
-}
 
-/**
- * Without the processor, instrumentations record one error on each span that it passes. Of two
- * events in line, one with no fingerprint is a repeat if the other says all that it says.
- */
-function repeatedEvents(spans: ReadonlyMap<string, FoundSpan>): Set<object> {
-  type Exception = FoundSpan['exceptions'][number];
-  const isOurs = ({ attributes }: Exception): boolean => attributes.has('failure.fingerprint');
-  const said = ({ attributes }: Exception, key: string): string =>
-    cleanMessage(attributes.get(key) ?? '');
-  const repeats = (raw: Exception, other: Exception): boolean => {
-    if (isOurs(raw)) return false;
-    const message = said(raw, 'exception.message');
-    if (!isOurs(other)) return message === said(other, 'exception.message');
-    const texts = [said(other, 'exception.message'), said(other, 'failure.root_cause.message')];
-    return (
-      !!message &&
-      texts.some((text) => text.includes(message) || (!!text && message.endsWith(text)))
+  #addFailure(failure: FoundFailure, { traceId }: FoundRequest): Tally {
+    const { fingerprint, count, type, message, time, attributes } = failure;
+    const latest = { type, message, time, traceId };
+    const tally = entryOf(this.#tallies, fingerprint, () => ({
+      ...{ count: 0, firstSeen: time, latest, hint: undefined, trend: Array(STEPS).fill(0) },
+      ...{ services: new Set<string>(), operations: new Set<string>(), versions: new Map() },
+    }));
+    tally.count += count;
+    tally.firstSeen = Math.min(tally.firstSeen, time);
+    if (time > tally.latest.time) tally.latest = latest;
+    const text = textAt(attributes, 'failure.hint');
+    if (text && time >= (tally.hint?.time ?? 0)) tally.hint = { text, time };
+    const { from, to } = this.#window;
+    const step = Math.min(
+      STEPS - 1,
+      Math.max(0, Math.floor(((time - from) / (to - from)) * STEPS)),
     );
-  };
-
-  const found = new Set<object>();
-  for (const span of spans.values()) {
-    const line = new Set<FoundSpan>();
-    let above: FoundSpan | undefined = span.exceptions.length > 0 ? span : undefined;
-    for (; above?.service === span.service && !line.has(above); above = spans.get(above.parentId)) {
-      line.add(above);
-      for (const outer of above.exceptions) {
-        for (const inner of span.exceptions) {
-          // The same message twice on one span may well be two attempts.
-          if (above === span && !isOurs(inner)) continue;
-          if (repeats(outer, inner)) found.add(outer);
-          else if (repeats(inner, outer)) found.add(inner);
-        }
-      }
-    }
+    tally.trend[step] = (tally.trend[step] ?? 0) + count;
+    return tally;
   }
-  return found;
+}
+
+/** The page of a trace in Jaeger's UI. */
+export function traceUrl(links: string, traceId: string): string {
+  return `${links}/trace/${encodeURIComponent(traceId)}`;
 }

@@ -18,16 +18,16 @@ export async function servicesIn(command: Command): Promise<string[]> {
   return services.map(String);
 }
 
-/** The spans of the newest traces of a service, at most `count` traces. */
+/** The spans of at most `count` traces in which a span of the service began within a stretch of time. */
 export async function findSpans(
   command: Command,
   service: string,
   count: number,
-  now: number,
+  stretch: { readonly from: number; readonly to: number },
 ): Promise<FoundSpan[]> {
-  const from = new Date(Math.max(0, now - command.sinceMillis)).toISOString();
-  // The clock of a service may run a little ahead of ours.
-  const to = new Date(now + 60_000).toISOString();
+  // Cassandra leaves out the bounds themselves, and our times are cut to the millisecond.
+  const from = new Date(Math.max(0, stretch.from - 1)).toISOString();
+  const to = new Date(stretch.to + 1).toISOString();
   const chunks = await get(command, 'traces', {
     // Jaeger 2.12 knows only these names, and later versions call them deprecated.
     'query.service_name': service,
@@ -97,7 +97,7 @@ async function fetchText(
     const response = await fetch(`${links}/api/v3/${path}`, { headers, signal });
     return { status: response.status, text: await response.text() };
   } catch (thrown) {
-    const advice = path.startsWith('traces') ? '; try a lower --limit or a shorter --since' : '';
+    const advice = path.startsWith('traces') ? '; try a shorter --since' : '';
     if (signal.aborted)
       throw new Error(`Jaeger at ${links} timed out after ${seconds} seconds${advice}`);
     const cause = messageOf(rootCauseAt(walk(thrown)[0]).value);

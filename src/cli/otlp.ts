@@ -2,8 +2,17 @@
 import { read, readText } from '../base/values.js';
 import { isTime } from '../error/clock.js';
 
-/** Attributes, of which only strings and numbers are read. */
-export type FoundAttributes = ReadonlyMap<string, string>;
+/** The value of an attribute. A list is its items as one text. */
+export type FoundValue = string | number | boolean;
+
+/** Attributes by their keys. */
+export type FoundAttributes = ReadonlyMap<string, FoundValue>;
+
+/** An exception event. */
+export interface FoundException {
+  readonly time: number;
+  readonly attributes: FoundAttributes;
+}
 
 /** A span that Jaeger has returned. */
 export interface FoundSpan {
@@ -11,23 +20,43 @@ export interface FoundSpan {
   readonly spanId: string;
   readonly parentId: string;
   readonly service: string;
+  readonly name: string;
+  /** Whether it is a server or consumer span. */
+  readonly isServing: boolean;
+  readonly isRed: boolean;
+  readonly statusMessage: string | undefined;
   /** Epoch milliseconds. */
   readonly start: number;
   readonly attributes: FoundAttributes;
-  readonly exceptions: readonly { readonly time: number; readonly attributes: FoundAttributes }[];
+  readonly resource: FoundAttributes;
+  readonly exceptions: readonly FoundException[];
 }
+
+// JSON may give an enum by its number or by its name.
+const SERVING: readonly unknown[] = [2, 5, 'SPAN_KIND_SERVER', 'SPAN_KIND_CONSUMER'];
+const RED: readonly unknown[] = [2, 'STATUS_CODE_ERROR'];
 
 /** The spans of a `TracesData` message. */
 export function spansIn(traces: object): FoundSpan[] {
   return listAt(traces, 'resourceSpans').flatMap((batch) => {
-    const service = attributesAt(read(batch, 'resource')).get('service.name') ?? 'unknown_service';
-    const spans = listAt(batch, 'scopeSpans').flatMap((scope) => listAt(scope, 'spans'));
-    return spans.map((span) => spanOf(span, service));
+    const resource = attributesAt(read(batch, 'resource'));
+    // Jaeger 1.35 to 1.49 has the second name.
+    const scopes = [
+      ...listAt(batch, 'scopeSpans'),
+      ...listAt(batch, 'instrumentationLibrarySpans'),
+    ];
+    return scopes.flatMap((scope) => listAt(scope, 'spans')).map((span) => spanOf(span, resource));
   });
 }
 
-function spanOf(span: unknown, service: string): FoundSpan {
+/** An attribute as text. */
+export function textAt(attributes: FoundAttributes, key: string): string | undefined {
+  return attributes.get(key)?.toString();
+}
+
+function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
   const start = millisAt(span, 'startTimeUnixNano');
+  const status = read(span, 'status');
   const exceptions = listAt(span, 'events')
     .filter((event) => read(event, 'name') === 'exception')
     .map((event) => ({
@@ -35,14 +64,25 @@ function spanOf(span: unknown, service: string): FoundSpan {
       attributes: attributesAt(event),
     }));
   return {
-    traceId: readText(span, 'traceId') ?? '',
-    spanId: readText(span, 'spanId') ?? '',
-    parentId: readText(span, 'parentSpanId') ?? '',
-    service,
+    traceId: idAt(span, 'traceId'),
+    spanId: idAt(span, 'spanId'),
+    parentId: idAt(span, 'parentSpanId'),
+    service: textAt(resource, 'service.name') ?? 'unknown_service',
+    name: readText(span, 'name') ?? '',
+    isServing: SERVING.includes(read(span, 'kind')),
+    isRed: RED.includes(read(status, 'code')),
+    statusMessage: readText(status, 'message'),
     start,
-    attributes: attributesAt(exceptions.length > 0 ? span : undefined),
+    attributes: attributesAt(span),
+    resource,
     exceptions,
   };
+}
+
+/** Older versions of Jaeger give ids in base64, and the UI takes them in hex. */
+function idAt(span: unknown, key: string): string {
+  const id = readText(span, key) ?? '';
+  return id.endsWith('=') ? Buffer.from(id, 'base64').toString('hex') : id;
 }
 
 function listAt(owner: unknown, key: string): unknown[] {
@@ -51,14 +91,24 @@ function listAt(owner: unknown, key: string): unknown[] {
 }
 
 function attributesAt(owner: unknown): FoundAttributes {
-  const attributes = new Map<string, string>();
+  const attributes = new Map<string, FoundValue>();
   for (const attribute of listAt(owner, 'attributes')) {
-    const value = read(attribute, 'value');
-    const given =
-      read(value, 'stringValue') ?? read(value, 'intValue') ?? read(value, 'doubleValue');
-    if (given !== undefined) attributes.set(`${read(attribute, 'key')}`, `${given}`);
+    const value = plainValue(read(attribute, 'value'));
+    if (value !== undefined) attributes.set(`${read(attribute, 'key')}`, value);
   }
   return attributes;
+}
+
+function plainValue(value: unknown): FoundValue | undefined {
+  const { stringValue, intValue, doubleValue, boolValue, arrayValue } = (value ?? {}) as Record<
+    string,
+    unknown
+  >;
+  if (typeof stringValue === 'string') return stringValue;
+  if (typeof boolValue === 'boolean') return boolValue;
+  if (arrayValue) return listAt(arrayValue, 'values').map(plainValue).join(' ');
+  const number = Number(intValue ?? doubleValue);
+  return Number.isFinite(number) ? number : undefined;
 }
 
 function millisAt(owner: unknown, key: string): number {

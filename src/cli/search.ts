@@ -1,65 +1,70 @@
 import type { Command } from './command.js';
-import { type FoundFailure, failuresIn, groupBy } from './faults.js';
-import { findSpans, JaegerRefusal, servicesIn } from './jaeger-api.js';
-import type { FoundSpan } from './otlp.js';
+import { servicesIn } from './jaeger-api.js';
+import { type FoundTrace, type Stretch, tracesOf } from './pages.js';
+import { type FoundRequest, requestsIn } from './requests.js';
 
-/** What was found in Jaeger. */
+/** What a reading of Jaeger has covered. */
 export interface Search {
-  readonly failures: readonly FoundFailure[];
   readonly traceCount: number;
-  /** Whether there are, or may be, older traces that were not read. */
+  /** Whether `--limit` left older traces unread. */
   readonly wasCut: boolean;
+  /** Whether Jaeger had more traces at some moment than it gives at once. */
+  readonly hasGaps: boolean;
   /** The services that were asked for, of which Jaeger knows nothing. */
   readonly unknownServices: readonly string[];
 }
 
-/** Reads the newest traces of the services, and gives their failures. */
-export async function searchJaeger(command: Command): Promise<Search> {
-  const known = await servicesIn(command);
-  const services = command.services.length > 0 ? command.services : known;
-  const now = Date.now();
-  // A trace is found once for each of its services.
-  const traces = new Map<string, { start: number; failures: FoundFailure[] }>();
-  let wasCut = false;
-  for (const service of services) {
-    const { spans, asked } = await newestSpans(command, service, now);
-    const found = groupBy(spans, ({ traceId }) => traceId);
-    wasCut ||= found.size >= asked;
-    for (const [traceId, own] of found) {
-      const start = own.reduce(
-        (first, span) => Math.min(first, span.start),
-        Number.POSITIVE_INFINITY,
-      );
-      const failures = failuresIn(own).filter((failure) => services.includes(failure.service));
-      traces.set(traceId, { start, failures });
-    }
-  }
-  const newest = [...traces.values()].sort((a, b) => b.start - a.start).slice(0, command.limit);
-  return {
-    failures: newest.flatMap(({ failures }) => failures),
-    traceCount: newest.length,
-    wasCut: wasCut || newest.length < traces.size,
-    unknownServices: services.filter((service) => !known.includes(service)),
-  };
+/** What is done with each request, and with the count of traces so far. */
+export interface Reader {
+  onRequest(request: FoundRequest): void;
+  onProgress(traceCount: number): void;
 }
 
-/** Asks for one trace more than the limit, which tells whether the limit cut the search short. */
-async function newestSpans(
+/** The clock of a service may run a little ahead of ours. */
+const CLOCK_SKEW = 60_000;
+
+/** Reads the newest traces of the services, and keeps none of them. */
+export async function searchJaeger(
   command: Command,
-  service: string,
-  now: number,
-): Promise<{ spans: FoundSpan[]; asked: number }> {
-  for (
-    let asked = command.limit + 1;
-    ;
-    asked = asked > command.limit ? command.limit : asked >> 1
-  ) {
-    try {
-      return { spans: await findSpans(command, service, asked, now), asked };
-    } catch (thrown) {
-      // The store in memory refuses to look for more traces than it can hold.
-      const isTooMany = thrown instanceof JaegerRefusal && thrown.message.includes('search depth');
-      if (!isTooMany || asked === 1) throw thrown;
-    }
+  window: Stretch,
+  reader: Reader,
+): Promise<Search> {
+  const known = await servicesIn(command);
+  const services = new Set(command.services.length > 0 ? command.services : known);
+  const stretch = { from: window.from, to: window.to + CLOCK_SKEW };
+  let [wasCut, hasGaps] = [false, false];
+  const onGap = (): void => {
+    hasGaps = true;
+  };
+  // A trace is found once for each of its services, and in each stretch that it spans.
+  const seen = new Set<string>();
+  for await (const { spans } of newestFirst(
+    [...services].map((name) => tracesOf(command, name, stretch, onGap)),
+  )) {
+    const traceId = spans[0]?.traceId ?? '';
+    if (seen.has(traceId)) continue;
+    wasCut = seen.size === command.limit;
+    if (wasCut) break;
+    seen.add(traceId);
+    for (const request of requestsIn(spans))
+      if (services.has(request.service)) reader.onRequest(request);
+    reader.onProgress(seen.size);
+  }
+  const unknownServices = [...services].filter((service) => !known.includes(service));
+  return { traceCount: seen.size, wasCut, hasGaps, unknownServices };
+}
+
+async function* newestFirst(sources: AsyncGenerator<FoundTrace>[]): AsyncGenerator<FoundTrace> {
+  const heads = new Map<AsyncGenerator<FoundTrace>, FoundTrace>();
+  const advance = async (source: AsyncGenerator<FoundTrace>): Promise<void> => {
+    const { done, value } = await source.next();
+    if (done) heads.delete(source);
+    else heads.set(source, value);
+  };
+  for (const source of sources) await advance(source);
+  while (heads.size > 0) {
+    const [source, trace] = [...heads].reduce((a, b) => (b[1].time > a[1].time ? b : a));
+    yield trace;
+    await advance(source);
   }
 }

@@ -4,14 +4,14 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { closedPort } from '../support/helpers.js';
 
-async function outputOf(example, ...args) {
+async function outputOf(example, args = [], flags = []) {
   const env = {
     ...process.env,
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await closedPort()}`,
   };
   const { stdout } = await promisify(execFile)(
     process.execPath,
-    ['--import', 'tsx', `examples/${example}.ts`, ...args],
+    ['--import', 'tsx', ...flags, `examples/${example}.ts`, ...args],
     { env },
   );
   return stdout;
@@ -34,14 +34,14 @@ test.each([
   ['across-processes', /^Sold out: A1[\s\S]*^Trace: /m],
   ['import-products', /█{30} 20000 of 20000[\s\S]*InvalidPrice[\s\S]*SyntaxError[\s\S]*RangeError/],
 ])('the example %s prints what it promises', async (example, expected) => {
-  expect(await outputOf(example, '20000')).toMatch(expected);
+  expect(await outputOf(example, ['20000'])).toMatch(expected);
 });
 
 const steady = (text) => text.replace(/[\d.]+ ms|:\d{4,5}\b/g, '');
 
 test("the README shows its example's real output", async () => {
   expect(steady(readFileSync('README.md', 'utf8'))).toContain(
-    steady(await outputOf('checkout/instrumented')),
+    steady(await outputOf('checkout/instrumented', [], ['--import', 'otel-errors/register'])),
   );
 });
 
@@ -49,7 +49,13 @@ test('npm start opens with the password in stock events, and then without', asyn
   const [stock, processed] = (await outputOf('checkout/main')).split('\n# ');
   const seen = (text) => [text.match(/ exception /g).length, text.includes('hunter2')];
   expect([seen(stock), seen(processed)]).toEqual([
-    [5, true],
+    [4, true],
     [1, false],
   ]);
+});
+
+test('in an outage, the flag delivers the spans that stock does, with one event a failure', async () => {
+  expect(await outputOf('outage/main', ['400'])).toMatch(
+    /^failures +400 +400\nexception events +1,200 +400\nspans delivered +1,240 +1,240\n/m,
+  );
 });

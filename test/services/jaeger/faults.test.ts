@@ -54,6 +54,8 @@ test('10,000 traces through two services give each fault once, largest first', a
     fingerprint: expect.stringMatching(/^[\da-f]{16}$/),
     firstSeen: time,
     lastSeen: time,
+    trend: expect.any(Array),
+    newIn: null,
   };
   expect(JSON.parse(stdout)).toEqual([
     {

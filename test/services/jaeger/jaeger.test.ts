@@ -22,7 +22,7 @@ describe('npm start', () => {
   test('opens with one request that has many events and a password, and then one and none', () => {
     const seen = (spans) => [exceptionsIn(spans).length, JSON.stringify(spans).includes('hunter2')];
     expect([seen(stock), seen(processed)]).toEqual([
-      [5, true],
+      [4, true],
       [1, false],
     ]);
   });

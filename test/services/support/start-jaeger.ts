@@ -40,13 +40,15 @@ export function jaegerProgram() {
   return execFileSync('go', ['tool', '-n', 'jaeger'], options).trim();
 }
 
-async function builtByGo() {
+/** Starts that Jaeger on free ports. */
+export async function builtByGo(config = 'tools/jaeger/config.yaml', env = {}) {
   console.log('Building Jaeger with Go. The first time, this takes several minutes.');
   const program = jaegerProgram();
   const [QUERY_PORT, QUERY_GRPC_PORT, OTLP_PORT] = await freePorts(3);
-  const jaeger = spawn(program, ['--config', 'tools/jaeger/config.yaml'], {
+  const jaeger = spawn(program, ['--config', config], {
     env: {
       ...process.env,
+      ...env,
       QUERY_PORT,
       QUERY_GRPC_PORT,
       OTLP_PORT,
@@ -57,7 +59,7 @@ async function builtByGo() {
   return {
     ui: `http://127.0.0.1:${QUERY_PORT}`,
     otlp: `http://127.0.0.1:${OTLP_PORT}`,
-    stop: () => jaeger.kill(),
+    stop: () => jaeger.kill() && once(jaeger, 'exit'),
   };
 }
 
@@ -70,8 +72,8 @@ function find() {
   );
 }
 
-export default async function startJaeger() {
-  const { ui, otlp, stop } = await find();
+/** Waits until a Jaeger answers, and stops it if it never does. */
+export async function whenAnswering({ ui, otlp, stop = undefined }) {
   const answers = (url) =>
     fetch(url).then(
       () => true,
@@ -88,6 +90,11 @@ export default async function startJaeger() {
     }
     await sleep(200);
   }
+}
+
+export default async function startJaeger() {
+  const { ui, otlp, stop } = await find();
+  await whenAnswering({ ui, otlp, stop });
   Object.assign(process.env, { JAEGER_URL: ui, OTEL_EXPORTER_OTLP_ENDPOINT: otlp });
   return stop;
 }

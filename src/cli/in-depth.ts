@@ -1,0 +1,110 @@
+// One fault in depth. A first reading finds what its failures have, and a second counts that among all.
+
+import { secretsAmong } from '../redact/attributes.js';
+import { cleanMessage, cleanName } from '../redact/text.js';
+import { Comparison, type Finding, type Findings } from './comparison.js';
+import { addTo } from './group-by.js';
+import { type FoundValue, textAt } from './otlp.js';
+import type { FoundFailure, FoundRequest } from './requests.js';
+import { candidatesAmong, type Traits, traitsOf } from './traits.js';
+
+/** All that is shown of one fault beside its entry in the list, redacted. */
+export interface Depth extends Findings {
+  /** Of the latest failure. */
+  readonly stack: string | null;
+  readonly properties: Readonly<Record<string, FoundValue>>;
+  /** Its failures by operation and by version, most first. */
+  readonly operations: readonly (readonly [string, number])[];
+  readonly versions: readonly (readonly [string, number])[];
+  readonly traceIds: readonly string[];
+}
+
+const TRACES_SHOWN = 3;
+/** Enough to show any trait that a fifth of the failures has. */
+const SAMPLE = 500;
+const MAX_STACK = 16_384;
+const OUR_KEYS = /^(exception|failure)\.|^error\.type$/;
+
+/** Gathers the failures of one fingerprint, in bounded memory. */
+export class InDepth {
+  readonly #operations = new Map<string, number>();
+  readonly #versions = new Map<string, number>();
+  readonly #recordedKeys = new Set<string>();
+  readonly #traceIds = new Set<string>();
+  #latest: FoundFailure | undefined;
+  /** Every `#stride`th failed request, so that the sample covers the whole window. */
+  #sample: Traits[] = [];
+  #stride = 1;
+  #seen = 0;
+  #comparison: Comparison | undefined;
+
+  constructor(readonly fingerprint: string) {}
+
+  /** Takes a request of the first reading. */
+  gather(request: FoundRequest): void {
+    const own = request.failures.filter(({ fingerprint }) => fingerprint === this.fingerprint);
+    if (own.length === 0) return;
+    for (const failure of own) {
+      addTo(this.#operations, request.operation, failure.count);
+      if (request.version !== undefined) addTo(this.#versions, request.version, failure.count);
+      if (failure.time > (this.#latest?.time ?? -1)) this.#latest = failure;
+    }
+    for (const { attributes } of request.failures)
+      for (const key of attributes.keys())
+        if (this.#recordedKeys.size < SAMPLE) this.#recordedKeys.add(key);
+    if (this.#traceIds.size < TRACES_SHOWN) this.#traceIds.add(request.traceId);
+    if (this.#seen++ % this.#stride === 0) this.#sample.push(traitsOf(request));
+    if (this.#sample.length < 2 * SAMPLE) return;
+    this.#sample = this.#sample.filter((_, at) => at % 2 === 0);
+    this.#stride *= 2;
+  }
+
+  /**
+   * Takes a request of the second reading.
+   *
+   * @param isNew - Whether the fault is known to be new in a version. All that came with that version,
+   * such as its hosts, would then stand out, so the earlier versions are left out.
+   */
+  compare(request: FoundRequest, isNew: boolean): void {
+    const { operation, version = '', failures, isHealthy } = request;
+    if (!this.#operations.has(operation) || (isNew && !this.#versions.has(version))) return;
+    const hasFailed = failures.some(({ fingerprint }) => fingerprint === this.fingerprint);
+    if (hasFailed || isHealthy) this.#compared().add(request, hasFailed);
+  }
+
+  /** What has been found. Its texts may come from a service that has redacted nothing. */
+  result(): Depth {
+    const { common, uncompared, ...counts } = this.#compared().findings();
+    const attributes = this.#latest?.attributes ?? new Map<string, FoundValue>();
+    const stack = textAt(attributes, 'exception.stacktrace');
+    const properties = [...attributes].filter(([key]) => !OUR_KEYS.test(key));
+    const ranked = (tally: Map<string, number>): [string, number][] =>
+      [...tally].sort((a, b) => b[1] - a[1]).map(([name, count]) => [cleanName(name), count]);
+    const safe = (finding: Finding): Finding => ({
+      ...finding,
+      key: cleanName(finding.key),
+      value: redacted(finding.key, finding.value),
+    });
+    return {
+      ...counts,
+      common: common.map(safe),
+      uncompared: uncompared.map(safe),
+      stack: stack ? cleanMessage(stack, MAX_STACK) : null,
+      properties: Object.fromEntries(
+        properties.map(([key, value]) => [cleanName(key), redacted(key, value)]),
+      ),
+      operations: ranked(this.#operations),
+      versions: ranked(this.#versions),
+      traceIds: [...this.#traceIds],
+    };
+  }
+
+  #compared(): Comparison {
+    this.#comparison ??= new Comparison(candidatesAmong(this.#sample), this.#recordedKeys);
+    return this.#comparison;
+  }
+}
+
+function redacted(key: string, value: FoundValue): FoundValue {
+  return (secretsAmong({ [key]: value })?.[key] as FoundValue | undefined) ?? value;
+}

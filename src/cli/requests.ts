@@ -1,0 +1,140 @@
+// Cuts a trace into requests, and finds the failures of each.
+
+import { fingerprintOfEvent } from '../describe/fingerprint.js';
+import { groupBy } from './group-by.js';
+import { type FoundAttributes, type FoundSpan, textAt } from './otlp.js';
+import { repeatedEvents } from './repeats.js';
+
+/** An entry span, and the spans of its service beneath it. */
+export interface FoundRequest {
+  readonly traceId: string;
+  readonly service: string;
+  /** The service and the name of the entry span. */
+  readonly operation: string;
+  readonly version: string | undefined;
+  readonly start: number;
+  readonly spans: readonly FoundSpan[];
+  readonly failures: readonly FoundFailure[];
+  /** Whether it has no failure, and its entry span is not red. */
+  readonly isHealthy: boolean;
+}
+
+/** One failure that was found in a trace. */
+export interface FoundFailure {
+  readonly fingerprint: string;
+  /** One, and those like it that the cap of `keepFailedTraces` passed over. */
+  readonly count: number;
+  readonly type: string;
+  readonly message: string;
+  readonly time: number;
+  /** Those of its event, if it has one. */
+  readonly attributes: FoundAttributes;
+}
+
+type Spans = ReadonlyMap<string, FoundSpan>;
+
+/** The requests of one trace. */
+export function requestsIn(found: readonly FoundSpan[]): FoundRequest[] {
+  // An exporter that tries again may have sent a span twice.
+  const spans = new Map(found.map((span) => [span.spanId, span]));
+  const repeats = repeatedEvents(spans);
+  const explained = spansAboveFailures(spans);
+  const entries = new Map<FoundSpan, FoundSpan>();
+  return [...groupBy(spans.values(), (span) => entryOf(span, spans, entries))].map(
+    ([entry, own]) => {
+      const failures = own.flatMap((span) => recordedOn(span, repeats));
+      if (isFailedEntry(entry) && !explained.has(entry) && failures.length === 0)
+        failures.push(unrecorded(entry, own));
+      const { traceId, service, name, start, resource, isRed } = entry;
+      const [operation, version] = [`${service} ${name}`, textAt(resource, 'service.version')];
+      return {
+        traceId,
+        service,
+        operation,
+        version,
+        start,
+        spans: own,
+        failures,
+        isHealthy: !isRed && failures.length === 0,
+      };
+    },
+  );
+}
+
+/** @param known - The entry spans that have been found so far. */
+function entryOf(span: FoundSpan, spans: Spans, known: Map<FoundSpan, FoundSpan>): FoundSpan {
+  const line = new Set([span]);
+  let top = span;
+  while (!known.has(top) && !top.isServing) {
+    const parent = spans.get(top.parentId);
+    if (parent?.service !== top.service || line.has(parent)) break;
+    top = parent;
+    line.add(top);
+  }
+  const entry = known.get(top) ?? top;
+  for (const each of line) known.set(each, entry);
+  return entry;
+}
+
+function isFailedEntry({ isRed, isServing }: FoundSpan): boolean {
+  return isRed && isServing;
+}
+
+/** The spans that have a failure beneath them, also in another service. */
+function spansAboveFailures(spans: Spans): Set<FoundSpan> {
+  const above = new Set<FoundSpan>();
+  for (const span of spans.values()) {
+    let parent =
+      span.exceptions.length > 0 || isFailedEntry(span) ? spans.get(span.parentId) : undefined;
+    for (; parent && !above.has(parent); parent = spans.get(parent.parentId)) above.add(parent);
+  }
+  return above;
+}
+
+function recordedOn(span: FoundSpan, repeats: ReadonlySet<object>): FoundFailure[] {
+  const counted = textAt(span.attributes, 'failure.fingerprint');
+  let passedOver = passedOverOn(span);
+  const events = span.exceptions.filter((event) => !repeats.has(event));
+  return events.map(({ time, attributes }) => {
+    const [type, message = ''] = ['exception.type', 'exception.message'].map((key) =>
+      textAt(attributes, key),
+    );
+    const fingerprint =
+      textAt(attributes, 'failure.fingerprint') ??
+      (events.length === 1 ? counted : undefined) ??
+      fingerprintOfEvent(type, message, span.statusMessage);
+    const more = !counted || counted === fingerprint ? passedOver : 0;
+    passedOver -= more;
+    return {
+      fingerprint,
+      count: 1 + more,
+      type: textAt(attributes, 'error.type') ?? type ?? 'Error',
+      message,
+      time,
+      attributes,
+    };
+  });
+}
+
+/** A bare answer of 500, a handler whose instrumentation sets only the status, or a record that went to the log. */
+function unrecorded(entry: FoundSpan, spans: readonly FoundSpan[]): FoundFailure {
+  const { service, name, statusMessage, start: time } = entry;
+  const keys = [
+    'http.response.status_code',
+    'http.status_code',
+    'error.type',
+    'rpc.grpc.status_code',
+  ];
+  const type = keys.map((key) => textAt(entry.attributes, key)).find(Boolean) ?? 'Error';
+  const message = statusMessage ? `${name}: ${statusMessage}` : `${name} failed`;
+  const marked = spans.find(({ attributes }) => attributes.has('failure.fingerprint'));
+  const fingerprint = marked && textAt(marked.attributes, 'failure.fingerprint');
+  return {
+    fingerprint: fingerprint ?? fingerprintOfEvent(`${service}|${type}`, message),
+    ...{ count: 1 + passedOverOn(marked ?? entry), type, message, time, attributes: new Map() },
+  };
+}
+
+function passedOverOn({ attributes }: FoundSpan): number {
+  return Math.max(0, Math.floor(Number(attributes.get('failure.passed_over'))) || 0);
+}

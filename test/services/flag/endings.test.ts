@@ -61,6 +61,14 @@ describe.concurrent('other endings', () => {
     expect([ours.behaviour.code, ours.events]).toEqual([1, [CRASH, ONE_EVENT]]);
   });
 
+  test.each([
+    ['a throw', 1],
+    ['a throw, and a handler that exits', 3],
+  ])('the set-up by hand exports %s', async (ending, code) => {
+    const ours = await run(folders, { flags: ['--require', './by-hand.cjs'], ending });
+    expect([ours.behaviour.code, ours.events]).toEqual([code, [CRASH, ONE_EVENT]]);
+  });
+
   test('a crash in a worker reaches its parent, and is exported', async () => {
     const [, ours] = await both({
       ending: 'a throw in a worker',

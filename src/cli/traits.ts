@@ -1,7 +1,7 @@
 // The traits of a request: the attributes of its spans, its resource and its baggage.
 
 import { memoized } from '../base/memo.js';
-import { entryOf } from './group-by.js';
+import { addTo, entryOf } from './group-by.js';
 import type { FoundValue } from './otlp.js';
 import type { FoundRequest } from './requests.js';
 
@@ -65,8 +65,7 @@ export function candidatesAmong(failed: readonly Traits[]): Trait[] {
   const keys = new Set(failed.flatMap((traits) => [...traits.keys()]));
   return [...keys].flatMap((key) => {
     const counts = new Map<FoundValue, number>();
-    for (const traits of failed)
-      for (const value of traits.get(key) ?? []) counts.set(value, (counts.get(value) ?? 0) + 1);
+    for (const traits of failed) for (const value of traits.get(key) ?? []) addTo(counts, value);
     const frequent = [...counts].filter(
       ([, count]) => count > 1 && count >= failed.length * LEAST_SHARE,
     );

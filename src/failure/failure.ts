@@ -194,11 +194,6 @@ export class Failure {
     return this.#messages;
   }
 
-  /** Whether its event has, or will have, this layer. */
-  has(layer: Layer): boolean {
-    return this.#layers?.has(layer) === true;
-  }
-
   /** Takes a record. `fuller` is the error, if it says more than the one so far. */
   add(call: Call, layers: readonly FailureLayer[], fuller?: unknown): void {
     this.#isHandled = call.handled;

@@ -8,7 +8,7 @@ import { recordCrashes } from './crashes.js';
 import { flushAtTheEnd } from './endings.js';
 import { readEnvironment } from './environment.js';
 import { isSdkDisabled, notice } from './notice.js';
-import { checkApiVersions, whenRegistered } from './registered-sdk.js';
+import { whenRegistered } from './registered-sdk.js';
 
 /** How long an SDK may take to start before we say that there is none. We still join a later one. */
 const PATIENCE_MS = 10_000;
@@ -69,7 +69,6 @@ function start(given: ErrorSpanProcessorOptions): () => void {
       );
       return;
     }
-    checkApiVersions();
     const { flush, shutdown } = joined;
     undos.push(joined.leave, recordCrashes({ flush, shutdown }), flushAtTheEnd(joined));
   });

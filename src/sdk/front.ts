@@ -83,3 +83,14 @@ export class Front {
     pipeline.keepFailedTracesIf(this.#settings);
   }
 }
+
+/** Flushes or shuts down each processor. One that fails is reported, and stops none of the others. */
+export async function finishAll(
+  processors: readonly SpanProcessor[],
+  method: 'forceFlush' | 'shutdown',
+): Promise<void> {
+  const calls = processors.map(async (processor) => processor[method]());
+  for (const result of await Promise.allSettled(calls)) {
+    if (result.status === 'rejected') warnThrown(`a span processor's ${method}`, result.reason);
+  }
+}

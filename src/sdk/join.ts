@@ -1,8 +1,7 @@
 // Puts the processor in front of those of a provider that someone else has set up.
 
 import { read } from '../base/values.js';
-import { warnThrown } from '../guard/diagnostics.js';
-import { Front } from './front.js';
+import { Front, finishAll } from './front.js';
 import { type ErrorSpanProcessorOptions, OPTIONS, processorSettings } from './options.js';
 import { internalsOf, processorsWithin, type Sampler } from './sdk-internals.js';
 import type { SpanProcessor } from './sdk-types.js';
@@ -74,18 +73,12 @@ export function join(provider: object, given: ErrorSpanProcessorOptions): Joined
     add();
     current = enter();
   });
-  const finishAll = async (method: 'forceFlush' | 'shutdown'): Promise<void> => {
-    const calls = current.places.map(async (place) => place[method]());
-    for (const result of await Promise.allSettled(calls)) {
-      if (result.status === 'rejected') warnThrown(`a span processor's ${method}`, result.reason);
-    }
-  };
   return {
     flush(endsOpenSpans = false) {
       void current.front.release(endsOpenSpans);
-      return finishAll('forceFlush');
+      return finishAll(current.places, 'forceFlush');
     },
-    shutdown: () => finishAll('shutdown'),
+    shutdown: () => finishAll(current.places, 'shutdown'),
     hasUnflushed: () => !isShutDown && (isUnflushed || current.front.hasWaiting),
     hasOpenSpans: () => !isShutDown && current.front.hasOpenSpans,
     leave() {

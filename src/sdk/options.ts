@@ -35,7 +35,7 @@ export type ProcessorSettings = {
 export const OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.options');
 
 /** The default of each option. */
-export const DEFAULTS: ProcessorSettings = {
+const DEFAULTS: ProcessorSettings = {
   maxWait: 2000,
   maxHeldSpans: 10_000,
   keepFailedTraces: false,

@@ -1,7 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { requireType, withMethod } from '../guard/arguments.js';
-import { warnThrown } from '../guard/diagnostics.js';
-import { Front } from './front.js';
+import { Front, finishAll } from './front.js';
 import { type ErrorSpanProcessorOptions, OPTIONS, processorSettings } from './options.js';
 import type { SpanProcessor } from './sdk-types.js';
 
@@ -64,9 +63,6 @@ export class ErrorSpanProcessor implements SpanProcessor {
   async #finish(method: 'forceFlush' | 'shutdown'): Promise<void> {
     const rest = this.#front.release(method === 'shutdown');
     if (rest) await rest;
-    const calls = this.#next.map(async (processor) => processor[method]());
-    for (const result of await Promise.allSettled(calls)) {
-      if (result.status === 'rejected') warnThrown(`a span processor's ${method}`, result.reason);
-    }
+    await finishAll(this.#next, method);
   }
 }

@@ -12,7 +12,7 @@ import {
 import { isObject } from '../base/values.js';
 import { addToFailures } from '../failure/add-record.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
-import { SCOPE } from '../failure/lineage.js';
+import { isFrameworkLayer, SCOPE } from '../failure/lineage.js';
 import { messagesAbove } from '../failure/matches.js';
 import { failureByEvidence } from '../failure/same-failure.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
@@ -221,7 +221,7 @@ export class TrackedSpan implements WatchedSpan {
   /** The failures that may have reached this span, latest last. Not all of them have. */
   failuresNearby(): readonly Failure[] {
     // A layer of a framework is also handed the errors of the layers beside it.
-    const from = this.span.attributes['http.route'] === undefined ? this : (this.parent ?? this);
+    const from = isFrameworkLayer(this.span) ? (this.parent ?? this) : this;
     if (!from.#leadsToFailure && (from === this || !this.closest((above) => above.#leadsToFailure)))
       return NONE;
     const written = from.#failureBeneath ?? this.#failures?.at(-1);

@@ -1,13 +1,13 @@
 // Keeps the records of each error beside it. What they mean is for same-failure.ts to say.
 
-import { type Context, trace } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
 import { setBounded } from '../base/bounded.js';
 import { hash } from '../base/hash.js';
 import { shared } from '../base/shared.js';
 import { sideTable } from '../base/side-table.js';
 import { isObject } from '../base/values.js';
-import { idsOf } from '../guard/contexts.js';
-import { type ErrorState, stateOf, thrownValueOf } from '../tree/state.js';
+import { idsOf, spanOf } from '../guard/contexts.js';
+import type { Visit } from '../tree/walk.js';
 import type { FailureRecord } from './failure.js';
 import { spanKeysOf } from './lineage.js';
 import { adopted, type Entry, entryOf } from './older-copies.js';
@@ -36,9 +36,8 @@ const histories = /* @__PURE__ */ shared('histories', () => ({
 }));
 
 /** The history of an error, if it has ever been recorded. */
-export function historyOf(error: unknown, state = stateOf(error)): History | undefined {
+export function historyOf({ state, thrown }: Visit): History | undefined {
   if (state) return state.history as History | undefined;
-  const thrown = thrownValueOf(error);
   const { objects, primitives } = histories();
   return isObject(thrown) ? objects.get(thrown) : primitives.get(keyOf(thrown));
 }
@@ -48,7 +47,7 @@ export function nearestRecord(history: History, place: Context): Entry | undefin
   const ids = idsOf(place);
   const { last, bySpan, byTrace } = history;
   if (last || !ids) return adopted(last);
-  const span = trace.getSpan(place) as object;
+  const span = spanOf(place) as object;
   return adopted(bySpan?.get(span) ?? bySpan?.get(ids) ?? byTrace?.get(ids.traceId)?.deref());
 }
 
@@ -61,18 +60,16 @@ export function latestRecord(history: History, place: Context | undefined): Entr
 }
 
 /** Adds to the history of an error, which stays untouched. */
-export function remember(error: unknown, record: FailureRecord): void {
+export function remember(error: Visit, record: FailureRecord): void {
   const previous = record.previous as Entry | undefined;
   const isFull = previous && previous.count >= MAX_RECORDS;
   const entry = entryOf(record, isFull ? previous.previous : previous);
 
   const traceId = idsOf(record.layer.context)?.traceId;
-  const state = stateOf(error);
-  const history = historyOf(error, state) ?? startHistory(error, state, traceId);
+  const history = historyOf(error) ?? startHistory(error, traceId);
   history.crossedTraces ||= traceId !== history.firstTrace;
   const { last } = history;
-  const isFirstFailure =
-    !history.bySpan && (!last || previous) && (state || isObject(thrownValueOf(error)));
+  const isFirstFailure = !history.bySpan && (!last || previous) && isObject(error.thrown);
   history.last = isFirstFailure ? entry : undefined;
   if (isFirstFailure) return;
   if (last) keepBySpans(history, last);
@@ -84,7 +81,7 @@ function keyOf(primitive: unknown): string {
   return `${typeof primitive}${text.length}${hash(text.slice(0, 1024))}`;
 }
 
-function startHistory(error: unknown, state: ErrorState | undefined, traceId?: string): History {
+function startHistory({ state, thrown }: Visit, traceId?: string): History {
   const madeIn = state && !state.arrivedIn ? idsOf(state.context)?.traceId : undefined;
   const history: History = {
     last: undefined,
@@ -94,7 +91,6 @@ function startHistory(error: unknown, state: ErrorState | undefined, traceId?: s
     firstTrace: madeIn ?? traceId,
     crossedTraces: false,
   };
-  const thrown = state ? error : thrownValueOf(error);
   if (state) state.history = history;
   else if (isObject(thrown)) histories().objects.add(thrown, history);
   else setBounded(histories().primitives, keyOf(thrown), history, MAX_PRIMITIVES);

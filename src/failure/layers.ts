@@ -99,9 +99,9 @@ export function mergedHints(layers: readonly FailureLayer[]): string[] {
 
 /** Adds the layers of one error, outermost first, and updates `owner` for the errors beneath it. */
 function addLayers(layers: FailureLayer[], visit: Visit, owner: Owner, purpose: Purpose): void {
-  const { value, state } = visit;
-  if (owner.kind === 'unknown' && historyOf(value, state)?.crossedTraces) owner.kind = 'nobody';
-  for (let past = pastRecordOf(value, owner, purpose); past; past = past.previous) {
+  const { state } = visit;
+  if (owner.kind === 'unknown' && historyOf(visit)?.crossedTraces) owner.kind = 'nobody';
+  for (let past = pastRecordOf(visit, owner, purpose); past; past = past.previous) {
     const spanId = idsOf(past.layer.context)?.spanId;
     // `recordAndWrap` notes its span on the root cause too. Its wrapper has said that already, and
     // without the wrapper, outside any trace, the root cause may be a sentinel that failed anew.
@@ -112,7 +112,7 @@ function addLayers(layers: FailureLayer[], visit: Visit, owner: Owner, purpose: 
   if (state) layers.push(claim(state, visit, owner));
 }
 
-function pastRecordOf(error: unknown, owner: Owner, purpose: Purpose): FailureRecord | undefined {
+function pastRecordOf(error: Visit, owner: Owner, purpose: Purpose): FailureRecord | undefined {
   const { kind, context } = owner;
   const history = kind === 'nobody' ? undefined : historyOf(error);
   if (!history) return undefined;

@@ -7,7 +7,7 @@ import {
   trace,
 } from '@opentelemetry/api';
 import { read } from '../base/values.js';
-import { idsOf } from '../guard/contexts.js';
+import { idsOf, spanOf } from '../guard/contexts.js';
 import { watchedAt } from './watched.js';
 
 /**
@@ -55,7 +55,7 @@ export function enterSpan(parent: Context, span: Span): Context {
   const outer = above && above.depth < MAX_DEPTH ? above : undefined;
   const scope: Scope = {
     span,
-    parent: trace.getSpan(parent),
+    parent: spanOf(parent),
     outer,
     depth: (outer?.depth ?? 0) + 1,
   };
@@ -72,7 +72,7 @@ export function knownSpans(place: Context): Span[] {
   const add = (span: Span | undefined): void => {
     if (span && span !== spans.at(-1) && span.spanContext().traceId === traceId) spans.push(span);
   };
-  add(trace.getSpan(place));
+  add(spanOf(place));
   for (let scope = place.getValue(SCOPE) as Scope | undefined; scope; scope = scope.outer) {
     add(scope.span);
     add(scope.parent);
@@ -140,7 +140,7 @@ export function isBeneath(inner: Context, outer: Context, isWrapper: boolean): b
   const wanted = idsOf(outer);
   const own = idsOf(inner);
   if (!wanted || own?.traceId !== wanted.traceId) return false;
-  if (isOrHasAsParent(trace.getSpan(inner) as Span, wanted.spanId)) return true;
+  if (isOrHasAsParent(spanOf(inner) as Span, wanted.spanId)) return true;
   // The processor knows the parent of every span.
   const [below, above] = [watchedAt(inner), watchedAt(outer)];
   if (below && above?.id === wanted.spanId && below.request === above.request)
@@ -148,7 +148,7 @@ export function isBeneath(inner: Context, outer: Context, isWrapper: boolean): b
   const spans = knownSpans(inner);
   if (spans.some((span) => isOrHasAsParent(span, wanted.spanId))) return true;
 
-  const target = trace.getSpan(outer) as Span;
+  const target = spanOf(outer) as Span;
   const targetParent = parentOf(target)?.spanId;
   const startedByUs = (outer.getValue(SCOPE) as Scope | undefined)?.span === target;
   if (startedByUs || (targetParent && !isWrapper)) return false;

@@ -1,6 +1,6 @@
 // Applies the rule of same-failure.ts to each root cause of an error.
 
-import { isError, quietly, readText } from '../base/values.js';
+import { isError, quietly, rawMessageOf } from '../base/values.js';
 import { driverMessageOf } from '../tree/links.js';
 import { thrownValueOf } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
@@ -16,10 +16,10 @@ export function matchFailures(top: Visit, failed: readonly Visit[], call: Call):
   let fresh: Visit[] = [];
   let isRecurrence = false;
   let repeats: Failure | undefined;
-  const pending = [top];
+  const pending = failed[0] ? [top] : [];
   // The search starts at the top, since an error that was recorded answers for all beneath it.
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
-    const relation = relationOf(visit.value, call.context, call.by);
+    const relation = relationOf(visit, call.context, call.by);
     isRecurrence ||= relation.is === 'recurrence';
     const match = relation.is === 'same' && matchOf(visit, relation.earlier, call);
     if (match) known.push(match);
@@ -49,12 +49,9 @@ export function messagesAbove(visit: Visit): string[] {
     if (above.state?.wrapped && above.children.length === 1) continue;
     const thrown = above.thrown;
     // Express gives `String(thrown)` of anything but an Error.
-    const texts = [
-      readText(thrown, 'message'),
-      driverMessageOf(thrown),
-      !isError(thrown) && quietly(() => String(thrown)),
-    ];
-    for (const text of texts) if (text) messages.push(text);
+    const asText = !isError(thrown) && quietly(() => String(thrown));
+    for (const text of [rawMessageOf(thrown), driverMessageOf(thrown), asText])
+      if (text && typeof text === 'string') messages.push(text);
   }
   return messages;
 }

@@ -1,8 +1,9 @@
 // A copy of 0.1 or 0.2 may be loaded beside this one. Those know no `Failure`: they keep plain entries
 // in an error's history, and read ours. This file translates, both ways.
 
-import type { Context, Span } from '@opentelemetry/api';
-import { idsOf, isSampled } from '../guard/contexts.js';
+import type { Context } from '@opentelemetry/api';
+import { read } from '../base/values.js';
+import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import type { Tree, Visit } from '../tree/walk.js';
 import { Failure, type FailureLayer, type FailureRecord } from './failure.js';
 
@@ -54,12 +55,8 @@ export interface OlderProcessor {
 /** The key under which that processor is found on a span. */
 export const OLDER_PROCESSOR: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.watched');
 
-/** The processor of 0.2, if one watches a span. */
-export function olderProcessorOf(span: Span | undefined): OlderProcessor | undefined {
-  try {
-    const processor = (span as { [OLDER_PROCESSOR]?: unknown } | undefined)?.[OLDER_PROCESSOR];
-    return typeof processor === 'object' ? (processor as OlderProcessor) : undefined;
-  } catch {
-    return undefined;
-  }
+/** The processor of 0.2, if one watches the span of a Context. */
+export function olderProcessorAt(place: Context): OlderProcessor | undefined {
+  const processor = read(spanOf(place), OLDER_PROCESSOR);
+  return typeof processor === 'object' ? (processor as OlderProcessor) : undefined;
 }

@@ -1,14 +1,16 @@
 // The one rule for whether a record is of a known failure, with the processor and without it.
 
-import { type Context, type Span, trace } from '@opentelemetry/api';
+import type { Context, Span } from '@opentelemetry/api';
 import { read, readText } from '../base/values.js';
-import { idsOf, isSampled } from '../guard/contexts.js';
+import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { framesOf } from '../tree/frames.js';
-import { stateOf } from '../tree/state.js';
+import type { Visit } from '../tree/walk.js';
 import type { Call, Failure, FailureRecord } from './failure.js';
 import { type History, historyOf, latestRecord, nearestRecord } from './history.js';
 import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
 import type { Entry } from './older-copies.js';
+import { isWaiting, recordsOf } from './records.js';
+import { watchedAt } from './watched.js';
 
 /** How a record stands to the earlier ones of the same error. */
 export type Relation =
@@ -21,14 +23,13 @@ const NEW: Relation = { is: 'new' };
 const SAME_FAILURE_MS = 1000;
 
 /** What a record of `error` at `place` is. The first row that fits decides. */
-export function relationOf(error: unknown, place: Context | undefined, by: Call['by']): Relation {
-  const state = stateOf(error);
-  const history = historyOf(error, state);
+export function relationOf(error: Visit, place: Context | undefined, by: Call['by']): Relation {
+  const history = historyOf(error);
   if (!history) return NEW;
   if (!place || !idsOf(place)) return relationOutsideSpans(error, history);
 
   // Recorded on this span, or beneath it: the same failure, on its way up.
-  const isWrapper = state?.wrapped !== undefined;
+  const isWrapper = !!error.state?.wrapped;
   for (let past = nearestRecord(history, place); past; past = past.previous) {
     if (isBeneath(past.layer.context, place, isWrapper)) return { is: 'same', earlier: past };
   }
@@ -46,19 +47,16 @@ export function relationOf(error: unknown, place: Context | undefined, by: Call[
   if (failure?.isRecurrence || isBeneath(place, there, false)) return { is: 'recurrence' };
 
   // On another branch, and an instrumentation only repeats it: the same, unless it is another attempt.
-  const isRepeated = failure && by === 'instrumentation' && isSameRequest(there, place);
-  if (isRepeated && !isAnotherAttempt(error, failure.original, place))
-    return { is: 'repetition', of: failure.original };
+  const of = by === 'instrumentation' && failure?.original;
+  if (of && isSameRequest(there, place) && !watchedAt(place)?.isAnotherAttempt(error, of))
+    return { is: 'repetition', of };
 
   // On another branch, and this record is ours: words and properties never cross branches.
   return NEW;
 }
 
 /** The record of the same failure further down, if there is one. */
-export function earlierRecord(
-  error: unknown,
-  place: Context | undefined,
-): FailureRecord | undefined {
+export function earlierRecord(error: Visit, place: Context | undefined): FailureRecord | undefined {
   const relation = relationOf(error, place, 'us');
   return relation.is === 'same' ? relation.earlier : undefined;
 }
@@ -89,18 +87,19 @@ export function failureByEvidence(
   hasIdentity: boolean,
   { context, text }: Pick<Call, 'context' | 'text'>,
 ): Failure | undefined {
-  const here = trace.getSpan(context);
+  const here = spanOf(context);
   const fits = (failure: Failure): boolean => {
-    const [first] = failure.calls;
-    const isText = failure.messages.length === 0;
+    const { calls, messages } = recordsOf(failure);
+    const [first] = calls;
+    const isText = messages.length === 0;
     if (isText ? !first?.text : hasIdentity) return false;
-    const span = trace.getSpan(failure.context);
+    const span = spanOf(failure.context);
     // The same string twice on one span may well be two attempts.
     if (isText && text && span === here) return false;
     // pg records a fixed text, and gives the real message only as the status.
     const earlier = isText
       ? [first?.text?.['exception.message'], readText(read(span, 'status'), 'message')]
-      : failure.messages;
+      : messages;
     return earlier.some((message) => message && says.some((later) => restates(later, message)));
   };
   const candidates = nearby.filter((failure) => !failure.dismissal && fits(failure));
@@ -122,28 +121,27 @@ function reaches(from: Context, place: Context): boolean {
 
 /** Express runs its error handler in a sibling of the route's span. */
 function isHandedOver(from: Context, place: Context): boolean {
-  return isFrameworkLayer(trace.getSpan(place)) && isSameRequest(from, place);
+  return isFrameworkLayer(spanOf(place)) && isSameRequest(from, place);
 }
 
 /** Whether the work has been done again, rather than one result having been shared out. */
-function isAnotherAttempt(error: unknown, earlier: Failure, place: Context): boolean {
-  const span = trace.getSpan(place) as Span;
+export function isAnotherAttempt(error: Visit, earlier: Failure, span: Span): boolean {
   const workOf = (of: unknown): unknown => readText(of, 'name')?.replace(/\d+/g, '');
   const scope = read(span, 'instrumentationScope') ?? read(span, 'instrumentationLibrary');
-  const first = trace.getSpan(earlier.context);
+  const first = spanOf(earlier.context);
   // On a connection that stays open, a cached error may come back a day later.
-  const isLater = !earlier.isWaiting && !(startOf(span) <= startOf(first) + SAME_FAILURE_MS);
+  const isLater = !isWaiting(earlier) && !(startOf(span) <= startOf(first) + SAME_FAILURE_MS);
   return (
     isLater ||
     read(scope, 'name') === 'otel-errors' ||
     workOf(span) === workOf(first) ||
-    framesOf(error).atModuleLoad
+    framesOf(error.value).atModuleLoad
   );
 }
 
-function relationOutsideSpans(error: unknown, history: History): Relation {
+function relationOutsideSpans({ value, state }: Visit, history: History): Relation {
   const only = latestRecord(history, undefined);
-  const isSame = only && (stateOf(error)?.wrapped || isStillInFlight(error, only));
+  const isSame = only && (state?.wrapped || isStillInFlight(value, only));
   return isSame ? { is: 'same', earlier: only } : NEW;
 }
 

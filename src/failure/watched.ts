@@ -1,4 +1,5 @@
-import { type Context, type Span, trace } from '@opentelemetry/api';
+import type { Context, Span } from '@opentelemetry/api';
+import { spanOf } from '../guard/contexts.js';
 import type { Visit } from '../tree/walk.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from './failure.js';
 
@@ -9,12 +10,12 @@ export interface WatchedSpan {
   readonly parent: WatchedSpan | undefined;
   /** The same object for all spans beneath one that has no parent in this process. */
   readonly request: object;
-  /** The span's latest event. */
-  readonly lastEvent: object | undefined;
   /** A status message that we have written, and that need not be scanned again. */
   cleanMessage: string | undefined;
   /** Whether this is that span, or lies beneath it. */
   isWithin(other: WatchedSpan): boolean;
+  /** Whether the work of this span is a new try at that in which a failure began. */
+  isAnotherAttempt(error: Visit, earlier: Failure): boolean;
   /** The failure to which a root cause is tied, where only a string or a copy stood for one of them. */
   tiedByEvidence(root: Visit, call: Call): Failure | undefined;
   /**
@@ -48,5 +49,5 @@ export function watchedOf(span: object | undefined): WatchedSpan | undefined {
 
 /** What the processor knows of the span of a Context. */
 export function watchedAt(place: Context): WatchedSpan | undefined {
-  return watchedOf(trace.getSpan(place));
+  return watchedOf(spanOf(place));
 }

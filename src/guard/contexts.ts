@@ -3,6 +3,7 @@ import {
   context,
   INVALID_TRACEID,
   ROOT_CONTEXT,
+  type Span,
   type SpanContext,
   TraceFlags,
   trace,
@@ -25,10 +26,15 @@ export function isContext(value: unknown): value is Context {
   return value !== undefined && typeof read(value, 'getValue') === 'function';
 }
 
+/** The span of a Context. */
+export function spanOf(source: Context): Span | undefined {
+  return trace.getSpan(source);
+}
+
 /** The ids of a Context's span, if it has a real one. */
 export function idsOf(source: Context | undefined): SpanContext | undefined {
   try {
-    const ids = source && trace.getSpan(source)?.spanContext();
+    const ids = source && spanOf(source)?.spanContext();
     return ids?.traceId && ids.traceId !== INVALID_TRACEID ? ids : undefined;
   } catch {
     return undefined;

@@ -14,11 +14,14 @@ type Reader = (text: string, all: Attributes) => string;
 
 /** What is known of a key. Keys repeat, and so do most of their values. */
 interface Judgement {
+  readonly key: string;
   readonly isSecret: boolean;
   readonly read: Reader;
   /** For a bound parameter or a variable: its place or name in the query. */
   readonly parameter: string | undefined;
   lastClean: unknown;
+  /** That of the key which came after this one last time. Spans of one kind list theirs alike. */
+  next: Judgement | undefined;
 }
 
 const QUERY_KEYS = ['db.query.text', 'db.statement', 'graphql.document', 'graphql.source'];
@@ -49,12 +52,14 @@ const knownName = /* @__PURE__ */ memoized((name) =>
 export function secretsAmong(attributes: Attributes | undefined): Attributes | undefined {
   let redacted: Attributes | undefined;
   const canRemember = !settings().scrub;
+  let previous: Judgement | undefined;
   for (const key in attributes) {
+    const judgement: Judgement = previous?.next?.key === key ? previous.next : judgementOf(key);
+    if (previous) previous.next = judgement;
+    previous = judgement;
     const value = attributes[key];
-    if (value === undefined || typeof value === 'boolean') continue;
-    const judgement = judgementOf(key);
-    if (value === judgement.lastClean) continue;
-    const safe = redactValue(key, value, judgement, attributes);
+    if (value === judgement.lastClean || value === undefined) continue;
+    const safe = redactValue(value, judgement, attributes);
     if (safe !== value) redacted = Object.assign(redacted ?? {}, { [key]: safe });
     else if (canRemember && isFixed(value, judgement)) judgement.lastClean = value;
   }
@@ -63,10 +68,12 @@ export function secretsAmong(attributes: Attributes | undefined): Attributes | u
 
 const judgementOf = /* @__PURE__ */ memoized(
   (key): Judgement => ({
+    key,
     isSecret: isSecretKey(key),
     read: readerFor(key),
     parameter: PARAMETER.exec(key)?.[1],
     lastClean: undefined,
+    next: undefined,
   }),
 );
 
@@ -90,28 +97,32 @@ function isFixed(value: AttributeValue, { read, parameter }: Judgement): boolean
   return isSmall && !parameter && read !== readQuery;
 }
 
-function redactValue(
-  key: string,
-  value: AttributeValue,
-  { isSecret, read, parameter }: Judgement,
-  all: Attributes,
-): AttributeValue {
+function redactValue(value: AttributeValue, judgement: Judgement, all: Attributes): AttributeValue {
+  const { key, parameter } = judgement;
   const isBoundToSecret = parameter !== undefined && isSecretParameter(parameter, all);
-  const redactItem = (item: unknown, isSecretPlace: boolean): unknown => {
-    if (typeof item === 'number')
-      return isSecretPlace || (isSecret && isSecretNumberKey(key)) ? REDACTED : item;
-    if (typeof item !== 'string' || !item) return item;
-    return isSecret || isSecretPlace ? REDACTED : scrubbed(read(item, all));
-  };
-  if (!Array.isArray(value)) return redactItem(value, isBoundToSecret) as AttributeValue;
+  if (!Array.isArray(value)) return redactItem(value, isBoundToSecret, judgement, all);
 
   const isParameterList = PARAMETER_LIST.test(key);
   const isSecretAt = (at: number): boolean =>
     isParameterList ? isSecretParameter(`${at}`, all) : followsSecretFlag(value, at);
-  const safe = value.map((item, at) => redactItem(item, isBoundToSecret || isSecretAt(at)));
+  const safe = value.map((item, at) =>
+    redactItem(item, isBoundToSecret || isSecretAt(at), judgement, all),
+  );
   if (safe.every((item, at) => item === value[at])) return value;
   // The items of an attribute are all of one type.
   return safe.map((item) => (typeof item === 'number' ? `${item}` : item)) as string[];
+}
+
+function redactItem<T>(
+  item: T,
+  isSecretPlace: boolean,
+  { key, isSecret, read }: Judgement,
+  all: Attributes,
+): T | string {
+  if (typeof item === 'number')
+    return isSecretPlace || (isSecret && isSecretNumberKey(key)) ? REDACTED : item;
+  if (typeof item !== 'string' || !item) return item;
+  return isSecret || isSecretPlace ? REDACTED : scrubbed(read(item, all));
 }
 
 function isSecretParameter(parameter: string, all: Attributes): boolean {

@@ -33,10 +33,15 @@ export class Downstream {
     this.#isStartingSpan = wasStarting;
   }
 
+  /** Notes that the SDK calls `onEnding`, and says whether a processor here has one. */
+  noteEnding(): boolean {
+    this.#sdkCallsOnEnding = true;
+    return this.#hasOnEnding;
+  }
+
   /** Shows a span that is ending, if it will be exported as it is. Any other is shown later, as a copy. */
   onEnding(tracked: TrackedSpan, goesOnAtOnce: boolean): void {
-    this.#sdkCallsOnEnding = true;
-    if (!this.#hasOnEnding || !goesOnAtOnce || hasSecret(tracked.span)) return;
+    if (!goesOnAtOnce || hasSecret(tracked.span)) return;
     tracked.wasShownEnding = true;
     for (const outbox of this.#outboxes) outbox.onEnding(tracked.span);
   }

@@ -10,6 +10,7 @@ import { assemble } from '../error/error-with-context.js';
 import { wrapperInit } from '../error/wrap.js';
 import type { Call, Failure, FailureLayer, Summary } from '../failure/failure.js';
 import { originOf } from '../failure/layers.js';
+import { type Records, recordsOf } from '../failure/records.js';
 import { idsOf, isSampled } from '../guard/contexts.js';
 import { cleanMessage } from '../redact/text.js';
 import { logSignal } from '../trace/log-signal.js';
@@ -17,7 +18,7 @@ import type { WholeError } from '../trace/reading.js';
 import { fittedTo } from '../trace/span-limits.js';
 import { annotate, type Beginning, emitException, writeEvent } from '../trace/write.js';
 import type { Layer } from '../tree/state.js';
-import { type Visit, walk } from '../tree/walk.js';
+import { type Tree, type Visit, walk } from '../tree/walk.js';
 import { Gains } from './gains.js';
 import { TrackedSpan } from './tracked-span.js';
 
@@ -26,26 +27,20 @@ export class FailureEvent {
   /** The deepest red span that saw the failure, or the deepest if none is red, and the record there. */
   readonly origin: TrackedSpan;
   readonly call: Call;
-  readonly #failure: Failure;
+  readonly #records: Records;
   readonly #whole: WholeError | undefined;
   /** Where the error itself was never recorded: a copy of it, which says more than a string, or the string. */
   readonly #text: Call['text'];
 
   constructor(failure: Failure) {
-    this.#failure = failure;
-    const calls = sampledIfAny(failure.calls);
-    // A record of ours stays where it would be without the processor, also if it was `handled`.
-    const isRed = ({ by, context }: Call): boolean =>
-      by === 'us' || TrackedSpan.at(context)?.isRed === true;
-    this.call =
-      deepest(calls.filter(isRed)) ??
-      deepest(failure.repeatingCalls.filter((call) => isRed(call) && isSampled(call.context))) ??
-      (deepest(calls) as Call);
+    const records = recordsOf(failure);
+    const { calls, error } = records;
+    this.#records = records;
+    this.call = originCallOf(failure, records);
     this.origin = TrackedSpan.at(this.call.context) as TrackedSpan;
-    this.#text = (
-      failure.calls.findLast(({ text }) => text?.['exception.stacktrace']) ?? failure.calls[0]
-    )?.text;
-    this.#whole = failure.error === undefined ? undefined : fullestFormOf(failure);
+    if (error !== undefined) this.#whole = fullestFormOf(records);
+    else
+      this.#text = (calls.findLast(({ text }) => text?.['exception.stacktrace']) ?? calls[0])?.text;
   }
 
   /** The fingerprint, without the cost of the whole event. */
@@ -67,7 +62,7 @@ export class FailureEvent {
    * @param fingerprintKeys - More keys for the fingerprint.
    */
   write(carrier: TrackedSpan | undefined, fingerprintKeys: readonly string[]): Summary {
-    const { calls, isHandled } = this.#failure;
+    const { calls, isHandled } = this.#records;
     const emit = calls.some(({ event }) => event);
     const logs = emit ? logSignal() : undefined;
     if (!carrier && !logs) return { spanId: undefined, isExported: false };
@@ -75,7 +70,7 @@ export class FailureEvent {
     const isShort = carrier?.isShort === true;
     const isOwn = carrier === this.origin || (isShort && carrier?.parent === this.origin);
     const span = carrier && new Gains(carrier, isOwn ? this.call : undefined);
-    const ids = span?.spanContext();
+    const ids = carrier === this.origin ? undefined : span?.spanContext();
     const context = ids ? trace.setSpanContext(this.call.context, ids) : this.call.context;
     carrier?.edit().deleteAttribute('failure.origin.span_id');
 
@@ -86,7 +81,8 @@ export class FailureEvent {
       const fingerprint = description?.fingerprint ?? this.fingerprint();
       const message = description?.message ?? text?.['exception.message'];
       const errorType = description?.errorType ?? text?.['exception.type'];
-      const more = Object.fromEntries(fingerprintKeys.map((key) => [key, fingerprint]));
+      const more: Record<string, string> = {};
+      for (const key of fingerprintKeys) more[key] = fingerprint;
       const to = { context, span, logs, more };
 
       // A short span is red only if a span has failed.
@@ -117,7 +113,7 @@ export class FailureEvent {
   #isFailureOf(carrier: TrackedSpan): boolean {
     if (carrier !== this.origin) return carrier.isRed;
     const isHere = ({ context }: Call): boolean => TrackedSpan.at(context) === carrier;
-    return !this.#failure.calls.findLast(isHere)?.handled;
+    return !this.#records.calls.findLast(isHere)?.handled;
   }
 
   /** A wrapper that was made above the failure's span tells neither where it began nor when. */
@@ -129,23 +125,29 @@ export class FailureEvent {
   }
 }
 
-/** A record-only span is not exported, so a sampled one that saw the failure comes first. */
-function sampledIfAny(calls: readonly Call[]): readonly Call[] {
-  const sampled = calls.filter(({ context }) => isSampled(context));
-  return sampled.length > 0 ? sampled : calls;
-}
-
-/** A failure is recorded innermost first. A span that a framework hands it to later is not where it began. */
-function deepest(calls: readonly Call[]): Call | undefined {
-  return calls.find(({ context }) => TrackedSpan.at(context));
+/**
+ * The record on the deepest red span. A failure is recorded innermost first, so a span that a framework
+ * hands it to later is not where it began.
+ */
+function originCallOf(failure: Failure, { calls, repetitions }: Records): Call {
+  const isSeen = ({ context }: Call): boolean => !!TrackedSpan.at(context);
+  const isSent = ({ context }: Call): boolean => isSampled(context);
+  // A record of ours stays where it would be without the processor, also if it was `handled`.
+  const isRed = (call: Call): boolean =>
+    call.by === 'us' ? isSeen(call) : !!TrackedSpan.at(call.context)?.isRed;
+  // A record-only span is not exported, so a sampled one that saw the failure comes first.
+  const own = calls.some(isSent) ? calls.filter(isSent) : calls;
+  return (own.find(isRed) ??
+    repetitions
+      .flatMap((other) => (other.original === failure ? recordsOf(other).calls : []))
+      .find((call) => isRed(call) && isSent(call)) ??
+    own.find(isSeen)) as Call;
 }
 
 /** The outermost error of a failure, with all that was said of it on its way. */
-function fullestFormOf({ error, calls, layers }: Failure): WholeError {
+function fullestFormOf({ error, cause, captured, calls, layers }: Records): WholeError {
   let tree = walk(error);
-  const { cause } = calls.findLast((call) => call.cause) ?? {};
-  const { captured } = calls.find((call) => call.captured) ?? {};
-  const lostCause = tree.some(({ value }) => value === cause) ? undefined : cause;
+  const lostCause = cause && !tree.some(({ value }) => value === cause) ? cause : undefined;
   if (lostCause || captured) {
     const init = wrapperInit(
       error,
@@ -156,11 +158,7 @@ function fullestFormOf({ error, calls, layers }: Failure): WholeError {
     init.state.captured = captured;
     tree = walk(assemble(init));
   }
-  const visits = new Map<unknown, Visit>();
-  for (const visit of tree) if (!visit.repeated) visits.set(visit.value, visit);
-  const inTree = layers.map(({ layer, visit, withheld, hasContext }): FailureLayer => {
-    return { layer, visit: visits.get(visit.value) ?? visit, withheld, hasContext };
-  });
+  const inTree = layers.length > 0 ? movedTo(tree, layers) : layers;
 
   // A wrapper that was recorded only as a string still gives its words.
   const [top] = tree;
@@ -171,6 +169,15 @@ function fullestFormOf({ error, calls, layers }: Failure): WholeError {
     inTree.push({ layer, visit: top, withheld: false, hasContext: false });
   }
   return { tree, layers: inTree };
+}
+
+/** Layers that were read in earlier trees, as those of this one. */
+function movedTo(tree: Tree, layers: readonly FailureLayer[]): FailureLayer[] {
+  const visits = new Map<unknown, Visit>();
+  for (const visit of tree) if (!visit.repeated) visits.set(visit.value, visit);
+  return layers.map(({ layer, visit, withheld, hasContext }) => {
+    return { layer, visit: visits.get(visit.value) ?? visit, withheld, hasContext };
+  });
 }
 
 function cleanedText(text: Call['text']): Record<string, string> {

@@ -6,6 +6,7 @@ import type { NonFailure } from '../failure/failure.js';
 import { layersOf } from '../failure/layers.js';
 import { isFrameworkLayer } from '../failure/lineage.js';
 import { matchFailures } from '../failure/matches.js';
+import { isWaiting, recordsOf } from '../failure/records.js';
 import { restates } from '../failure/same-failure.js';
 import { writeOutcome } from '../trace/write.js';
 import { isHangUp } from '../tree/cancellation.js';
@@ -25,10 +26,13 @@ export function dismissFailures(nonFailure: NonFailure): void {
   const call = { ...nonFailure.call, by: 'instrumentation' } as const;
   for (const { visit, failures } of matchFailures(subject, [subject], call).known) {
     for (const { original } of failures) {
-      if (!original.isWaiting || original.calls.some(({ by }) => by === 'us')) continue;
+      const records = recordsOf(original);
+      if (!isWaiting(original) || records.calls.some(({ by }) => by === 'us')) continue;
       // An expected error with a failure as its cause leaves that failure what it was.
-      const failed = original.error === undefined ? visit.value : originalOf(original.error);
-      if (thrownValueOf(failed) === subject.thrown) original.dismiss(nonFailure);
+      const failed = records.error === undefined ? visit.value : originalOf(records.error);
+      if (thrownValueOf(failed) !== subject.thrown) continue;
+      original.dismiss(nonFailure);
+      records.forget();
     }
   }
 }

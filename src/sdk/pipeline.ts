@@ -1,7 +1,7 @@
 import { type Context, ROOT_CONTEXT, SpanKind, trace } from '@opentelemetry/api';
-import { setBounded } from '../base/bounded.js';
 import type { Call, Failure, FailureLayer, NonFailure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
+import { isWaiting, recordsOf } from '../failure/records.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
 import { fittedTo } from '../trace/span-limits.js';
 import { endUnfinished, showLayers } from '../trace/write.js';
@@ -10,6 +10,7 @@ import { FailedTraces } from './failed-traces.js';
 import { FailureEvent } from './failure-event.js';
 import { Gains } from './gains.js';
 import { dismissFailures, reconsiderCancellation, showNonFailure } from './non-failures.js';
+import { OpenSpans } from './open-spans.js';
 import type { ProcessorSettings } from './options.js';
 import { watchExceptions } from './record-exception.js';
 import { hrTimeOf, type SdkSpan } from './sdk-types.js';
@@ -18,8 +19,6 @@ import { failureOf, summarize } from './summary.js';
 import { type Request, TrackedSpan, type Tracker } from './tracked-span.js';
 import { WaitingRoom } from './waiting-room.js';
 
-/** Open spans that `shutdown` can end. Past this the oldest are forgotten: some never end. */
-const MAX_OPEN_SPANS = 10_000;
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
 const MAX_WAITING_OF_A_REQUEST = 1024;
 const NON_FAILURES_KEPT = 8;
@@ -29,7 +28,7 @@ export class Pipeline implements Tracker {
   readonly downstream = new Downstream();
   readonly #settings: ProcessorSettings;
   readonly #waiting: WaitingRoom<Failure | TrackedSpan, Request>;
-  readonly #open = new Map<string, TrackedSpan>();
+  readonly #open = new OpenSpans();
   #failedTraces: FailedTraces | undefined;
   #crash: { readonly failure: Failure; readonly traceId: string } | undefined;
 
@@ -45,11 +44,11 @@ export class Pipeline implements Tracker {
   }
 
   get hasWaiting(): boolean {
-    return this.#waiting.groups().length > 0;
+    return !this.#waiting.isEmpty;
   }
 
   get hasOpenSpans(): boolean {
-    return this.#open.size > 0;
+    return !this.#open.isEmpty;
   }
 
   /** Turns `keepFailedTraces` on, if these settings ask for it. */
@@ -66,6 +65,7 @@ export class Pipeline implements Tracker {
   }
 
   onEnding(span: SdkSpan): void {
+    if (!this.downstream.noteEnding()) return;
     const tracked = TrackedSpan.of(span) ?? this.#track(span, ROOT_CONTEXT);
     if (tracked)
       this.downstream.onEnding(tracked, !this.#mustWait(tracked) && !this.#isOnTrial(tracked));
@@ -76,14 +76,14 @@ export class Pipeline implements Tracker {
     const tracked = TrackedSpan.of(span) ?? this.#track(span, ROOT_CONTEXT);
     if (!tracked?.isOpen) return;
     const { request } = tracked;
-    this.#open.delete(tracked.id);
+    this.#open.delete(tracked);
     tracked.end();
     const mustWait = this.#mustWait(tracked);
     if (mustWait) this.#wait(tracked, request);
     else this.#leave(tracked, false);
     // A client span ends before the application catches its error, even after a hang-up.
     const isStillClimbing =
-      mustWait && tracked.failure && tracked.parent && span.kind === SpanKind.CLIENT;
+      mustWait && span.kind === SpanKind.CLIENT && tracked.failure && tracked.parent;
     if (request.openSpans === 0 && request.hasWaited && !isStillClimbing) this.#endRequest(request);
   }
 
@@ -97,8 +97,12 @@ export class Pipeline implements Tracker {
     if (first && call.isCrash)
       this.#crash = { failure: first, traceId: tracked.span.spanContext().traceId };
     for (const failure of failures) {
-      if (failure.startWaiting()) this.#wait(failure, tracked.request);
-      else if (failure.original.summary && !failure.isHandled) tracked.pointAt(failure.original);
+      const { original } = failure;
+      const records = recordsOf(failure);
+      // A repetition has no event to wait for.
+      if (failure === original && isWaiting(failure) && records.startClock())
+        this.#wait(failure, tracked.request);
+      else if (original.summary && !records.isHandled) tracked.pointAt(original);
     }
     const written = late.length > 0 && failures.find(({ original }) => original.summary?.spanId);
     if (written) this.#showLate(tracked, late, written, call);
@@ -122,9 +126,10 @@ export class Pipeline implements Tracker {
    */
   release(endsOpenSpans = false): Promise<unknown> | undefined {
     const releaseAll = (): void => {
-      const open = endsOpenSpans ? [...this.#open.values()].reverse() : [];
-      for (const { span } of open) endUnfinished(span);
-      if (endsOpenSpans) this.#open.clear();
+      for (const tracked of endsOpenSpans ? this.#open.newestFirst() : []) {
+        endUnfinished(tracked.span);
+        this.#open.delete(tracked);
+      }
       for (const request of this.#waiting.groups()) this.#endRequest(request);
     };
     const { failure, traceId } = this.#crash ?? {};
@@ -144,7 +149,7 @@ export class Pipeline implements Tracker {
         this.#parentOf(span, parentContext),
         parentContext,
       );
-      setBounded(this.#open, tracked.id, tracked, MAX_OPEN_SPANS);
+      this.#open.add(tracked);
       watchExceptions(tracked);
       return tracked;
     } catch (thrown) {
@@ -160,7 +165,7 @@ export class Pipeline implements Tracker {
     if (!parentId) return undefined;
     // The parent was given by its ids alone, or the sampler did not record it.
     const above = knownSpans(parentContext).map(TrackedSpan.of);
-    return this.#open.get(parentId) ?? above.find((tracked) => tracked?.tracker === this);
+    return this.#open.withId(parentId) ?? above.find((tracked) => tracked?.tracker === this);
   }
 
   #isOnTrial(tracked: TrackedSpan): boolean {
@@ -189,26 +194,28 @@ export class Pipeline implements Tracker {
 
   /** The failures come first, so that each span can point at its event. */
   #endWait(items: readonly (Failure | TrackedSpan)[], request: Request): void {
-    const spans = items.flatMap((item) =>
-      isFailure(item) ? [] : [[item, failureOf(item)] as const],
-    );
+    const named = items.map((item) => (isFailure(item) ? undefined : failureOf(item)));
     for (const item of items) if (isFailure(item)) this.#write(item);
-    for (const [tracked, named] of spans) this.#leave(tracked, true, named);
+    items.forEach((item, at) => {
+      if (!isFailure(item)) this.#leave(item, true, named[at]);
+    });
     if (!this.#waiting.has(request)) request.nonFailures = undefined;
   }
 
   #write(failure: Failure): void {
-    if (!failure.isWaiting) return;
+    if (!isWaiting(failure)) return;
+    const records = recordsOf(failure);
+    const { isHandled } = records;
     try {
       const event = new FailureEvent(failure);
       const { origin, call } = event;
       const trial = origin.isSampled ? undefined : this.#failedTraces;
       // A handled failure stays in the reserve, in case its request fails later.
-      const passedOver = trial && !failure.isHandled ? trial.admit(origin, event.fingerprint()) : 0;
+      const passedOver = trial && !isHandled ? trial.admit(origin, event.fingerprint()) : 0;
       const isKept = trial && passedOver !== undefined;
       // The event of a record-only span would never be exported.
       const sampled = origin.closest(({ isSampled }) => isSampled);
-      const staysAtOrigin = isKept && !(failure.isHandled && sampled);
+      const staysAtOrigin = isKept && !(isHandled && sampled);
       const home = staysAtOrigin ? origin : (sampled ?? (trial ? undefined : origin));
       const entry = this.#settings.eventOn === 'entry' ? home?.entry : undefined;
       const movesToEntry = entry?.isHeld && entry.isSampled === home?.isSampled;
@@ -216,14 +223,14 @@ export class Pipeline implements Tracker {
 
       failure.close(event.write(carrier, this.#settings.fingerprintKeys));
       if (passedOver) carrier?.edit().setAttribute('failure.passed_over', passedOver);
-      if (!failure.isHandled) origin.pointAt(failure);
-      if (carrier && isKept && !failure.isHandled)
-        for (const span of [carrier, origin]) trial.want(span);
+      if (!isHandled) origin.pointAt(failure);
+      if (carrier && isKept && !isHandled) for (const span of [carrier, origin]) trial.want(span);
       if (carrier?.isShort) this.#leave(carrier, true);
     } catch (thrown) {
-      if (failure.isWaiting) failure.close({ spanId: undefined, isExported: false });
+      if (isWaiting(failure)) failure.close({ spanId: undefined, isExported: false });
       warnThrown('writing a failure', thrown);
     }
+    records.forget();
   }
 
   /** Shows on a span what was added to a failure after its event went out. */

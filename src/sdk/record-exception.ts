@@ -8,7 +8,6 @@ import { newsOf } from '../failure/layers.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import type { Presumption } from '../trace/classify.js';
 import { Reading } from '../trace/reading.js';
-import { thrownValueOf } from '../tree/state.js';
 import { eventOfException, type SdkSpan } from './sdk-types.js';
 import type { TrackedSpan } from './tracked-span.js';
 
@@ -18,16 +17,16 @@ export function watchExceptions(tracked: TrackedSpan): void {
   const stock = span.recordException;
   span.recordException = (thrown: Exception, time?: TimeInput): void => {
     try {
-      const text = isError(thrown) ? undefined : eventOfException(thrown);
+      const isReal = isError(thrown);
+      const text = isReal ? undefined : eventOfException(thrown);
       const before = eventCountOf(span);
       // A processor beside ours still gets the SDK's event. It makes none of any other value.
-      if (span.isRecording() && (text || isError(thrown)))
-        quietly(() => stock.call(span, thrown, time));
+      if (span.isRecording() && (text || isReal)) quietly(() => stock.call(span, thrown, time));
       const hasEvent = eventCountOf(span) > before;
       const { context, lastEvent } = tracked;
       if (hasEvent) tracked.replaceEvent(lastEvent);
       const eventTime = hasEvent ? lastEvent?.time : undefined;
-      recordOn(tracked, toError(thrown, nowhere), {
+      recordOn(tracked, isReal ? thrown : toError(thrown, nowhere), {
         by: 'instrumentation',
         context,
         time: Date.now(),
@@ -51,17 +50,17 @@ export function recordOn(
   presumed?: Presumption,
 ): void {
   const reading = new Reading(error, call, presumed);
-  const { outcome, fresh, known } = reading;
+  const { outcome, matches } = reading;
   if (outcome !== 'failure') {
     tracked.takeNonFailure({ outcome, error, call });
     return;
   }
   const failures = failuresOf(reading);
-  const isLate = known.length > 0 && failures.some(({ original }) => original.summary);
+  const isLate = matches.known.length > 0 && failures.some(({ original }) => original.summary);
   const late = isLate ? newsOf(addedLayersOf(reading)) : [];
-  const layers = fresh.length > 0 ? reading.whole().layers : [];
+  const layers = matches.fresh.length > 0 ? reading.whole().layers : [];
   // A string has no identity by which a later record could find this one.
-  if (isObject(thrownValueOf(error))) addToHistory(reading, failures);
+  if (isObject(reading.tree[0].thrown)) addToHistory(reading, failures);
   tracked.takeRecord(reading, failures, layers, late);
 }
 

@@ -22,44 +22,43 @@ import { eventOfException, hrTimeOf, isTime, type SdkEvent, type SdkSpan } from 
  * place. The SDK's own span stays as it is, since other processors may be reading it.
  */
 export class SpanCopy implements SdkSpan {
-  // The constructor copies these, along with whatever else the SDK and other processors keep there.
-  declare name: string;
-  declare status: SpanStatus;
-  declare attributes: Attributes;
-  declare events: SdkEvent[];
-  declare links: Link[];
-  declare resource: unknown;
-  declare readonly kind: SpanKind;
-  declare readonly startTime: HrTime;
-  declare readonly endTime: HrTime;
-
+  name: string;
+  status: SpanStatus;
+  attributes: Attributes;
+  events: SdkEvent[];
+  links: Link[];
+  resource: unknown;
+  readonly kind: SpanKind;
+  readonly startTime: HrTime;
+  readonly endTime: HrTime;
+  readonly duration: HrTime;
   ended = false;
-  duration: HrTime;
   droppedAttributesCount: number;
   droppedEventsCount: number;
   droppedLinksCount: number;
   ids: SpanContext;
   /** A function that needs no `this`, as the SDK's type has it. */
-  readonly spanContext: () => SpanContext;
+  readonly spanContext = (): SpanContext => this.ids;
   #attributeCount: number | undefined;
 
   constructor(span: SdkSpan) {
-    Object.assign(this, span);
-    // Someone may have replaced these on the span itself, as we do `recordException`.
-    for (const method of METHODS) {
-      if (Object.hasOwn(this, method)) Reflect.set(this, method, SpanCopy.prototype[method]);
-    }
+    copyFields(span, this);
+    this.name = span.name;
+    this.status = span.status;
     // Adding keys to the result of a spread is many times slower.
     this.attributes = Object.assign({}, span.attributes);
-    this.events = [...span.events];
-    this.links = [...span.links];
-    this.ended = false;
+    this.events = span.events.slice();
+    this.links = span.links.slice();
+    this.resource = span.resource;
+    this.kind = span.kind;
+    this.startTime = span.startTime;
+    this.endTime = span.endTime;
     this.duration = span.duration;
+    this.ended = false;
     this.droppedAttributesCount = span.droppedAttributesCount;
     this.droppedEventsCount = span.droppedEventsCount;
     this.droppedLinksCount = span.droppedLinksCount;
     this.ids = span.spanContext();
-    this.spanContext = () => this.ids;
   }
 
   /** A span named `exception` beneath `parent`, for a record that `parent` cannot carry. */
@@ -98,7 +97,7 @@ export class SpanCopy implements SdkSpan {
       }
       this.#attributeCount++;
     }
-    this.attributes[key] = this.#cut(value);
+    this.attributes[key] = cutTo(limitsOf(this).characters, value);
     return this;
   }
 
@@ -123,17 +122,19 @@ export class SpanCopy implements SdkSpan {
 
   /** An event within the limits on its attributes. */
   eventOf(name: string, given: Attributes, time: HrTime): SdkEvent {
-    const keys = Object.keys(given);
-    const droppedAttributesCount = keys.splice(limitsOf(this).eventAttributes).length;
+    const { eventAttributes: most, characters } = limitsOf(this);
     const attributes: Attributes = {};
-    for (const key of keys) attributes[key] = this.#cut(given[key]);
-    return { name, attributes, time, droppedAttributesCount };
+    let count = 0;
+    for (const key of Object.keys(given))
+      if (++count <= most) attributes[key] = cutTo(characters, given[key]);
+    return { name, attributes, time, droppedAttributesCount: Math.max(0, count - most) };
   }
 
   /** Past the limit the oldest go, as in the SDK. */
   setEvents(events: SdkEvent[]): void {
-    this.droppedEventsCount += events.splice(0, events.length - limitsOf(this).events).length;
-    this.events = events;
+    const excess = Math.max(0, events.length - limitsOf(this).events);
+    this.droppedEventsCount += excess;
+    this.events = events.slice(excess);
   }
 
   addLink(link: Link): this {
@@ -166,16 +167,24 @@ export class SpanCopy implements SdkSpan {
 
   /** The span has ended already, and only the processor closes its copy. */
   end(): void {}
-
-  #cut<V extends AttributeValue | undefined>(value: V): V {
-    const { characters } = limitsOf(this);
-    if (Array.isArray(value)) return value.map((item) => this.#cut(item ?? undefined) ?? item) as V;
-    const isLong = typeof value === 'string' && value.length > characters;
-    return (isLong ? value.slice(0, characters) : value) as V;
-  }
 }
 
-const METHODS = [
-  ...(['setAttribute', 'setAttributes', 'setStatus', 'addEvent', 'addLink', 'addLinks'] as const),
-  ...(['updateName', 'recordException', 'isRecording', 'end'] as const),
-];
+function cutTo<V>(characters: number, value: V): V {
+  if (Array.isArray(value)) return value.map((item) => cutTo(characters, item)) as V;
+  const isLong = typeof value === 'string' && value.length > characters;
+  return (isLong ? value.slice(0, characters) : value) as V;
+}
+
+/**
+ * Copies whatever the SDK and other processors keep on a span, but no method that was replaced there,
+ * as we do `recordException`. `Object.assign` would make a slow object of the copy.
+ */
+function copyFields(from: object, to: object): void {
+  const source = from as Record<PropertyKey, unknown>;
+  const target = to as typeof source;
+  for (const key of Object.keys(source)) {
+    const value = source[key];
+    if (typeof value !== 'function' || !(key in target)) target[key] = value;
+  }
+  for (const key of Object.getOwnPropertySymbols(source)) target[key] = source[key];
+}

@@ -1,5 +1,6 @@
 import { SpanStatusCode } from '@opentelemetry/api';
 import type { Failure } from '../failure/failure.js';
+import { recordsOf } from '../failure/records.js';
 import { redactText } from '../redact/text.js';
 import type { TrackedSpan } from './tracked-span.js';
 
@@ -9,7 +10,8 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
   if (failure || !isRed || failureBeneath) return failure ?? (isRed ? failureBeneath : undefined);
   // The span of a socket is red with the error's message, but its instrumentation passes no error on.
   const { message } = span.status;
-  const says = ({ messages }: Failure): boolean => !!message && messages.includes(message);
+  if (!message) return undefined;
+  const says = (other: Failure): boolean => recordsOf(other).messages.includes(message);
   const nearby = tracked.closest(({ leadsToFailure }) => leadsToFailure);
   const written = tracked.closest((above) => above.failures.some(says))?.failures ?? [];
   const candidates = [nearby?.failureBeneath ?? [], written, nearby?.failuresNearby() ?? []];
@@ -24,8 +26,11 @@ export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
   if (!tracked.isRed || !tracked.isEntry || !fingerprint) return;
   const copy = tracked.edit();
   // A message of the span's own stays, unless the failure's says all of it.
-  if (message?.includes(redactText(copy.status.message ?? '')))
+  const own = copy.status.message;
+  if (message !== undefined && (!own || message.includes(redactText(own)))) {
     copy.status = { code: SpanStatusCode.ERROR, message };
+    tracked.cleanMessage = message;
+  }
   if (copy.attributes['error.type'] === undefined) copy.setAttribute('error.type', errorType);
   copy.setAttribute('failure.origin.fingerprint', fingerprint);
 }

@@ -9,20 +9,22 @@ import {
   TraceFlags,
   trace,
 } from '@opentelemetry/api';
+import type { Link } from '../base/linked-list.js';
 import { isObject } from '../base/values.js';
-import { addToFailures } from '../failure/add-record.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
 import { isFrameworkLayer, SCOPE } from '../failure/lineage.js';
 import { messagesAbove } from '../failure/matches.js';
-import { failureByEvidence } from '../failure/same-failure.js';
+import { failureByEvidence, isAnotherAttempt } from '../failure/same-failure.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { START_FOR_REAL } from '../trace/spans.js';
 import type { Visit } from '../tree/walk.js';
+import { addToFailures } from './add-to-failures.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
+import type { Group } from './waiting-room.js';
 
 /** A span with no parent in this process, and all spans beneath it. */
-export interface Request {
+export interface Request extends Group {
   openSpans: number;
   /** Whether a failure or a span of it has ever waited. */
   hasWaited: boolean;
@@ -58,6 +60,8 @@ export class TrackedSpan implements WatchedSpan {
   cleanMessage: string | undefined;
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
+  /** Its place among the open spans. */
+  amongOpen: Link<TrackedSpan> | undefined;
   /** A span that has `ended` may wait, and can still be changed. */
   #stage: 'open' | 'ended' | 'passed on' = 'open';
   #parent: TrackedSpan | undefined;
@@ -76,8 +80,8 @@ export class TrackedSpan implements WatchedSpan {
   /** The events that the SDK made of errors for which we write our own, and how many there were. */
   #replaced: SdkEvent[] | undefined;
   #replacedCount = 0;
-  /** Our events, under the event after which each belongs. */
-  #added: Map<object | undefined, SdkEvent[]> | undefined;
+  /** Our events, each with the event after which it belongs. */
+  #added: { readonly event: SdkEvent; readonly after: object | undefined }[] | undefined;
 
   constructor(
     readonly span: SdkSpan,
@@ -86,7 +90,12 @@ export class TrackedSpan implements WatchedSpan {
     parentContext: Context,
   ) {
     this.id = span.spanContext().spanId;
-    this.request = parent?.request ?? { openSpans: 0, hasWaited: false, nonFailures: undefined };
+    this.request = parent?.request ?? {
+      openSpans: 0,
+      hasWaited: false,
+      nonFailures: undefined,
+      tickets: undefined,
+    };
     this.request.openSpans++;
     this.depth = parent ? parent.depth + 1 : 0;
     this.#parent = parent;
@@ -207,6 +216,10 @@ export class TrackedSpan implements WatchedSpan {
     return tracked;
   }
 
+  isAnotherAttempt(error: Visit, earlier: Failure): boolean {
+    return isAnotherAttempt(error, earlier, this.span);
+  }
+
   tiedByEvidence(root: Visit, call: Call): Failure | undefined {
     const nearby = this.failuresNearby();
     if (nearby.length === 0) return undefined;
@@ -235,6 +248,7 @@ export class TrackedSpan implements WatchedSpan {
     layers: readonly FailureLayer[],
     late: readonly FailureLayer[],
   ): void {
+    if (record.call.by === 'us') record.call.lastEvent = this.lastEvent;
     addToFailures(record, failures, layers);
     // An aggregate's first failure is the one at which its span points.
     const latest = failures.slice(0, FAILURES_KEPT).reverse();
@@ -267,9 +281,11 @@ export class TrackedSpan implements WatchedSpan {
 
   /** Adds an event of ours at the place that it would have had. `after` was the last event then. */
   insertEvent(event: SdkEvent, after: object | undefined): void {
-    const place = this.span.events.includes(after as SdkEvent) ? after : undefined;
-    this.#added ??= new Map();
-    this.#added.set(place, [...(this.#added.get(place) ?? []), event]);
+    this.#added ??= [];
+    this.#added.push({
+      event,
+      after: this.span.events.includes(after as SdkEvent) ? after : undefined,
+    });
   }
 
   /** The copy that is passed on in place of the span, which must have ended. */
@@ -286,15 +302,18 @@ export class TrackedSpan implements WatchedSpan {
 
   /** Puts our events in place of the SDK's. */
   settleEvents(): void {
-    const [replaced = [], added] = [this.#replaced, this.#added];
-    if (!this.#replaced && !added) return;
+    if (!this.#replaced && !this.#added) return;
     const copy = this.edit();
-    const events = [...(added?.get(undefined) ?? [])];
+    const events: SdkEvent[] = [];
+    const addAfter = (place: SdkEvent | undefined): void => {
+      for (const { event, after } of this.#added ?? []) if (after === place) events.push(event);
+    };
+    addAfter(undefined);
     let dropped = this.#replacedCount;
     for (const event of copy.events) {
-      if (replaced.includes(event)) dropped--;
+      if (this.#replaced?.includes(event)) dropped--;
       else events.push(event);
-      events.push(...(added?.get(event) ?? []));
+      addAfter(event);
     }
     copy.droppedEventsCount -= dropped;
     copy.setEvents(events);

@@ -1,13 +1,17 @@
 import { type Link, LinkedList } from '../base/linked-list.js';
 import { Alarm } from './alarm.js';
 
+/** Things that leave together. */
+export interface Group {
+  /** What waits of it, oldest first. Only `waiting-room.ts` looks inside. */
+  tickets: object[] | undefined;
+}
+
 interface Ticket<T, G> {
   readonly item: T;
   readonly group: G;
   /** When its wait is over, by `performance.now()`. */
   readonly due: number;
-  inAll?: Link<Ticket<T, G>>;
-  inGroup?: Link<Ticket<T, G>>;
 }
 
 /** How long, and how many, may wait. */
@@ -21,9 +25,8 @@ export interface WaitingLimits {
  * Things that wait, each on its own clock, so that they leave at the pace at which they came. Past a
  * bound, the oldest leaves for each that comes.
  */
-export class WaitingRoom<T, G> {
+export class WaitingRoom<T, G extends Group> {
   readonly #all = new LinkedList<Ticket<T, G>>();
-  readonly #groups = new Map<G, LinkedList<Ticket<T, G>>>();
   readonly #limits: WaitingLimits;
   readonly #leave: (item: T, group: G) => void;
   readonly #alarm: Alarm;
@@ -35,39 +38,43 @@ export class WaitingRoom<T, G> {
     this.#alarm = new Alarm(() => this.#releaseDue(), onExit);
   }
 
+  get isEmpty(): boolean {
+    return this.#all.size === 0;
+  }
+
   /** The groups of which something waits, oldest first. */
-  groups(): G[] {
-    return [...this.#groups.keys()];
+  groups(): Set<G> {
+    return new Set(this.#all.toArray().map(({ group }) => group));
   }
 
   /** Whether something of a group waits. */
   has(group: G): boolean {
-    return this.#groups.has(group);
+    return group.tickets !== undefined;
   }
 
   /** What waits of a group, oldest first. */
   itemsOf(group: G): T[] {
-    return (this.#groups.get(group)?.toArray() ?? []).map(({ item }) => item);
+    return this.#ticketsOf(group).map((link) => link.item.item);
   }
 
   /** Starts the wait of an item. */
   add(item: T, group: G): void {
     const { millis, items, itemsOfAGroup } = this.#limits;
-    const ticket: Ticket<T, G> = { item, group, due: performance.now() + millis };
-    const own = this.#groups.get(group) ?? new LinkedList();
-    this.#groups.set(group, own);
-    ticket.inAll = this.#all.add(ticket);
-    ticket.inGroup = own.add(ticket);
+    group.tickets ??= [];
+    const count = group.tickets.push(
+      this.#all.add({ item, group, due: performance.now() + millis }),
+    );
     this.#alarm.set(millis);
-    if (own.size > itemsOfAGroup) this.#release(own.oldest as Ticket<T, G>);
-    if (this.#all.size > items) this.#release(this.#all.oldest as Ticket<T, G>);
+    if (count > itemsOfAGroup) this.#releaseOldestOf(group);
+    if (this.#all.size > items) this.#releaseOldestOf(this.#all.oldest?.group as G);
   }
 
   /** Ends the wait of all items of a group, and gives them, oldest first. */
   take(group: G): T[] {
-    const tickets = this.#groups.get(group)?.toArray() ?? [];
-    for (const ticket of tickets) this.#remove(ticket);
-    return tickets.map(({ item }) => item);
+    const items = this.itemsOf(group);
+    for (const link of this.#ticketsOf(group)) this.#all.delete(link);
+    group.tickets = undefined;
+    return items;
   }
 
   #releaseDue(): void {
@@ -77,19 +84,19 @@ export class WaitingRoom<T, G> {
         this.#alarm.set(Math.ceil(next.due - now));
         return;
       }
-      this.#release(next);
+      this.#releaseOldestOf(next.group);
     }
   }
 
-  #release(ticket: Ticket<T, G>): void {
-    this.#remove(ticket);
-    this.#leave(ticket.item, ticket.group);
+  #releaseOldestOf(group: G): void {
+    const tickets = this.#ticketsOf(group);
+    const link = tickets.shift() as Link<Ticket<T, G>>;
+    if (tickets.length === 0) group.tickets = undefined;
+    this.#all.delete(link);
+    this.#leave(link.item.item, group);
   }
 
-  #remove({ group, inAll, inGroup }: Ticket<T, G>): void {
-    const own = this.#groups.get(group);
-    if (inAll) this.#all.delete(inAll);
-    if (inGroup) own?.delete(inGroup);
-    if (own?.size === 0) this.#groups.delete(group);
+  #ticketsOf({ tickets = [] }: G): Link<Ticket<T, G>>[] {
+    return tickets as Link<Ticket<T, G>>[];
   }
 }

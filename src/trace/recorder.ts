@@ -9,23 +9,31 @@ import { assemble, type ErrorInit } from '../error/error-with-context.js';
 import { addedLayersOf, addToHistory, failuresOf, goesUp } from '../failure/add-record.js';
 import type { Call, Failure, FailureLayer, FailureRecord } from '../failure/failure.js';
 import { historyOf, remember } from '../failure/history.js';
-import { contextOf, newsOf, originOf } from '../failure/layers.js';
-import { olderProcessorOf } from '../failure/older-copies.js';
+import { contextOf, layersOf, newsOf, originOf } from '../failure/layers.js';
+import { olderProcessorAt } from '../failure/older-copies.js';
 import { earlierRecord } from '../failure/same-failure.js';
 import { watchedAt, watchedOf } from '../failure/watched.js';
-import { activeContext, idsOf, isSampled } from '../guard/contexts.js';
+import { activeContext, idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
 import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
 import { messageOf } from '../tree/message.js';
 import type { ErrorState, Layer } from '../tree/state.js';
-import { framesAt, subjectAt, type Tree } from '../tree/walk.js';
-import type { Presumption } from './classify.js';
+import { framesAt, subjectAt, type Tree, visitOf, walk } from '../tree/walk.js';
+import { classify, type Presumption } from './classify.js';
 import { type LogSignal, logSignal } from './log-signal.js';
 import { Reading } from './reading.js';
 import { fittedTo } from './span-limits.js';
 import { endSpan, isRecording, SUPPRESSED, startSpan } from './spans.js';
-import { annotate, markFailed, showLayers, writeEvent, writeOutcome } from './write.js';
+import {
+  annotate,
+  type Destination,
+  markFailed,
+  showLayers,
+  type WritableSpan,
+  writeEvent,
+  writeOutcome,
+} from './write.js';
 
 /** How one call records. */
 export interface Recording {
@@ -42,7 +50,7 @@ export function recordError(init: ErrorInit, how: Recording): void {
   try {
     const { state } = init;
     const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
-    const active = trace.getSpan(here);
+    const active = spanOf(here);
     const span = isRecording(active) ? active : undefined;
     const logs = how.event ? logSignal() : undefined;
     const isUnsampled = !span && !!idsOf(here) && !isSampled(here) && !watchedOf(active);
@@ -56,95 +64,77 @@ export function recordError(init: ErrorInit, how: Recording): void {
     const call: Call = { by: 'us', context: here, time: state.time, handled, event, isCrash };
     const reading = new Reading(assemble(init), call, presumed);
     if (reading.outcome !== 'failure') recordNonFailure(reading, state, how, span);
-    else if (span || isUnsampled) recordFailure(reading, init, how, { here, span, logs });
-    else recordWithoutSpan(reading, init, how, logs);
+    else if (span || isUnsampled) recordFailure(reading, state, how, { context: here, span, logs });
+    else recordWithoutSpan(reading, state, how, logs);
   } catch (thrown) {
     warnThrown('recording an error', thrown);
   }
 }
 
-/** Where a record goes. `here` is its Context, and `span` the span of that, if it takes writes. */
-interface Place {
-  readonly here: Context;
-  readonly span: Span | undefined;
-  readonly logs: LogSignal | undefined;
-  /** The span that has ended, if `span` is a short one that stands in for it. */
-  readonly standsFor?: Context | undefined;
-}
-
 /** The span has ended, or there is none. A short span carries what no span shows yet. */
 function recordWithoutSpan(
   reading: Reading,
-  init: ErrorInit,
+  state: ErrorState,
   how: Recording,
   logs: LogSignal | undefined,
 ): void {
-  const { context } = reading.call;
   // An error that was made under `suppressTracing` may be recorded outside it.
-  const own = idsOf(context) ? context : contextOf(reading.whole().layers)?.deleteValue(SUPPRESSED);
-  const parent = own ?? context;
-  const hasMoreToSay = reading.fresh.length > 0 || newsOf(addedLayersOf(reading)).length > 0;
+  const parent = ownContextOf(reading)?.deleteValue(SUPPRESSED) ?? reading.seenFrom;
+  const hasMoreToSay =
+    reading.matches.fresh.length > 0 || newsOf(addedLayersOf(reading)).length > 0;
   // A processor can still write to a span that has ended.
-  const isWatched = watchedAt(parent) || olderProcessorOf(trace.getSpan(parent));
-  if (!hasMoreToSay || isWatched) {
-    recordFailure(reading, init, how, { here: parent, span: undefined, logs });
-    return;
-  }
-  const short = startSpan('exception', undefined, parent);
+  const isWatched = watchedAt(parent) || olderProcessorAt(parent);
+  const short = hasMoreToSay && !isWatched ? startSpan('exception', undefined, parent) : undefined;
   try {
-    const [here, span] = [trace.setSpan(parent, short), isRecording(short) ? short : undefined];
-    recordFailure(reading, init, how, { here, span, logs, standsFor: idsOf(parent) && parent });
+    const context = short ? trace.setSpan(parent, short) : parent;
+    reading.call = { ...reading.call, context };
+    reading.place = idsOf(parent) ? parent : context;
+    recordFailure(reading, state, how, {
+      context,
+      span: isRecording(short) ? short : undefined,
+      logs,
+    });
   } finally {
-    endSpan(short);
+    if (short) endSpan(short);
   }
 }
 
-function recordFailure(reading: Reading, init: ErrorInit, how: Recording, place: Place): void {
-  const { state, cause } = init;
-  const { here, span, logs } = place;
+function recordFailure(reading: Reading, state: ErrorState, how: Recording, to: Destination): void {
+  const { context: here, span, logs } = to;
   const watched = watchedAt(here);
-  const older = olderProcessorOf(trace.getSpan(here));
-  const isNew = reading.fresh.length > 0;
+  const older = olderProcessorAt(here);
+  const isNew = reading.matches.fresh.length > 0;
   if (isNew && !(span || logs || watched || older)) {
     rememberUnseen(state, how, here);
     return;
   }
   if (isNew && lacksFrames(reading.whole().tree)) captureCallSite(state, how.boundary);
 
-  const given =
-    how.goesUp === 'original' ? layerGivenTo(state, place.standsFor ?? here) : undefined;
-  const record = reading.madeAt(place.standsFor ?? here, given, {
-    cause: given && cause !== state.wrapped ? cause : undefined,
-    captured: given && state.captured,
-    lastEvent: watched?.lastEvent,
-  });
-  const failures = failuresOf(record);
+  if (how.goesUp === 'original') reading.given = layerGivenTo(state, reading.place);
+  const failures = failuresOf(reading);
   const [first] = failures;
-  const layers = isNew ? reading.whole().layers : addedLayersOf(record);
+  const layers = isNew ? reading.whole().layers : addedLayersOf(reading);
   const shown = isNew ? layers : [...shownHere(reading, here), ...layers];
 
   const message = fittedTo(span, () => {
     // A processor waits for what is added on the way up, and then writes the event itself.
     const writesEvent = isNew && !watched && !older;
     return writesEvent
-      ? writeNewFailure(reading, first as Failure, place)
+      ? writeNewFailure(reading, first as Failure, to)
       : markSpan(reading, span, shown, watched ? undefined : first?.originId);
   });
   if (older && !watched && isNew) first?.close({ spanId: first.originId, isExported: true });
 
-  const said = message && { own: messageOf(goesUp(record).value), message };
+  const said = message && { own: messageOf(goesUp(reading).value), message };
   const news = newsOf(shown);
-  addToHistory(record, failures, { said, shown: news });
-  watched?.takeRecord(record, failures, layers, span ? [] : news);
-  older?.take(reading.forOlderProcessor(here));
+  addToHistory(reading, failures, said, news);
+  watched?.takeRecord(reading, failures, layers, span ? [] : news);
+  tellOlderProcessor(reading, how, here);
 }
 
 /** Writes the event of a new failure, marks its span, and gives its message. */
-function writeNewFailure(
-  reading: Reading,
-  failure: Failure,
-  { here, span, logs }: Place,
-): GrowingMessage {
+function writeNewFailure(reading: Reading, failure: Failure, to: Destination): GrowingMessage {
+  const { context: here, span } = to;
   const { tree, layers } = reading.whole();
   const { handled, event, time } = reading.call;
   const description = describe(tree, layers, here);
@@ -154,7 +144,7 @@ function writeNewFailure(
   if (span && !handled) markFailed(span, message, errorType);
   if (span) annotate(span, { fingerprint, hint, originId }, properties);
   const beginning = { origin, time: origin?.time ?? time };
-  const isLogged = writeEvent(description, beginning, event, { context: here, span, logs });
+  const isLogged = writeEvent(description, beginning, event, to);
   failure.close({ spanId: originId, isExported: isLogged || isSampled(here) });
   return growingMessageAt(tree[0], message);
 }
@@ -162,12 +152,12 @@ function writeNewFailure(
 /** Marks a span that gets no event now, and gives the failure's message if that was needed. */
 function markSpan(
   reading: Reading,
-  span: Span | undefined,
+  span: WritableSpan | undefined,
   layers: readonly FailureLayer[],
   originId: string | undefined,
 ): GrowingMessage | undefined {
   if (!span) return undefined;
-  const [match, another] = reading.known;
+  const [match, another] = reading.matches.known;
   let message = match && !another ? climbingMessageOf(match) : undefined;
   if (!message) {
     const whole = reading.whole();
@@ -184,9 +174,9 @@ function markSpan(
 }
 
 /** What earlier records of the failure have put on this same span, which stays beside what is added. */
-function shownHere({ known }: Reading, here: Context): readonly FailureLayer[] {
-  const earlier: FailureRecord | undefined = known[0]?.earlier;
-  const isHere = earlier && trace.getSpan(earlier.layer.context) === trace.getSpan(here);
+function shownHere({ matches }: Reading, here: Context): readonly FailureLayer[] {
+  const earlier: FailureRecord | undefined = matches.known[0]?.earlier;
+  const isHere = earlier && spanOf(earlier.layer.context) === spanOf(here);
   return (isHere && earlier.shown) || [];
 }
 
@@ -197,21 +187,37 @@ function recordNonFailure(
   span: Span | undefined,
 ): void {
   const { outcome, call, tree } = reading;
-  const here = idsOf(call.context) ? call.context : contextOf(reading.whole().layers);
+  const here = ownContextOf(reading);
   if (span) writeOutcome(span, outcome, outcome === 'cancelled' ? reading.whole() : undefined);
   if (here) {
     watchedAt(here)?.takeNonFailure({ outcome, error: tree[0].value, call });
-    olderProcessorOf(trace.getSpan(here))?.take(reading.forOlderProcessor(here));
+    tellOlderProcessor(reading, how, here);
   }
   rememberUnseen(state, how, call.context, here);
+}
+
+/** The Context of a record if it has a span, and else that of its error. */
+function ownContextOf(reading: Reading): Context | undefined {
+  return idsOf(reading.seenFrom) ? reading.seenFrom : contextOf(reading.whole().layers);
+}
+
+/** Hands a record to the processor of 0.2, if that watches the span. */
+function tellOlderProcessor(reading: Reading, how: Recording, context: Context): void {
+  const older = olderProcessorAt(context);
+  if (!older) return;
+  const tree = walk(reading.tree[0].value);
+  // That processor adds the words of this record itself, from the wrapper at the top.
+  const layers = layersOf(tree, context, 'record').filter(({ layer }) => layer !== reading.given);
+  older.take({ ...how, tree, verdict: classify(tree[0], how.presumed), layers, context });
 }
 
 /** What `record` was given must reach the log, also where no span shows it. */
 function rememberUnseen(state: ErrorState, how: Recording, here: Context, place = here): void {
   if (how.goesUp !== 'original') return;
-  const previous = earlierRecord(state.wrapped, here);
+  const error = visitOf(state.wrapped);
+  const previous = earlierRecord(error, here);
   const [layer, failures] = [layerGivenTo(state, place), previous?.failures ?? []];
-  remember(state.wrapped, { layer, placeOnly: false, failures, previous });
+  remember(error, { layer, placeOnly: false, failures, previous });
 }
 
 function layerGivenTo(state: ErrorState, context: Context): Layer {
@@ -227,7 +233,7 @@ function lacksFrames(tree: Tree): boolean {
   }
   const madeOutside =
     subject.state && !idsOf(subject.state.context) && idsOf(tree[0].state?.context);
-  return !!madeOutside || !!historyOf(subject.value) || !areUseful(framesAt(subject));
+  return !!madeOutside || !!historyOf(subject) || !areUseful(framesAt(subject));
 }
 
 function captureCallSite(state: ErrorState, boundary: Boundary): void {

@@ -28,8 +28,10 @@ function causeByAnotherName(error: Record<string, unknown>): Error | undefined {
 
 /** What the database said, where an ORM keeps that alone and says something else, as Prisma does. */
 export function driverMessageOf(error: unknown): string | undefined {
-  const cause = read(read(read(error, 'meta'), 'driverAdapterError'), 'cause');
-  return readText(cause, 'originalMessage');
+  const meta = read(error, 'meta');
+  return meta
+    ? readText(read(read(meta, 'driverAdapterError'), 'cause'), 'originalMessage')
+    : undefined;
 }
 
 /** Whether a cause says nothing, as the `{}` that got gives where it has none. */

@@ -83,7 +83,7 @@ function walkWith(
 ): Tree {
   const visits: Visit[] = [];
   let seen: Set<unknown> | undefined;
-  const pending = [visitOf(top, undefined, undefined)];
+  const pending = [visitOf(top)];
   let allowance = COMPUTED_LINKS;
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
     visits.push(visit);
@@ -137,7 +137,8 @@ export function rootCauseAt(visit: Visit): Visit {
   }
 }
 
-function visitOf(value: unknown, link: Relation | undefined, parent: Visit | undefined): Visit {
+/** One error, without what lies beneath it. */
+export function visitOf(value: unknown, link?: Relation, parent?: Visit): Visit {
   const state = stateOf(value);
   return {
     value,

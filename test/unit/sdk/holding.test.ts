@@ -1,4 +1,4 @@
-import { context, SpanKind, SpanStatusCode } from '@opentelemetry/api';
+import { context, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import { BatchSpanProcessor, InMemorySpanExporter } from '@opentelemetry/sdk-trace-base';
 import { record, recordAndWrap, withSpan } from 'otel-errors';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
@@ -57,6 +57,51 @@ test.each([
     short.status.code,
     attributes['failure.hint'],
   ]).toEqual(['exception', idOf(span), SpanStatusCode.ERROR, 'h']);
+});
+
+test.each([true, false])(
+  'a failure in a Context that has only the ids of a span gets out once (remote: %s)',
+  async (isRemote) => {
+    const { processor, events } = useProcessor();
+    const ids = { traceId: '1'.repeat(32), spanId: '2'.repeat(16), traceFlags: 1, isRemote };
+    const error = new Error('x');
+    context.with(trace.setSpanContext(ROOT_CONTEXT, ids), () => {
+      record(error, { hint: 'h' });
+      record(error);
+    });
+    await processor.forceFlush();
+    expect(
+      events().map(({ span, attributes }) => [
+        span.name,
+        span.parentSpanContext.spanId,
+        attributes['failure.hint'],
+      ]),
+    ).toEqual([['exception', ids.spanId, 'h']]);
+  },
+);
+
+test('a parent that is given by its ids alone is found while it is open, whenever it started', () => {
+  const { carriers } = useProcessor();
+  for (const name of ['first', 'second']) {
+    const [server, error] = [start(`${name} server`), new Error('x')];
+    failAndEnd(start(`${name} query`, trace.wrapSpanContext({ ...server.spanContext() })), error);
+    failAndEnd(server, error);
+  }
+  expect(carriers()).toEqual(['first query', 'second query']);
+});
+
+test('the copy of a span has what others keep on it, and methods of its own', () => {
+  const { passed } = useProcessor();
+  const [span, mark] = [start('query'), Symbol('mark')];
+  Object.assign(span, { tenant: 'acme', [mark]: 1, isRecording: span.isRecording.bind(span) });
+  failAndEnd(span, new Error('x'));
+  const [copy] = passed;
+  expect([copy === span, copy.tenant, copy[mark], Object.hasOwn(copy, 'isRecording')]).toEqual([
+    false,
+    'acme',
+    1,
+    false,
+  ]);
 });
 
 test('a hint that comes after the event, on a span that has ended and still waits, is not lost', async () => {

@@ -134,7 +134,6 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => typeof error.query === 'string' && Array.isArray(error.params),
     details: { 'db.query.text': 'query' },
-    message: (_, own) => own.replace(/(\nparams: )[\s\S]+/, `$1${REDACTED}`),
   },
   // Sequelize and TypeORM. Their rows and values are in fields, and the driver's error is the cause.
   { is: (error) => error.driverError || nameOf(error).startsWith('Sequelize'), details: {} },

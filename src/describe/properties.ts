@@ -1,8 +1,9 @@
-import { type Context, propagation } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
 import { memoized } from '../base/memo.js';
 import { type Properties, settings } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { copyProperties } from '../error/options.js';
+import { baggageIn } from '../guard/contexts.js';
 import {
   type Budget,
   itemText,
@@ -54,7 +55,7 @@ export function flatten(properties: Properties | undefined): Flat {
 
 /** The baggage of a Context that may be copied, redacted. */
 export function baggageOf(context: Context | undefined, budget: Budget): JsonObject {
-  const entries = context && propagation.getBaggage(context)?.getAllEntries();
+  const entries = context && baggageIn(context)?.getAllEntries();
   if (!entries) return {};
   const wanted = settings().baggage;
   const copied = entries

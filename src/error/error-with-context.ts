@@ -1,8 +1,9 @@
-import { type Baggage, type Context, propagation, type Span, trace } from '@opentelemetry/api';
+import type { Baggage, Context, Span } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
 import { STATE } from '../base/shared.js';
 import { classNameOf, defineHidden, quietly } from '../base/values.js';
 import { contextOf, layersOf } from '../failure/layers.js';
+import { baggageIn, spanOf } from '../guard/contexts.js';
 import { callerOf, stackFramesOf } from '../tree/frames.js';
 import { joinMessages, messageOf, textOf } from '../tree/message.js';
 import type { Caller } from '../tree/stack-text.js';
@@ -36,8 +37,6 @@ const LAZY_STACK = /* @__PURE__ */ accessor('stack', (error) => {
   return stack;
 });
 const engine = Error as { stackTraceLimit?: number | undefined };
-// Without a limit to lower, as in a hardened runtime, a wrapper just pays for a stack.
-let canSkipStack = true;
 
 /**
  * An error that carries the OpenTelemetry Context and the time at which it was made. A wrapper is
@@ -62,7 +61,9 @@ export class ErrorWithContext extends Error {
         ? (message as unknown as ErrorInit)
         : newInit(message, copyOptions(options), new.target);
     const limit = engine.stackTraceLimit;
-    const skipping = canSkipStack && typeof limit === 'number' && lowerStackLimit();
+    // `undefined` is cheaper than 0, with which V8 still makes an empty trace. In a hardened runtime,
+    // a wrapper just pays for a stack.
+    const skipping = typeof limit === 'number' && Reflect.set(engine, 'stackTraceLimit', undefined);
     try {
       super(init.message, init.cause === undefined ? undefined : { cause: init.cause });
     } finally {
@@ -80,12 +81,12 @@ export class ErrorWithContext extends Error {
 
   /** The span of `context`. */
   get span(): Span | undefined {
-    return trace.getSpan(this.context);
+    return spanOf(this.context);
   }
 
   /** The baggage of `context`. */
   get baggage(): Baggage | undefined {
-    return propagation.getBaggage(this.context);
+    return baggageIn(this.context);
   }
 
   /** This error's own hint. `hintsOf` gives those of the whole tree. */
@@ -191,16 +192,6 @@ function newInit(
   boundary: ErrorSpec['boundary'],
 ): ErrorInit {
   return initFrom({ boundary, text: message === undefined ? message : textOf(message) }, options);
-}
-
-function lowerStackLimit(): boolean {
-  try {
-    // Cheaper than 0, with which V8 still makes an empty trace.
-    engine.stackTraceLimit = undefined;
-  } catch {
-    canSkipStack = false;
-  }
-  return canSkipStack;
 }
 
 /**

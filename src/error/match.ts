@@ -1,6 +1,6 @@
-import { ROOT_CONTEXT } from '@opentelemetry/api';
 import { STATE } from '../base/shared.js';
 import { isError, quietly, rawCodeOf, read } from '../base/values.js';
+import { isRoot } from '../guard/contexts.js';
 import { causeOf } from '../tree/links.js';
 import { type ErrorState, isPanic, stateOf, thrownValueOf, wasAssigned } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
@@ -83,7 +83,7 @@ function patternOf(target: unknown): ErrorState | undefined {
 }
 
 function fits(state: ErrorState, pattern: ErrorState): boolean {
-  const anyContext = pattern.context === ROOT_CONTEXT || !(pattern.wrapped || pattern.contextGiven);
+  const anyContext = isRoot(pattern.context) || !(pattern.wrapped || pattern.contextGiven);
   return (
     (anyContext || pattern.context === state.context) &&
     (!pattern.text || pattern.text === state.text)

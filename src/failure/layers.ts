@@ -1,6 +1,6 @@
-import { type Context, ROOT_CONTEXT, type SpanContext } from '@opentelemetry/api';
+import type { Context, SpanContext } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
-import { idsOf } from '../guard/contexts.js';
+import { idsOf, isRoot } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import type { Tree, Visit } from '../tree/walk.js';
 import type { FailureLayer, FailureRecord } from './failure.js';
@@ -125,7 +125,7 @@ function claim(layer: Layer, visit: Visit, owner: Owner): FailureLayer {
   const ids = idsOf(layer.context);
   const ownTrace = owner.ids?.traceId;
   if (!ids) {
-    const isTelling = layer.context !== ROOT_CONTEXT && (!ownTrace || !!layer.contextGiven);
+    const isTelling = !isRoot(layer.context) && (!ownTrace || !!layer.contextGiven);
     const hasContext = isTelling && owner.kind !== 'nobody';
     return { layer, visit, withheld: false, hasContext };
   }

@@ -4,10 +4,9 @@ import {
   type Span,
   type SpanContext,
   SpanKind,
-  trace,
 } from '@opentelemetry/api';
 import { read } from '../base/values.js';
-import { idsOf, spanOf } from '../guard/contexts.js';
+import { idsOf, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { watchedAt } from './watched.js';
 
 /**
@@ -60,7 +59,7 @@ export function enterSpan(parent: Context, span: Span): Context {
     depth: (outer?.depth ?? 0) + 1,
   };
   return new ScopedContext(
-    trace.setSpan(parent instanceof ScopedContext ? parent.rest : parent, span),
+    withActiveSpan(parent instanceof ScopedContext ? parent.rest : parent, span),
     scope,
   );
 }

@@ -1,7 +1,9 @@
 import {
+  type Baggage,
   type Context,
   context,
   INVALID_TRACEID,
+  propagation,
   ROOT_CONTEXT,
   type Span,
   type SpanContext,
@@ -29,6 +31,21 @@ export function isContext(value: unknown): value is Context {
 /** The span of a Context. */
 export function spanOf(source: Context): Span | undefined {
   return trace.getSpan(source);
+}
+
+/** A Context like `source`, with another span. */
+export function withActiveSpan(source: Context, span: Span): Context {
+  return trace.setSpan(source, span);
+}
+
+/** The baggage of a Context. */
+export function baggageIn(source: Context): Baggage | undefined {
+  return propagation.getBaggage(source);
+}
+
+/** Whether a Context is the empty one, which says nothing. */
+export function isRoot(source: Context): boolean {
+  return source === ROOT_CONTEXT;
 }
 
 /** The ids of a Context's span, if it has a real one. */

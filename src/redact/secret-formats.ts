@@ -25,11 +25,11 @@ export const TOKEN_FORMATS: readonly Rule[] = [
   { name: 'Other model hosts', pattern: /(?:hf_|gsk_|r8_|xai-|pplx-)[A-Za-z\d]{30}/ },
   { name: 'Package registries', pattern: /npm_[A-Za-z\d]{36}|pypi-AgE|dckr_[po]at_/ },
   {
-    name: 'SendGrid, Twilio, Mailgun, Brevo',
+    name: 'Mail and SMS',
     pattern: /SG\.[\w-]{16,32}\.|(?:SK|key-|xkeysib-)[a-f\d]{32}/,
   },
   {
-    name: 'Shopify, Square, Meta',
+    name: 'Commerce, Meta',
     pattern: /shp(?:at|ca|pa|ss)_\w{16}|sq0(?:atp|csp)-|EAA[\w-]{57}/,
   },
   { name: 'Hosting', pattern: /do[opr]_v1_|HRKU-|(?:nfp|vc[pik]|cf[ua]t|fo1)_[A-Za-z\d]{24}/ },
@@ -38,7 +38,7 @@ export const TOKEN_FORMATS: readonly Rule[] = [
     name: 'Secret stores',
     pattern: /hv[bs]\.[\w-]{20}|dp\.[sp]t\.|tskey-[a-z]{3,8}-|AGE-SECRET-KEY-/,
   },
-  { name: 'Sentry, New Relic, Postman', pattern: /sntry[su]_|NRAK-|PMAK-/ },
+  { name: 'Monitoring, Postman', pattern: /sntry[su]_|NRAK-|PMAK-/ },
   { name: 'Work tools', pattern: /ATATT3|lin_api_|figd_|(?:ntn|secret)_[A-Za-z\d]{40}/ },
 ];
 
@@ -64,7 +64,7 @@ export const TEXT_RULES: readonly TextRule[] = [
   },
   { name: 'Token in a URL', clue: /@/, pattern: /(:\/\/)(?:[\w-]{20,}(?=@)|\w{32,}(?=:\[))/ },
   {
-    name: 'Password in a data source name',
+    name: 'Password in a DSN',
     clue: /@/,
     pattern: /(:)(?<=\w:)[^\s:@/"']{3,128}(?=@(?:tcp\(|(?!sha)[a-z][\w.-]{0,64}:\d))/,
   },
@@ -73,15 +73,15 @@ export const TEXT_RULES: readonly TextRule[] = [
     pattern:
       /(\/(?:(?:services|workflows|triggers)\/[TE][A-Z\d]{6,12}\/(?:[A-Z\d]{6,16}\/){1,2}|hooks\/catch\/\d{1,12}\/|webhooks\/\d{16,20}\/))[\w-]+/,
   },
-  { name: 'Teams webhook URL', pattern: /(\/webhookb2\/)[\w@/-]+/ },
-  { name: 'Telegram bot token', pattern: /(:)(?<=\d{8}:)AA[\w-]{30,}/ },
+  { name: 'Teams webhook', pattern: /(\/webhookb2\/)[\w@/-]+/ },
+  { name: 'Telegram', pattern: /(:)(?<=\d{8}:)AA[\w-]{30,}/ },
   {
-    name: 'User and password of a command',
+    name: 'User flag',
     pattern:
       /( (?:-u|--user|--proxy-user)[ =](?!\d+:\d)["']?[^\s:"']{0,64}:)(?:(?<=["'][^\s"']{1,65})[^"'\n]+|\S+)/,
   },
   {
-    name: 'Password flag of a command',
+    name: 'Password flag',
     pattern:
       /(\b(?:mysql\w{0,5}(?: \S{1,64}){0,8} -p|(?:sshpass|docker login|mongosh)(?: \S{1,64}){0,8}? -p |redis-cli(?: \S{1,64}){0,8} -a ))(?:"[^"]*"?|'[^']*'?|\S+)/,
   },

@@ -27,7 +27,7 @@ export const SECRET_KEYS: readonly Rule[] = [
     pattern: /(authorization|cookies?|sess(ion)?_?id|connect_sid)(_|$)|(^|_)auth$/,
   },
   {
-    name: 'One-time and recovery codes',
+    name: 'One-time code',
     pattern:
       /(^|_)([th]?otp(_|$)|pin$|(pin|mfa|verification|recovery|backup|security)_codes?$|code_verifier|mnemonic|seed_phrase)/,
   },
@@ -40,11 +40,11 @@ export const SECRET_KEYS: readonly Rule[] = [
 /** Keys that name a secret, but whose value is only a fact about it. */
 export const FACTS_ABOUT_SECRETS: readonly Rule[] = [
   {
-    name: 'A property of it',
+    name: 'Property',
     pattern:
       /(_(count|type|kind|name|length|size|policy|expiry|expires|expired|in|at|ttl|url|uri|endpoint|path|file|method|scheme|provider|limit|usage|used|required|enabled|valid|changed|reset|version|status|error|service|server|ms|issuer|audience|alg|algorithm|scopes?|strength|arn|result|purpose|verified)|(token|key)_id)$/,
   },
-  { name: 'A question about it', pattern: /(^|_)(has|is|needs|requires?|should|uses)_/ },
+  { name: 'Question', pattern: /(^|_)(has|is|needs|requires?|should|uses)_/ },
 ];
 
 /** An environment variable such as `MAPS_KEY`, unless it is one of the usual harmless keys. */

@@ -28,7 +28,7 @@ export const NOT_VALUES: readonly ValueRule[] = [
   { name: 'Placeholder', pattern: /(?:\$\d{1,5}|\?|"\?"|'\?')(?![^\s,;)}\]])/y },
   { name: 'Line or port', form: 'tight', key: NOT_A_CODE, pattern: /\d{1,5}\b|\/\//y },
   {
-    name: 'Code or type of an error',
+    name: 'Error code or type',
     form: 'label',
     pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception|Denied)|panic(?=:))(?![^\s:,.)])/y,
   },
@@ -38,14 +38,14 @@ export const NOT_VALUES: readonly ValueRule[] = [
     pattern:
       /(?<=[Ee]xpected token:? )(?:["'`]?[^\w\s]{1,3}(?!\S)|[a-z]{2,10} [(«]|["'`][a-z]{1,10}["'`]|(?:EOF|[A-Z][a-z]{2,12}|[a-z]{1,8})(?![^\s,.]))/y,
   },
-  { name: 'Part of an ARN', form: 'tight', pattern: /(?<=\barn:[\w:-]{1,128})/y },
+  { name: 'ARN', form: 'tight', pattern: /(?<=\barn:[\w:-]{1,128})/y },
   {
     name: 'Word for a failure',
     form: 'label',
     pattern:
       /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauth[a-z]+|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
   },
-  { name: 'Name of an option', form: 'label', pattern: /`[A-Za-z]{1,20}` (?:is a|must) /y },
+  { name: 'Option', form: 'label', pattern: /`[A-Za-z]{1,20}` (?:is a|must) /y },
   { name: 'HTTP status', form: 'label', key: NOT_A_CODE, pattern: /[45]\d\d(?![\w.-]| \d)/y },
   {
     name: 'Sentence after a password',
@@ -80,7 +80,7 @@ export const VALUES: readonly ValueRule[] = [
   { name: 'Printed Buffer', pattern: /<Buffer [^<>]*>?/y },
   { name: 'Groups of digits', pattern: /\d+(?: \d+)+(?![\w-])/y },
   {
-    name: 'Part of a connection string',
+    name: 'Connection string',
     form: 'assignment',
     key: PASSWORD,
     pattern: /[^;=\r\n]{1,128}(?=;(?!\S)|;[\w ]{1,64}=)/y,

@@ -22,7 +22,7 @@ interface Term {
   readonly from: number;
   /** Whether it names a secret column, and whether that is only within a call, as in `length(pin)`. */
   secret: 'no' | 'in a call' | 'yes';
-  compares: boolean;
+  compares?: boolean | undefined;
 }
 
 /** What is between two brackets, or is a whole statement. */
@@ -33,13 +33,13 @@ interface Group {
   /** For each of its terms so far, whether it names a secret column. */
   names: boolean[];
   /** Whether it has a condition of its own, or reads a table. */
-  compares: boolean;
-  readsTable: boolean;
+  compares?: boolean | undefined;
+  readsTable?: boolean;
   /** The same as `names` of the list that has just been closed in it. */
-  lastList: boolean[] | undefined;
+  lastList?: boolean[] | undefined;
   /** The columns of the rows that follow in it, and those for which its own terms are. */
-  columnsOfRows: boolean[] | undefined;
-  columns: boolean[] | undefined;
+  columnsOfRows?: boolean[] | undefined;
+  columns?: boolean[] | undefined;
 }
 
 /** The literals and placeholders of a query that stand for secrets. */
@@ -119,7 +119,7 @@ class Reader {
   #readQuoted(token: Token): void {
     const { term, columns, names } = this.#group;
     const isQualified = this.#sql[token.start - 2] === '.' || this.#sql[token.end + 1] === '.';
-    const isAwaited = (open: Term): boolean => open.secret !== 'no' && open.compares;
+    const isAwaited = (open: Term): unknown => open.secret !== 'no' && open.compares;
     const around = this.#outer
       .slice(-4)
       .some((group) => isAwaited(group.term) || group.columns?.[group.names.length]);
@@ -181,7 +181,7 @@ class Reader {
     }
     group.names.push(secret !== 'no');
     group.compares ||= compares;
-    group.term = { from: this.#values.length, secret: 'no', compares: false };
+    group.term = { from: this.#values.length, secret: 'no' };
   }
 
   #endStatement(): void {
@@ -193,10 +193,6 @@ class Reader {
 
   #newGroup(isCall: boolean): Group {
     const from = this.#values.length;
-    return {
-      ...{ from, isCall, term: { from, secret: 'no', compares: false }, names: [] },
-      ...{ compares: false, readsTable: false },
-      ...{ lastList: undefined, columnsOfRows: undefined, columns: undefined },
-    };
+    return { from, isCall, term: { from, secret: 'no' }, names: [] };
   }
 }

@@ -1,6 +1,6 @@
 // The one way of a record of ours: read the error, find its failure, decide, write.
 
-import { type Context, type Span, trace } from '@opentelemetry/api';
+import type { Context, Span } from '@opentelemetry/api';
 import { climbingMessageOf } from '../describe/climbing-message.js';
 import { describe } from '../describe/description.js';
 import { errorTypeOf } from '../describe/identity.js';
@@ -13,7 +13,7 @@ import { contextOf, layersOf, newsOf, originOf } from '../failure/layers.js';
 import { olderProcessorAt } from '../failure/older-copies.js';
 import { earlierRecord } from '../failure/same-failure.js';
 import { watchedAt, watchedOf } from '../failure/watched.js';
-import { activeContext, idsOf, isSampled, spanOf } from '../guard/contexts.js';
+import { activeContext, idsOf, isSampled, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
 import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
@@ -86,7 +86,7 @@ function recordWithoutSpan(
   const isWatched = watchedAt(parent) || olderProcessorAt(parent);
   const short = hasMoreToSay && !isWatched ? startSpan('exception', undefined, parent) : undefined;
   try {
-    const context = short ? trace.setSpan(parent, short) : parent;
+    const context = short ? withActiveSpan(parent, short) : parent;
     reading.call = { ...reading.call, context };
     reading.place = idsOf(parent) ? parent : context;
     recordFailure(reading, state, how, {

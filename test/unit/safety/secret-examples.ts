@@ -35,11 +35,11 @@ export const TEXT_EXAMPLES = {
     hides: ['«npm_{a36}», «pypi-AgE{a60}», «dckr_pat_{a27}»'],
     keeps: ['npm_config_registry'],
   },
-  'SendGrid, Twilio, Mailgun, Brevo': {
+  'Mail and SMS': {
     hides: ['«SG.{a22}.{a43}», «SK{h32}», «key-{h32}», «xkeysib-{h64}»'],
     keeps: ['SG.example and key-value'],
   },
-  'Shopify, Square, Meta': {
+  'Commerce, Meta': {
     hides: ['«shpat_{h32}», «sq0atp-{a22}», «EAA{a60}»'],
     keeps: ['EAAS is down'],
   },
@@ -55,7 +55,7 @@ export const TEXT_EXAMPLES = {
     hides: ['«hvs.{a90}», «dp.st.{a43}», «tskey-auth-{a30}», «AGE-SECRET-KEY-1{U58}»'],
     keeps: ['hvs.js'],
   },
-  'Sentry, New Relic, Postman': {
+  'Monitoring, Postman': {
     hides: ['«sntrys_{a80}», «NRAK-{U27}», «PMAK-{h24}-{h34}»'],
     keeps: ['sentry_dsn'],
   },
@@ -86,7 +86,7 @@ export const TEXT_EXAMPLES = {
     ],
     keeps: ['ssh://git@example.com/repo'],
   },
-  'Password in a data source name': {
+  'Password in a DSN': {
     hides: ['dial app:«{a12}»@tcp(db:3306)/shop', 'app:«{a12}»@db.internal:5432'],
     keeps: ['pull redis:7.2@sha256:4f3a and npm:zod@3.25/v4'],
   },
@@ -98,19 +98,19 @@ export const TEXT_EXAMPLES = {
     ],
     keeps: ['POST /api/webhooks/12/retry'],
   },
-  'Teams webhook URL': {
+  'Teams webhook': {
     hides: ['POST /webhookb2/«{h8}@{h8}/IncomingWebhook/{h32}»'],
     keeps: ['POST /webhook/teams'],
   },
-  'Telegram bot token': {
+  Telegram: {
     hides: ['GET /bot{d10}:«AA{a33}»/sendMessage'],
     keeps: ['at 1700000000:AAB'],
   },
-  'User and password of a command': {
+  'User flag': {
     hides: ['curl -u ann:«{a10}» https://example.com', "curl --user 'ann:«two words»'"],
     keeps: ['docker run -u 1000:1000 app'],
   },
-  'Password flag of a command': {
+  'Password flag': {
     hides: ['mysql -h db -p«{a10}» shop', 'redis-cli -h cache -a «{a10}» ping'],
     keeps: ['mkdir -p /srv/app'],
   },
@@ -118,38 +118,38 @@ export const TEXT_EXAMPLES = {
     hides: ["ALTER ROLE app PASSWORD '«{a10}»'", "CREATE USER app IDENTIFIED BY '«two words»'"],
     keeps: ['"password" is required'],
   },
-  'Values that Knex puts into a query': {
+  'Knex query': {
     hides: [
       "insert into `t` (`a`, `b`) values («'x - Y'||?», «3||?»)«, ('z', NULL)||» - Deadlock found",
       "load: select * from `t` where `a` in («'it\\'s', 'b'||?») - Table 't' doesn't exist",
     ],
     keeps: ['select a plan from list 3 - Timeout', 'update "t" set "a" = $1 - deadlock detected'],
   },
-  'Arguments and code that Prisma prints': {
+  'Prisma invocation': {
     hides: [
       'Invalid `prisma.user.create()` invocation:«\n\n{\n  data: { a: "x" }\n}\n\n|| »Argument `b` is missing.',
     ],
     keeps: ['the `save()` invocation: failed'],
   },
-  'Input that a database echoes': {
+  'Invalid input': {
     hides: [
       'invalid input syntax for type integer: "«a "b" c»"',
       "Duplicate entry '«it's»' for key 'users.email'",
     ],
     keeps: ['invalid input for "age"'],
   },
-  'Key that MongoDB echoes': {
+  'Duplicate key': {
     hides: ['index: email_1 dup key: «{ email: "a" }»'],
     keeps: ['duplicate key: email'],
   },
-  'Answer or prompt that the AI SDK cannot read': {
+  'AI SDK response': {
     hides: [
       'Type validation failed: Value: «{"a":1}.»\nError message: [a]',
       'JSON parsing failed: Text: «a\nb»\n    at c',
     ],
     keeps: ['JSON parsing failed'],
   },
-  'Values that Drizzle has bound': {
+  'Drizzle params': {
     hides: ['Failed query: insert into "users" values ($1, $2)\nparams: «ann,{a10}»'],
     keeps: ['invalid params: id is missing'],
   },
@@ -166,7 +166,7 @@ export const TEXT_EXAMPLES = {
     hides: ['pin:«1234»'],
     keeps: ['at verify (/app/token.js:10:5) of http://auth:8080'],
   },
-  'Code or type of an error': {
+  'Error code or type': {
     hides: ['token: «EAB12{a8}»'],
     keeps: ['Failed to refresh token: ECONNRESET', 'refresh token: TypeError: fetch failed'],
   },
@@ -174,7 +174,7 @@ export const TEXT_EXAMPLES = {
     hides: ['unexpected token: «{a20}7»', 'token: "«)»"'],
     keeps: ['unexpected token: ")"', 'Unexpected token: punc (})', "Unexpected token: 'else' at 3"],
   },
-  'Part of an ARN': {
+  ARN: {
     hides: ['secret:«shop/db-{a6}»'],
     keeps: ['arn:aws:secretsmanager:eu-west-1:123456789012:secret:shop/db-{a6}'],
   },
@@ -182,7 +182,7 @@ export const TEXT_EXAMPLES = {
     hides: ['token: «my_own_words»'],
     keeps: ['Failed to refresh token: invalid_grant', 'auth: timeout'],
   },
-  'Name of an option': {
+  Option: {
     hides: ['token: `«{a9}»` was sent'],
     keeps: ['express-jwt: `algorithms` is a required option'],
   },
@@ -203,7 +203,7 @@ export const TEXT_EXAMPLES = {
     hides: ['cardNumber: «1111 2222 3333 4444» was declined'],
     keeps: ['cardBrand: 1111 2222'],
   },
-  'Part of a connection string': {
+  'Connection string': {
     hides: ['Server=db;Password=«two of the words»;Timeout=3'],
     keeps: ['Server=db;User Id=two words;'],
   },
@@ -242,7 +242,7 @@ export const KEY_EXAMPLES = {
     hides: ['proxy-authorization', 'auth', 'set-cookie', 'JSESSIONID', 'connect.sid'],
     keeps: ['author', 'auth.method'],
   },
-  'One-time and recovery codes': {
+  'One-time code': {
     hides: ['otp', 'totp', 'pin', 'mfaCode', 'recovery_codes', 'code_verifier', 'mnemonic'],
     keeps: ['spinner', 'statusCode'],
   },
@@ -250,9 +250,9 @@ export const KEY_EXAMPLES = {
     hides: ['cardNumber', 'card[number]', 'cc_number', 'cvv', 'ssn'],
     keeps: ['cardBrand', 'accNumber'],
   },
-  'A property of it': {
+  Property: {
     hides: ['token_value'],
     keeps: ['tokenCount', 'password_policy', 'jwtIssuer', 'api_key_id'],
   },
-  'A question about it': { hides: ['hashedPassword'], keeps: ['hasPassword', 'user.isTokenFresh'] },
+  Question: { hides: ['hashedPassword'], keeps: ['hasPassword', 'user.isTokenFresh'] },
 };

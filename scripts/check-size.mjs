@@ -2,7 +2,7 @@
 import { bundleOf } from './bundle-size.mjs';
 import { root } from './shell.mjs';
 
-const CEILINGS = { recordAndWrap: 32_500, wrap: 20_000 };
+const CEILINGS = { recordAndWrap: 30_000, wrap: 20_000 };
 
 for (const [name, ceiling] of Object.entries(CEILINGS)) {
   const { size } = bundleOf(`export { ${name} } from 'otel-errors';`, root);

@@ -13,7 +13,7 @@ const COUNTS = 2;
 export function attributesOf(
   description: Description,
   more: Record<string, FieldValue | undefined>,
-  limit: number = Number.POSITIVE_INFINITY,
+  limit: number = Infinity,
 ): Record<string, FieldValue> {
   const { hint, rootCause, caller, properties, baggage, droppedBaggage } = description;
   const attributes: Record<string, FieldValue> = {

@@ -55,11 +55,9 @@ function readDetails(visit: Visit): Details | undefined {
   const library = libraryAt(visit);
   if (!library) return undefined;
   const valueAt = (field: Library['details'][string]): unknown =>
-    typeof field !== 'string'
-      ? quietly(() => field(thrown))
-      : field.includes('.')
-        ? field.split('.').reduce<unknown>(read, thrown)
-        : read(thrown, field);
+    typeof field === 'string'
+      ? field.split('.').reduce<unknown>(read, thrown)
+      : quietly(() => field(thrown));
   return cleaned(Object.entries(library.details).map(([name, field]) => [name, valueAt(field)]));
 }
 

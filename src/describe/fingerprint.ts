@@ -1,6 +1,5 @@
 import { hash } from '../base/hash.js';
 import { memoized } from '../base/memo.js';
-import { recent } from '../base/recent.js';
 import { settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/failure.js';
 import { clean } from '../redact/text.js';
@@ -16,10 +15,8 @@ const ERRORS_SAMPLED = 32;
 const MESSAGE_READ = 512;
 const MESSAGE_USED = 200;
 
-const NONE: Chosen = /* @__PURE__ */ new Map();
 const knownHash = /* @__PURE__ */ memoized(hash);
 
-type Parts = [type: string, code: string, status: number | '', template: string, site: string];
 type Chosen = ReadonlyMap<Visit | undefined, string>;
 
 /** The errors of a tree that say what the fault is: not wrappers, and a bounded number. */
@@ -34,14 +31,13 @@ export function sampleOf(tree: Tree): Visit[] {
 
 /** The fingerprint of a tree. It does not depend on the order or number of like members. */
 export function fingerprintOf(tree: Tree, layers: readonly FailureLayer[]): string {
-  const chosen = layers.some(({ layer }) => layer.fingerprint) ? chosenFingerprints(layers) : NONE;
-  const whole = chosen.get(undefined) ?? askHook(tree[0]);
+  const chosen = chosenFingerprints(layers);
+  const whole = chosen?.get(undefined) ?? askHook(tree[0]);
   if (whole) return whole;
   const signatures = sampleOf(tree).map(
-    (visit) => chosenAbove(visit, chosen) ?? signatureOf(visit),
+    (visit) => (chosen && chosenAbove(visit, chosen)) ?? signatureOf(visit),
   );
-  const distinct = signatures[1] ? [...new Set(signatures)].sort() : signatures;
-  return knownHash(distinct[1] ? distinct.join('\n') : (distinct[0] ?? ''));
+  return knownHash((signatures[1] ? [...new Set(signatures)].sort() : signatures).join('\n'));
 }
 
 /** The fingerprint of an exception of which only the type and the message are known. */
@@ -56,20 +52,21 @@ export function fingerprintOfEvent(type?: string, message?: string, status?: str
 }
 
 /** The innermost `fingerprint` option within each member, and under `undefined` outside all. */
-function chosenFingerprints(layers: readonly FailureLayer[]): Chosen {
-  const chosen = new Map<Visit | undefined, string>();
+function chosenFingerprints(layers: readonly FailureLayer[]): Chosen | undefined {
+  let chosen: Map<Visit | undefined, string> | undefined;
   for (const { layer, visit } of layers) {
     if (!layer.fingerprint) continue;
     let member: Visit | undefined = visit;
     while (member && !(member.link === 'member' && member.parent?.children[1]))
       member = member.parent;
+    chosen ??= new Map();
     if (!chosen.has(member)) chosen.set(member, layer.fingerprint);
   }
   return chosen;
 }
 
 function chosenAbove(visit: Visit, chosen: Chosen): string | undefined {
-  let above: Visit | undefined = chosen.size > 0 ? visit : undefined;
+  let above: Visit | undefined = visit;
   while (above && !chosen.has(above)) above = above.parent;
   return above && chosen.get(above);
 }
@@ -93,15 +90,5 @@ function signatureOf(visit: Visit): string {
   const site = visit.thrown !== value ? '' : (framesAt(visit).site ?? '');
   // A minifier renames classes too.
   const type = ownTypeAt(visit).length > 2 ? ownTypeAt(visit) : 'Error';
-  return knownSignature(template, [type, codeAt(visit) ?? '', status, template, site]).text;
+  return `${type}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
 }
-
-/** A fault that recurs gets the very same text, whose hash is then found without reading it. */
-const knownSignature = /* @__PURE__ */ recent(
-  (earlier: { parts: Parts; text: string }, parts: Parts) =>
-    earlier.parts.every((part, at) => part === parts[at]),
-  (parts) => {
-    const [type, code, status, template, site] = parts;
-    return { parts, text: `${type}|${code}|${status}|${template.slice(0, MESSAGE_USED)}|${site}` };
-  },
-);

@@ -38,8 +38,18 @@ export interface ErrorSpec {
   readonly definition?: Definition | undefined;
 }
 
-const OPTION_KEY =
-  /^(hint|properties|cause|context|caller|stackTrace|timestamp|fingerprint|event|handled)$/;
+const OPTION_KEYS = [
+  'properties',
+  'hint',
+  'cause',
+  'context',
+  'caller',
+  'stackTrace',
+  'timestamp',
+  'fingerprint',
+  'event',
+  'handled',
+];
 
 /** Turns options into an error's state. This runs in `catch` blocks, so bad options only warn. */
 export function stateFrom(
@@ -79,8 +89,7 @@ export function copyOptions<T extends WrapOptions>(options: T | undefined): T {
   try {
     const copy = { ...options } as T;
     for (const key in copy) {
-      const isKnown = key === 'properties' || key === 'hint' || OPTION_KEY.test(key);
-      if (!isKnown && Object.hasOwn(copy, key)) {
+      if (!OPTION_KEYS.includes(key) && Object.hasOwn(copy, key)) {
         warn(`unknown option ${preview(key)}: values that describe a failure go in "properties"`);
       }
     }

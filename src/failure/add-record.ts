@@ -7,9 +7,13 @@ import { remember } from './history.js';
 import { ownLayersOf } from './layers.js';
 import { earlierRecord } from './same-failure.js';
 
-/** The failures of a record, with a new one first: all that is new in one error is one failure. */
-export function failuresOf({ matches, place }: NewRecord): readonly Failure[] {
-  const { known, fresh, isRecurrence, repeats } = matches;
+/**
+ * The failures of a record, with a new one first: all that is new in one error is one failure.
+ *
+ * @param repeats - The failure on another branch, if all that is new only repeats it.
+ */
+export function failuresOf({ matches, place }: NewRecord, repeats?: Failure): readonly Failure[] {
+  const { known, fresh, isRecurrence } = matches;
   const failures = fresh.length > 0 ? [new Failure(place, isRecurrence, repeats)] : [];
   for (const match of known) for (const failure of match.failures) failures.push(failure);
   return failures.length > 1 ? [...new Set(failures)] : failures;

@@ -31,6 +31,9 @@ export interface FailureLayer {
   readonly hasContext: boolean;
 }
 
+/** What an error means where `classify` does not say. A crash is a failure whatever it says. */
+export type Presumption = Outcome | 'crash';
+
 /** Who made a record, where, and how. */
 export interface Call {
   readonly by: 'us' | 'instrumentation';
@@ -40,7 +43,7 @@ export interface Call {
   readonly handled: boolean;
   /** Whether it asks for an event. */
   readonly event: boolean;
-  readonly isCrash?: boolean | undefined;
+  readonly presumed?: Presumption | undefined;
   /** For a string or a copy: the event that the SDK makes of it, which is all that is known. */
   readonly text?: Readonly<Record<string, string>> | undefined;
   /** Under the processor: the span's last event then, after which the failure's belongs. */
@@ -64,8 +67,6 @@ export interface Matches {
   readonly fresh: readonly Visit[];
   /** Whether those are of a cached error that has struck again. */
   readonly isRecurrence: boolean;
-  /** The failure on another branch, if they only repeat it. */
-  readonly repeats: Failure | undefined;
 }
 
 /** A record that has been read, and is yet to be added. */

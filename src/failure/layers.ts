@@ -36,10 +36,8 @@ export function layersOf(
   purpose: Purpose = 'view',
 ): FailureLayer[] {
   const layers: FailureLayer[] = [];
-  const ids = idsOf(place);
-  const kind = ids ? 'reader' : 'unknown';
   // Last member first, so that the reversed list has the first member first.
-  const pending: [Visit, Owner][] = [[tree[0], { kind, context: ids && place, ids }]];
+  const pending: [Visit, Owner][] = [[tree[0], readerAt(place)]];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [visit, owner] = next;
     if (!visit.repeated) addLayers(layers, visit, owner, purpose);
@@ -51,8 +49,7 @@ export function layersOf(
 
 /** The layers of some errors, given outermost first, without what earlier records have added to them. */
 export function ownLayersOf(visits: readonly Visit[], place: Context): FailureLayer[] {
-  const ids = idsOf(place);
-  const owner: Owner = { kind: ids ? 'reader' : 'unknown', context: place, ids };
+  const owner = readerAt(place);
   const layers: FailureLayer[] = [];
   for (const visit of visits) if (visit.state) layers.push(claim(visit.state, visit, owner));
   return layers.reverse();
@@ -70,8 +67,7 @@ export function originOf(layers: readonly FailureLayer[]): Layer | undefined {
 
 /** The layers that have something for a span to show, up to a bound. */
 export function newsOf(layers: readonly FailureLayer[]): FailureLayer[] {
-  const news = layers.filter(({ layer }) => layer.hint || layer.properties);
-  return news.length > MAX_NEWS ? news.slice(0, MAX_NEWS) : news;
+  return layers.filter(({ layer }) => layer.hint || layer.properties).slice(0, MAX_NEWS);
 }
 
 /** The properties of all layers, not to be changed. The innermost wins. */
@@ -95,6 +91,11 @@ export function mergedHints(layers: readonly FailureLayer[]): string[] {
   const hints: string[] = [];
   for (const { layer } of layers) if (layer.hint) hints.push(layer.hint);
   return hints.length > 1 ? [...new Set(hints)] : hints;
+}
+
+function readerAt(place: Context | undefined): Owner {
+  const ids = idsOf(place);
+  return { kind: ids ? 'reader' : 'unknown', context: ids && place, ids };
 }
 
 /** Adds the layers of one error, outermost first, and updates `owner` for the errors beneath it. */

@@ -104,7 +104,7 @@ export function parentOf(span: Span): Pick<SpanContext, 'spanId'> | undefined {
 /** When a span started, in epoch milliseconds, where the SDK tells. Otherwise `NaN`. */
 export function startOf(span: object | undefined): number {
   const start = read(span, 'startTime');
-  return Array.isArray(start) ? millisOf(start as HrTime) : Number.NaN;
+  return Array.isArray(start) ? millisOf(start as HrTime) : NaN;
 }
 
 /** A time of the SDK's, in epoch milliseconds. */

@@ -15,29 +15,24 @@ export function matchFailures(top: Visit, failed: readonly Visit[], call: Call):
   const known: Match[] = [];
   let fresh: Visit[] = [];
   let isRecurrence = false;
-  let repeats: Failure | undefined;
   const pending = failed[0] ? [top] : [];
   // The search starts at the top, since an error that was recorded answers for all beneath it.
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
-    const relation = relationOf(visit, call.context, call.by);
+    const relation = relationOf(visit, call.context);
     isRecurrence ||= relation.is === 'recurrence';
     const match = relation.is === 'same' && matchOf(visit, relation.earlier, call);
     if (match) known.push(match);
     else if (!pushParts(visit, pending) && !onlyNames(visit)) {
       const tied = watchedAt(call.context)?.tiedByEvidence(visit, call);
       if (tied) known.push({ visit, failures: [tied], earlier: undefined });
-      else {
-        const isRepetition = relation.is === 'repetition' && (fresh.length === 0 || repeats);
-        repeats = isRepetition ? relation.of : undefined;
-        fresh.push(visit);
-      }
+      else fresh.push(visit);
     }
   }
   if (failed[0] !== top) {
     const parts = new Set(failed);
     fresh = fresh.filter((visit) => isWithinAny(visit, parts));
   }
-  return { known, fresh, isRecurrence, repeats: isRecurrence ? undefined : repeats };
+  return { known, fresh, isRecurrence };
 }
 
 /** What the errors from `visit` up to the top of its tree say, as others might have copied it. */

@@ -10,12 +10,10 @@ import { type History, historyOf, latestRecord, nearestRecord } from './history.
 import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
 import type { Entry } from './older-copies.js';
 import { isWaiting, recordsOf } from './records.js';
-import { watchedAt } from './watched.js';
 
 /** How a record stands to the earlier ones of the same error. */
 export type Relation =
-  | { readonly is: 'same'; readonly earlier: FailureRecord }
-  | { readonly is: 'repetition'; readonly of: Failure }
+  | { readonly is: 'same' | 'beside'; readonly earlier: FailureRecord }
   | { readonly is: 'recurrence' | 'new' };
 
 const NEW: Relation = { is: 'new' };
@@ -23,7 +21,7 @@ const NEW: Relation = { is: 'new' };
 const SAME_FAILURE_MS = 1000;
 
 /** What a record of `error` at `place` is. The first row that fits decides. */
-export function relationOf(error: Visit, place: Context | undefined, by: Call['by']): Relation {
+export function relationOf(error: Visit, place: Context | undefined): Relation {
   const history = historyOf(error);
   if (!history) return NEW;
   if (!place || !idsOf(place)) return relationOutsideSpans(error, history);
@@ -46,18 +44,23 @@ export function relationOf(error: Visit, place: Context | undefined, by: Call['b
   const [failure] = latest.failures;
   if (failure?.isRecurrence || isBeneath(place, there, false)) return { is: 'recurrence' };
 
-  // On another branch, and an instrumentation only repeats it: the same, unless it is another attempt.
-  const of = by === 'instrumentation' && failure?.original;
-  if (of && isSameRequest(there, place) && !watchedAt(place)?.isAnotherAttempt(error, of))
-    return { is: 'repetition', of };
+  // On another branch: a new failure, as words and properties never cross branches. If the record is
+  // an instrumentation's, `repeatedBy` has the last word.
+  return { is: 'beside', earlier: latest };
+}
 
-  // On another branch, and this record is ours: words and properties never cross branches.
-  return NEW;
+/** On another branch, and an instrumentation only repeats it: the same, unless it is another attempt. */
+export function repeatedBy(error: Visit, place: Context): Failure | undefined {
+  const relation = relationOf(error, place);
+  if (relation.is !== 'beside' || !isSameRequest(relation.earlier.layer.context, place))
+    return undefined;
+  const failure = relation.earlier.failures[0]?.original;
+  return failure && !isAnotherAttempt(error, failure, spanOf(place) as Span) ? failure : undefined;
 }
 
 /** The record of the same failure further down, if there is one. */
 export function earlierRecord(error: Visit, place: Context | undefined): FailureRecord | undefined {
-  const relation = relationOf(error, place, 'us');
+  const relation = relationOf(error, place);
   return relation.is === 'same' ? relation.earlier : undefined;
 }
 
@@ -125,7 +128,7 @@ function isHandedOver(from: Context, place: Context): boolean {
 }
 
 /** Whether the work has been done again, rather than one result having been shared out. */
-export function isAnotherAttempt(error: Visit, earlier: Failure, span: Span): boolean {
+function isAnotherAttempt(error: Visit, earlier: Failure, span: Span): boolean {
   const workOf = (of: unknown): unknown => readText(of, 'name')?.replace(/\d+/g, '');
   const scope = read(span, 'instrumentationScope') ?? read(span, 'instrumentationLibrary');
   const first = spanOf(earlier.context);

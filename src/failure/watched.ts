@@ -14,8 +14,6 @@ export interface WatchedSpan {
   cleanMessage: string | undefined;
   /** Whether this is that span, or lies beneath it. */
   isWithin(other: WatchedSpan): boolean;
-  /** Whether the work of this span is a new try at that in which a failure began. */
-  isAnotherAttempt(error: Visit, earlier: Failure): boolean;
   /** The failure to which a root cause is tied, where only a string or a copy stood for one of them. */
   tiedByEvidence(root: Visit, call: Call): Failure | undefined;
   /**

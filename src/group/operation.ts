@@ -83,7 +83,7 @@ export class Operation {
     const properties = { 'operation.name': this.#name, ...this.#properties };
     const boundary = Operation.prototype.end;
     const init = wrapperInit(value, this.#name, { context: this.#context, properties }, boundary);
-    recordError(init, { boundary, goesUp: 'wrapper', event: true, handled: false });
+    recordError(init, {}, { boundary, wraps: true });
     endSpan(this.span);
     return { kind: 'failed', error: assemble(init) };
   }

@@ -1,9 +1,8 @@
 import { memoized } from '../base/memo.js';
 import { either, matchAt } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
-import { Clues } from './clues.js';
 import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
-import { isSecretKey, keySources } from './secret-keys.js';
+import { anySecretKey, isSecretKey } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
 import { startOfQuery, withoutSecretLiterals } from './sql.js';
 import { USER_DATA } from './user-data.js';
@@ -31,15 +30,9 @@ const namesASecret = /* @__PURE__ */ memoized((name) => {
 });
 
 /** The rules as they are run. They are compiled at first use, so that importing costs nothing. */
-interface Compiled {
-  readonly formats: readonly TextRule[];
-  /** Matches wherever any of the formats would. */
-  readonly anyFormat: RegExp;
-  readonly formatClues: Clues;
-  readonly keyClues: Clues;
-}
-
-let compiled: Compiled | undefined;
+let formats: readonly TextRule[] | undefined;
+let anyFormat: RegExp | undefined;
+let anyKey: RegExp | undefined;
 
 /**
  * Replaces the secrets that can be recognised in a text. Takes time linear in its length.
@@ -48,11 +41,10 @@ let compiled: Compiled | undefined;
  */
 export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean): string {
   try {
-    compiled ??= compile();
-    const rest = redactFormats(text, compiled);
-    if (!mayHoldKey(rest, compiled)) return rest;
+    const rest = mayHoldFormat(text) ? redactFormats(text) : text;
     const query = startOfQuery(rest);
-    const withoutLiterals = query < 0 ? rest : withoutSecretLiterals(rest, REDACTED, query);
+    const hasLiterals = query >= 0 && mayHoldKey(rest);
+    const withoutLiterals = hasLiterals ? withoutSecretLiterals(rest, REDACTED, query) : rest;
     return redactPairs(redactFlags(withoutLiterals), isHarmless);
   } catch {
     // One secret of many megabytes overflows the stack of the engine's regular expressions.
@@ -60,15 +52,21 @@ export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean
   }
 }
 
-/** A cheap test that most texts fail, and that none fails in which there is something to redact. */
+/** A test that most texts fail, and that none fails in which there is something to redact. */
 export function mayHoldSecret(text: string): boolean {
-  compiled ??= compile();
-  return compiled.formatClues.areIn(text) || mayHoldKey(text, compiled);
+  return mayHoldFormat(text) || mayHoldKey(text);
 }
 
-function mayHoldKey(text: string, { keyClues }: Compiled): boolean {
+function mayHoldFormat(text: string): boolean {
+  formats ??= compile();
+  anyFormat ??= new RegExp(either(formats.map(({ clue, pattern }) => clue ?? pattern)));
+  return anyFormat.test(text);
+}
+
+function mayHoldKey(text: string): boolean {
   // In `api%5Fkey`, the letter of an escape stands within the key.
-  return keyClues.areIn(text) || !!settings().redactKeys || text.includes('%');
+  anyKey ??= new RegExp(`${anySecretKey()}|key|code|sig|%`, 'i');
+  return anyKey.test(text) || !!settings().redactKeys;
 }
 
 /**
@@ -76,16 +74,13 @@ function mayHoldKey(text: string, { keyClues }: Compiled): boolean {
  * text must not start with a dash, which the space would turn into a flag.
  */
 export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memoized((words) => {
-  compiled ??= compile();
   // This closes an element that the words have opened.
   const probe = `${words}: a1</`;
-  const mayOpenSecret = compiled.formatClues.areIn(probe) || WORD_OF_A_QUERY.test(words);
-  return !mayOpenSecret && redactSecrets(probe) === probe;
+  return !mayHoldFormat(probe) && !WORD_OF_A_QUERY.test(words) && redactSecrets(probe) === probe;
 });
 
-function redactFormats(text: string, { formats, anyFormat, formatClues }: Compiled): string {
-  if (!formatClues.areIn(text) || !anyFormat.test(text)) return text;
-  return formats.reduce(
+function redactFormats(text: string): string {
+  return (formats ?? []).reduce(
     (rest, { pattern, confirm, rewrite }) =>
       rest.replace(pattern, (match, kept: unknown) => {
         if (confirm?.(match) === false) return match;
@@ -96,21 +91,15 @@ function redactFormats(text: string, { formats, anyFormat, formatClues }: Compil
   );
 }
 
-function compile(): Compiled {
-  const rules = [...USER_DATA, ...TEXT_RULES];
+function compile(): TextRule[] {
   const tokens = either(TOKEN_FORMATS.map(({ pattern }) => pattern));
-  const word = new RegExp(`(?<![\\w-])(?:${tokens})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
-  const formats = [...rules, { name: 'Token', pattern: word }].map((rule) => ({
+  // No token begins with a plain word, and most words are plain.
+  const start = '(?<![\\w-])(?![a-z]{0,16}(?![\\w.~-]))';
+  const word = new RegExp(`${start}(?:${tokens})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
+  return [...USER_DATA, ...TEXT_RULES, { name: 'Token', pattern: word }].map((rule) => ({
     ...rule,
     pattern: new RegExp(rule.pattern, 'g'),
   }));
-  const clues = rules.map(({ clue, pattern }) => (clue ?? pattern).source);
-  return {
-    formats,
-    anyFormat: new RegExp(either(formats.map(({ pattern }) => pattern))),
-    formatClues: new Clues([...clues, tokens]),
-    keyClues: new Clues([...keySources(), SECRET_PARAMETER.source], /[^a-z]/i),
-  };
 }
 
 /** Handles `--key value` and `<key>value</key>`. */

@@ -3,7 +3,10 @@ import type { Rule } from '../base/patterns.js';
 
 /** A secret that is told by what stands around it. Its pattern's one group, if any, is kept. */
 export interface TextRule extends Rule {
-  /** What a text must hold for the pattern to match, where its own literal parts are too common. */
+  /**
+   * What a text must hold for the pattern to match. Give one if the pattern is slow to try, or if a match
+   * can begin in a wrapper's words and end in the message after them.
+   */
   readonly clue?: RegExp;
   /** A further check that a pattern cannot make. */
   readonly confirm?: (match: string) => boolean;
@@ -82,6 +85,7 @@ export const TEXT_RULES: readonly TextRule[] = [
   },
   {
     name: 'Password flag',
+    clue: /mysql|sshpass|docker login|mongosh|redis-cli/,
     pattern:
       /(\b(?:mysql\w{0,5}(?: \S{1,64}){0,8} -p|(?:sshpass|docker login|mongosh)(?: \S{1,64}){0,8}? -p |redis-cli(?: \S{1,64}){0,8} -a ))(?:"[^"]*"?|'[^']*'?|\S+)/,
   },

@@ -1,5 +1,5 @@
 import { memoized } from '../base/memo.js';
-import type { Rule } from '../base/patterns.js';
+import { either, type Rule } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
 
 // A pattern here reads a key's words in lower case, joined by `_`: `X-ApiKey` is `x_api_key`. Each
@@ -66,10 +66,11 @@ export function isSecretNumberKey(key: string): boolean {
   return NUMERIC_SECRET.test(key) || !!settings().redactKeys?.(key);
 }
 
-/** The sources of patterns for the letters of the secret keys, whatever stands between their words. */
-export function keySources(): string[] {
-  const patterns = [...SECRET_KEYS.map(({ pattern }) => pattern), VARIABLE_FOR_A_KEY];
-  return patterns.map(({ source }) => source.replace(/_\??/g, ''));
+/** The source of a pattern for the letters of any secret key, whatever stands around and between its words. */
+export function anySecretKey(): string {
+  return either(SECRET_KEYS.map(({ pattern }) => pattern))
+    .replace(/\(\^\|_\)|\(_\|\$\)|[$^]/g, '')
+    .replace(/_\??/g, '[^a-z]*');
 }
 
 function looksSecret(key: string): boolean {

@@ -19,12 +19,14 @@ export const USER_DATA: readonly TextRule[] = [
   },
   {
     name: 'Invalid input',
+    clue: /invalid input|array literal|out of range|Duplicate entry|Incorrect /,
     pattern:
       /((?:invalid input \w+ for [\w ]{1,64}|array literal|out of range): "|Duplicate entry '|Incorrect \w+ value: ')(?:.{0,1024}(?=' for |")|.+)/,
   },
   { name: 'Duplicate key', pattern: /(dup key: ).+/ },
   {
     name: 'AI SDK response',
+    clue: /JSON parsing|Type validation|Invalid response/,
     pattern:
       /(JSON parsing failed: Text: |Type validation failed[^:\n]{0,200}: Value: |Invalid response data: )(?:(?!\n +at |\nError message: \[)[\s\S])+/,
   },

@@ -45,12 +45,11 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   const isInDoubt =
     isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
   if (isInDoubt && tracked.entry?.isRed)
-    recordOn(
-      tracked,
-      nonFailure.error,
-      { ...nonFailure.call, context: tracked.context },
-      'failure',
-    );
+    recordOn(tracked, nonFailure.error, {
+      ...nonFailure.call,
+      context: tracked.context,
+      presumed: 'failure',
+    });
 }
 
 /** Says on a span how it ended, if all that went wrong in it was no failure. */

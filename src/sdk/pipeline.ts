@@ -94,7 +94,7 @@ export class Pipeline implements Tracker {
     late: readonly FailureLayer[],
   ): void {
     const [first] = failures;
-    if (first && call.isCrash)
+    if (first && call.presumed === 'crash')
       this.#crash = { failure: first, traceId: tracked.span.spanContext().traceId };
     for (const failure of failures) {
       const { original } = failure;

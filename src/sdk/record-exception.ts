@@ -5,8 +5,8 @@ import { toError } from '../error/panic-error.js';
 import { addedLayersOf, addToHistory, failuresOf } from '../failure/add-record.js';
 import type { Call } from '../failure/failure.js';
 import { newsOf } from '../failure/layers.js';
+import { repeatedBy } from '../failure/same-failure.js';
 import { warnThrown } from '../guard/diagnostics.js';
-import type { Presumption } from '../trace/classify.js';
 import { Reading } from '../trace/reading.js';
 import { eventOfException, type SdkSpan } from './sdk-types.js';
 import type { TrackedSpan } from './tracked-span.js';
@@ -43,19 +43,16 @@ export function watchExceptions(tracked: TrackedSpan): void {
 }
 
 /** Takes an instrumentation's record the way that one of ours goes. It has marked its span itself. */
-export function recordOn(
-  tracked: TrackedSpan,
-  error: unknown,
-  call: Call,
-  presumed?: Presumption,
-): void {
-  const reading = new Reading(error, call, presumed);
+export function recordOn(tracked: TrackedSpan, error: unknown, call: Call): void {
+  const reading = new Reading(error, call);
   const { outcome, matches } = reading;
   if (outcome !== 'failure') {
     tracked.takeNonFailure({ outcome, error, call });
     return;
   }
-  const failures = failuresOf(reading);
+  const repeated = matches.fresh.map((root) => repeatedBy(root, call.context));
+  const isRepetition = !matches.isRecurrence && repeated.every(Boolean);
+  const failures = failuresOf(reading, isRepetition ? repeated.at(-1) : undefined);
   const isLate = matches.known.length > 0 && failures.some(({ original }) => original.summary);
   const late = isLate ? newsOf(addedLayersOf(reading)) : [];
   const layers = matches.fresh.length > 0 ? reading.whole().layers : [];

@@ -13,7 +13,7 @@ import {
 import { hash } from '../base/hash.js';
 import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
-import { limitsOf } from '../trace/span-limits.js';
+import { lengthLimitOf, limitOf } from '../trace/span-limits.js';
 import { SCOPE_NAME } from '../trace/spans.js';
 import { eventOfException, hrTimeOf, isTime, type SdkEvent, type SdkSpan } from './sdk-types.js';
 
@@ -91,13 +91,13 @@ export class SpanCopy implements SdkSpan {
     if (this.ended || !key || value === undefined || value === null) return this;
     if (!Object.hasOwn(this.attributes, key)) {
       this.#attributeCount ??= Object.keys(this.attributes).length;
-      if (this.#attributeCount >= limitsOf(this).attributes) {
+      if (this.#attributeCount >= limitOf(this, 'attributeCountLimit')) {
         this.droppedAttributesCount++;
         return this;
       }
       this.#attributeCount++;
     }
-    this.attributes[key] = cutTo(limitsOf(this).characters, value);
+    this.attributes[key] = cutTo(lengthLimitOf(this), value);
     return this;
   }
 
@@ -122,7 +122,8 @@ export class SpanCopy implements SdkSpan {
 
   /** An event within the limits on its attributes. */
   eventOf(name: string, given: Attributes, time: HrTime): SdkEvent {
-    const { eventAttributes: most, characters } = limitsOf(this);
+    const most = limitOf(this, 'attributePerEventCountLimit');
+    const characters = lengthLimitOf(this);
     const attributes: Attributes = {};
     let count = 0;
     for (const key of Object.keys(given))
@@ -132,13 +133,13 @@ export class SpanCopy implements SdkSpan {
 
   /** Past the limit the oldest go, as in the SDK. */
   setEvents(events: SdkEvent[]): void {
-    const excess = Math.max(0, events.length - limitsOf(this).events);
+    const excess = Math.max(0, events.length - limitOf(this, 'eventCountLimit'));
     this.droppedEventsCount += excess;
     this.events = events.slice(excess);
   }
 
   addLink(link: Link): this {
-    if (this.ended || this.links.push(link) <= limitsOf(this).links) return this;
+    if (this.ended || this.links.push(link) <= limitOf(this, 'linkCountLimit')) return this;
     this.links.shift();
     this.droppedLinksCount++;
     return this;
@@ -169,7 +170,8 @@ export class SpanCopy implements SdkSpan {
   end(): void {}
 }
 
-function cutTo<V>(characters: number, value: V): V {
+function cutTo<V>(characters: number | undefined, value: V): V {
+  if (!characters) return value;
   if (Array.isArray(value)) return value.map((item) => cutTo(characters, item)) as V;
   const isLong = typeof value === 'string' && value.length > characters;
   return (isLong ? value.slice(0, characters) : value) as V;

@@ -14,7 +14,7 @@ import { isObject } from '../base/values.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
 import { isFrameworkLayer, SCOPE } from '../failure/lineage.js';
 import { messagesAbove } from '../failure/matches.js';
-import { failureByEvidence, isAnotherAttempt } from '../failure/same-failure.js';
+import { failureByEvidence } from '../failure/same-failure.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { START_FOR_REAL } from '../trace/spans.js';
 import type { Visit } from '../tree/walk.js';
@@ -214,10 +214,6 @@ export class TrackedSpan implements WatchedSpan {
     let tracked: TrackedSpan | undefined = this;
     while (tracked && !test(tracked)) tracked = tracked.parent;
     return tracked;
-  }
-
-  isAnotherAttempt(error: Visit, earlier: Failure): boolean {
-    return isAnotherAttempt(error, earlier, this.span);
   }
 
   tiedByEvidence(root: Visit, call: Call): Failure | undefined {

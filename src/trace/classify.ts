@@ -1,10 +1,8 @@
 import { type Outcome, settings } from '../base/settings.js';
 import { nameOf } from '../base/values.js';
+import type { Presumption } from '../failure/failure.js';
 import { saysCancelled } from '../tree/cancellation.js';
 import { subjectAt, type Visit, walk } from '../tree/walk.js';
-
-/** What an error means where `classify` does not say. A crash is a failure whatever it says. */
-export type Presumption = Outcome | 'crash';
 
 /** What an error means, and which parts of it are failures. */
 export interface Verdict {

@@ -6,7 +6,7 @@ import { matchFailures } from '../failure/matches.js';
 import { spanOf } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import { isAbridged, type Tree, walk, walkAbridged } from '../tree/walk.js';
-import { classify, type Presumption } from './classify.js';
+import { classify } from './classify.js';
 import { startForReal } from './spans.js';
 
 /** An error with all its causes, and all that was said of it on its way. */
@@ -29,11 +29,10 @@ export class Reading implements NewRecord {
   constructor(
     error: unknown,
     public call: Call,
-    presumed?: Presumption,
   ) {
     this.tree = walkAbridged(error);
     this.seenFrom = this.place = call.context;
-    const { outcome, failures } = classify(this.tree[0], presumed);
+    const { outcome, failures } = classify(this.tree[0], call.presumed);
     this.outcome = outcome;
     // A stand-in for a span gets ids of its own when it fails, and the records are judged by those.
     if (outcome === 'failure') startForReal(spanOf(call.context));

@@ -1,10 +1,10 @@
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
 import { messageIn, optionsIn, wrapperInit } from '../error/wrap.js';
+import type { Presumption } from '../failure/failure.js';
 import { guarded } from '../guard/diagnostics.js';
 import type { Boundary } from '../tree/frames.js';
-import type { Presumption } from './classify.js';
-import { type Recording, recordError } from './recorder.js';
+import { recordError } from './recorder.js';
 
 /** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */
 export interface RecordOptions extends WrapOptions {
@@ -32,7 +32,7 @@ export function recordAndWrap(
 ): ErrorWithContext {
   const options = optionsIn(second, third);
   const init = wrapperInit(error, messageIn(second), options, recordAndWrap);
-  recordError(init, recordingOf(options, recordAndWrap, 'wrapper'));
+  recordError(init, options, { boundary: recordAndWrap, wraps: true });
   return assemble(init);
 }
 
@@ -61,15 +61,6 @@ export function recordOriginal(
   // Even wrapping can throw, when the error at hand is a stack overflow.
   guarded('recording an error', () => {
     const init = wrapperInit(error, words, options, boundary);
-    recordError(init, recordingOf(options, boundary, 'original', presumed));
+    recordError(init, options, { boundary, presumed });
   });
-}
-
-function recordingOf(
-  { event, handled }: RecordOptions,
-  boundary: Boundary,
-  goesUp: Recording['goesUp'],
-  presumed?: Presumption,
-): Recording {
-  return { boundary, goesUp, event: event !== false, handled: handled === true, presumed };
 }

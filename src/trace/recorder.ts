@@ -7,7 +7,13 @@ import { errorTypeOf } from '../describe/identity.js';
 import { addWords, growingMessageAt } from '../describe/messages.js';
 import { assemble, type ErrorInit } from '../error/error-with-context.js';
 import { addedLayersOf, addToHistory, failuresOf, goesUp } from '../failure/add-record.js';
-import type { Call, Failure, FailureLayer, FailureRecord } from '../failure/failure.js';
+import type {
+  Call,
+  Failure,
+  FailureLayer,
+  FailureRecord,
+  Presumption,
+} from '../failure/failure.js';
 import { historyOf, remember } from '../failure/history.js';
 import { contextOf, layersOf, newsOf, originOf } from '../failure/layers.js';
 import { olderProcessorAt } from '../failure/older-copies.js';
@@ -20,7 +26,7 @@ import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames
 import { messageOf } from '../tree/message.js';
 import type { ErrorState, Layer } from '../tree/state.js';
 import { framesAt, subjectAt, type Tree, visitOf, walk } from '../tree/walk.js';
-import { classify, type Presumption } from './classify.js';
+import { classify } from './classify.js';
 import { type LogSignal, logSignal } from './log-signal.js';
 import { Reading } from './reading.js';
 import { fittedTo } from './span-limits.js';
@@ -38,31 +44,33 @@ import {
 /** How one call records. */
 export interface Recording {
   readonly boundary: Boundary;
-  /** Which error the caller gets back, and so which one remembers the record. */
-  readonly goesUp: 'wrapper' | 'original';
-  readonly event: boolean;
-  readonly handled: boolean;
+  /** Whether the caller gets the wrapper back. If not, the original remembers the record. */
+  readonly wraps?: boolean;
   readonly presumed?: Presumption | undefined;
 }
 
 /** Records a wrapper, which is made only if it must be read. This never throws. */
-export function recordError(init: ErrorInit, how: Recording): void {
+export function recordError(
+  init: ErrorInit,
+  options: { readonly event?: boolean | undefined; readonly handled?: boolean | undefined },
+  how: Recording,
+): void {
   try {
     const { state } = init;
+    const [event, handled] = [options.event !== false, options.handled === true];
     const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
     const active = spanOf(here);
     const span = isRecording(active) ? active : undefined;
-    const logs = how.event ? logSignal() : undefined;
+    const logs = event ? logSignal() : undefined;
     const isUnsampled = !span && !!idsOf(here) && !isSampled(here) && !watchedOf(active);
     if (here.getValue(SUPPRESSED) || (isUnsampled && !logs)) {
       rememberUnseen(state, how, here);
       return;
     }
 
-    const { event, handled, presumed } = how;
-    const isCrash = presumed === 'crash';
-    const call: Call = { by: 'us', context: here, time: state.time, handled, event, isCrash };
-    const reading = new Reading(assemble(init), call, presumed);
+    const { presumed } = how;
+    const call: Call = { by: 'us', context: here, time: state.time, handled, event, presumed };
+    const reading = new Reading(assemble(init), call);
     if (reading.outcome !== 'failure') recordNonFailure(reading, state, how, span);
     else if (span || isUnsampled) recordFailure(reading, state, how, { context: here, span, logs });
     else recordWithoutSpan(reading, state, how, logs);
@@ -110,7 +118,7 @@ function recordFailure(reading: Reading, state: ErrorState, how: Recording, to: 
   }
   if (isNew && lacksFrames(reading.whole().tree)) captureCallSite(state, how.boundary);
 
-  if (how.goesUp === 'original') reading.given = layerGivenTo(state, reading.place);
+  if (!how.wraps) reading.given = layerGivenTo(state, reading.place);
   const failures = failuresOf(reading);
   const [first] = failures;
   const layers = isNew ? reading.whole().layers : addedLayersOf(reading);
@@ -129,7 +137,7 @@ function recordFailure(reading: Reading, state: ErrorState, how: Recording, to: 
   const news = newsOf(shown);
   addToHistory(reading, failures, said, news);
   watched?.takeRecord(reading, failures, layers, span ? [] : news);
-  tellOlderProcessor(reading, how, here);
+  tellOlderProcessor(reading, here);
 }
 
 /** Writes the event of a new failure, marks its span, and gives its message. */
@@ -191,7 +199,7 @@ function recordNonFailure(
   if (span) writeOutcome(span, outcome, outcome === 'cancelled' ? reading.whole() : undefined);
   if (here) {
     watchedAt(here)?.takeNonFailure({ outcome, error: tree[0].value, call });
-    tellOlderProcessor(reading, how, here);
+    tellOlderProcessor(reading, here);
   }
   rememberUnseen(state, how, call.context, here);
 }
@@ -202,18 +210,19 @@ function ownContextOf(reading: Reading): Context | undefined {
 }
 
 /** Hands a record to the processor of 0.2, if that watches the span. */
-function tellOlderProcessor(reading: Reading, how: Recording, context: Context): void {
+function tellOlderProcessor(reading: Reading, context: Context): void {
+  const { call } = reading;
   const older = olderProcessorAt(context);
   if (!older) return;
   const tree = walk(reading.tree[0].value);
   // That processor adds the words of this record itself, from the wrapper at the top.
   const layers = layersOf(tree, context, 'record').filter(({ layer }) => layer !== reading.given);
-  older.take({ ...how, tree, verdict: classify(tree[0], how.presumed), layers, context });
+  older.take({ ...call, tree, verdict: classify(tree[0], call.presumed), layers, context });
 }
 
 /** What `record` was given must reach the log, also where no span shows it. */
 function rememberUnseen(state: ErrorState, how: Recording, here: Context, place = here): void {
-  if (how.goesUp !== 'original') return;
+  if (how.wraps) return;
   const error = visitOf(state.wrapped);
   const previous = earlierRecord(error, here);
   const [layer, failures] = [layerGivenTo(state, place), previous?.failures ?? []];

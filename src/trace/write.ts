@@ -20,7 +20,7 @@ import { guarded, warnThrown } from '../guard/diagnostics.js';
 import type { Layer } from '../tree/state.js';
 import { emitLog, type LogSignal } from './log-signal.js';
 import type { WholeError } from './reading.js';
-import { attributesOn, fittedTo, limitsOf } from './span-limits.js';
+import { attributesOn, fittedTo, limitOf } from './span-limits.js';
 import { endSpan, isRecording } from './spans.js';
 
 /** The part of a span that a record is written to. The processor's copies have it too. */
@@ -93,7 +93,7 @@ export function annotate(span: WritableSpan, marks: Marks, { values, dropped }: 
     }
     const keys = Object.keys(values);
     if (keys.length === 0 && !dropped) return;
-    const limit = limitsOf(span).attributes;
+    const limit = limitOf(span, 'attributeCountLimit');
     const present = attributesOn(span);
     let room = limit - Math.min(KEPT_FREE, Math.floor(limit / 4)) - Object.keys(present).length;
     const fitting = keys.length <= room ? keys : keys.filter((key) => key in present || room-- > 0);
@@ -148,7 +148,7 @@ export function writeEvent(
     'failure.origin.span_id': elsewhere?.spanId,
     'failure.created_at': inSpan ? undefined : new Date(created).toISOString(),
   };
-  const limit = limitsOf(span).eventAttributes;
+  const limit = limitOf(span, 'attributePerEventCountLimit');
   const attributes = attributesOf(description, to.more ? { ...to.more, ...more } : more, limit);
   return emitException(attributes, to, time);
 }

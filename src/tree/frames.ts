@@ -1,4 +1,4 @@
-import { recent } from '../base/recent.js';
+import { setBounded } from '../base/bounded.js';
 import type { ActiveSettings } from '../base/settings.js';
 import { quietly, read } from '../base/values.js';
 import { type Caller, parseFrame, siteOf, withoutHeader } from './stack-text.js';
@@ -24,13 +24,12 @@ const NOT_APPLICATION = /^(node|ext|native|self-hosted|InternalBytecode)\b|[\\/]
 const MODULE_LOADER = /ModuleJob|Module\._compile|_execModule|ModuleEvaluator|__webpack_require__/;
 const MAX_FRAMES_PARSED = 32;
 const MAX_CACHED_STACK = 8192;
+const MAX_LENGTHS = 256;
+const MAX_OF_A_LENGTH = 4;
 
 // Parsing and redacting a stack would be most of the cost of a record. Stacks are looked up by
 // length, since comparing one is far cheaper than hashing it.
-const knownFrames = /* @__PURE__ */ recent(
-  (frames: Frames, text: string) => frames.text === text,
-  inspect,
-);
+const knownFrames = /* @__PURE__ */ new Map<number, Frames[]>();
 
 /** Captures the stack above `boundary`, without formatting it. */
 export function captureStack(boundary: Boundary, target: object = {}): CapturedStack {
@@ -48,7 +47,12 @@ export function framesOf(error: unknown): Frames {
   if (typeof stack !== 'string') return NO_FRAMES;
   const text = withoutHeader(stack, source);
   if (!text) return NO_FRAMES;
-  return stack.length > MAX_CACHED_STACK ? inspect(text) : knownFrames(text.length, text);
+  const alike = knownFrames.get(text.length) ?? [];
+  for (const known of alike) if (known.text === text) return known;
+  const frames = inspect(text);
+  if (stack.length <= MAX_CACHED_STACK)
+    setBounded(knownFrames, text.length, [frames, ...alike].slice(0, MAX_OF_A_LENGTH), MAX_LENGTHS);
+  return frames;
 }
 
 /** Whether frames show where in the application this particular failure happened. */

@@ -2,13 +2,13 @@
 // the repository holds nothing that a secret scanner would stop.
 import * as conventions from '@opentelemetry/semantic-conventions/incubating';
 import fc from 'fast-check';
-import { logFields, redact, wrap } from 'otel-errors';
+import { logFields, recordAndWrap, redact, wrap } from 'otel-errors';
 import { describe, expect, test } from 'vitest';
 import { TEXT_RULES, TOKEN_FORMATS } from '../../../src/redact/secret-formats.js';
 import { FACTS_ABOUT_SECRETS, SECRET_KEYS } from '../../../src/redact/secret-keys.js';
 import { NOT_VALUES, VALUES } from '../../../src/redact/secret-values.js';
 import { USER_DATA } from '../../../src/redact/user-data.js';
-import { useSettings } from '../../support/tracing.js';
+import { plainSpan, spans, useSettings } from '../../support/tracing.js';
 import { KEY_EXAMPLES, TEXT_EXAMPLES } from './secret-examples.js';
 
 const [LOWER, UPPER, DIGITS] = [
@@ -55,6 +55,20 @@ test.each(textRules)('the rule for $name', ({ hides, keeps }) => {
       const expected = text.replace(/«[^»|]*\|\|([^»]*)»/g, '$1').replace(/«[^»]*»/g, '[REDACTED]');
       expect(redact(text.replace(/\|\|[^»]*|[«»]/g, ''))).toBe(expected);
       expect(redact(expected)).toBe(expected);
+    }
+  }
+});
+
+test.each(textRules)('the rule for $name holds across the words of a wrapper', ({ hides }) => {
+  for (const example of hides) {
+    const text = filled(example, 1).replace(/\|\|[^»]*|[«»]/g, '');
+    for (const { 0: gap, index } of text.matchAll(/:? (?=\S)/g)) {
+      const [words, message] = [text.slice(0, index), text.slice(index + gap.length)];
+      const wrapper = plainSpan('outer', () => {
+        const inner = plainSpan('inner', () => recordAndWrap(new Error(message)));
+        return recordAndWrap(inner, words);
+      });
+      expect(spans().at(-1).status.message).toBe(redact(wrapper.message));
     }
   }
 });

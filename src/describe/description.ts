@@ -3,7 +3,7 @@ import { type Properties, settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/failure.js';
 import { contextOf, merge, mergedHints, mergedProperties } from '../failure/layers.js';
 import type { JsonObject } from '../redact/snapshot.js';
-import { clean, cleanName } from '../redact/text.js';
+import { cleanName, cleanValue } from '../redact/text.js';
 import { callerOf } from '../tree/frames.js';
 import type { Caller } from '../tree/stack-text.js';
 import { rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
@@ -79,7 +79,7 @@ function cleanCaller(caller: Caller | undefined): Caller | undefined {
   return (
     caller && {
       function: caller.function && cleanName(caller.function),
-      file: clean(caller.file, settings().limits.value),
+      file: cleanValue(caller.file),
       line: caller.line,
     }
   );

@@ -1,7 +1,6 @@
-import { settings } from '../base/settings.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { entriesOf } from '../redact/snapshot.js';
-import { clean } from '../redact/text.js';
+import { cleanValue } from '../redact/text.js';
 import { stateOf } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
 import { LIBRARIES, type Library, SHOWN_TYPE, type Unchecked } from './libraries.js';
@@ -54,11 +53,14 @@ function readDetails(visit: Visit): Details | undefined {
   if (isObject(received)) return cleaned(entriesOf(received));
   const library = libraryAt(visit);
   if (!library) return undefined;
-  const valueAt = (field: Library['details'][string]): unknown =>
-    typeof field === 'string'
-      ? field.split('.').reduce<unknown>(read, thrown)
-      : quietly(() => field(thrown));
-  return cleaned(Object.entries(library.details).map(([name, field]) => [name, valueAt(field)]));
+  return cleaned(
+    Object.entries(library.details).map(([name, field]) => [
+      name,
+      typeof field === 'string'
+        ? field.split('.').reduce<unknown>(read, thrown)
+        : quietly(() => field(thrown)),
+    ]),
+  );
 }
 
 function cleaned(given: [string, unknown][]): Details | undefined {
@@ -66,8 +68,7 @@ function cleaned(given: [string, unknown][]): Details | undefined {
   for (const [name, value] of given) {
     if (!(Number.isFinite(value) || (typeof value === 'string' && value))) continue;
     details ??= {};
-    details[name] =
-      typeof value === 'string' ? clean(value, settings().limits.value) : (value as number);
+    details[name] = typeof value === 'string' ? cleanValue(value) : (value as number);
   }
   return details;
 }

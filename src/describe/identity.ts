@@ -27,7 +27,7 @@ export type Fields = Record<string, string | number>;
 
 /** An error's type as it is shown: never our wrapper's. */
 export function typeAt(visit: Visit): string {
-  return `${detailsAt(subjectAt(visit))?.[SHOWN_TYPE] ?? ownTypeAt(visit)}`;
+  return detailsAt(subjectAt(visit))?.[SHOWN_TYPE]?.toString() ?? ownTypeAt(visit);
 }
 
 /** The type that the error itself gives. */

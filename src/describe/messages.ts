@@ -3,7 +3,7 @@ import type { FailureLayer } from '../failure/failure.js';
 import { GrowingMessage } from '../redact/growing-message.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, messageOf } from '../tree/message.js';
-import { subjectAt, type Visit } from '../tree/walk.js';
+import { addsOnlyWords, subjectAt, type Visit } from '../tree/walk.js';
 import { libraryAt } from './details.js';
 import type { Unchecked } from './libraries.js';
 
@@ -20,8 +20,21 @@ export function growingMessageAt(visit: Visit, shown?: string): GrowingMessage {
 
 /** An error's message without the words that `record` added. */
 export function ownMessageAt(visit: Visit): string {
-  visit.shownMessage ??= cleanMessage(wholeMessageAt(visit));
+  visit.shownMessage ??= cleanedMessageAt(visit);
   return visit.shownMessage;
+}
+
+/** A wrapper's words are few and recur, so only the message of its original is scanned each time. */
+function cleanedMessageAt(visit: Visit): string {
+  const message = wholeMessageAt(visit);
+  const { state, children } = visit;
+  const original = subjectAt(visit);
+  const isJoined = addsOnlyWords(visit) && original === children[0] && message === state?.message;
+  if (!isJoined || !state.text || state.innerMessage !== wholeMessageAt(original))
+    return cleanMessage(message);
+  return new GrowingMessage(state.innerMessage, ownMessageAt(original))
+    .after(state.text, message)
+    .shown();
 }
 
 /** An error's own message, neither redacted nor cut. */

@@ -32,9 +32,13 @@ export function sectionsOf(tree: Tree): Section[] {
   };
   const addChain = (chain: Chain, depth: number, firstLabel: string): void => {
     const furtherCauses: Chain[] = [];
-    for (const [at, entry] of chain.entries()) {
+    for (const entry of chain) {
       mark(depth, entry.omittedAbove, 'causes');
-      sections.push({ depth, label: at ? 'Caused by: ' : firstLabel, error: show(entry, root) });
+      sections.push({
+        depth,
+        label: entry === chain[0] ? firstLabel : 'Caused by: ',
+        error: show(entry, root),
+      });
       let number = 0;
       for (const branch of entry.branches) {
         const link = branch[0]?.top.link;

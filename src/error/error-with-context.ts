@@ -61,9 +61,7 @@ export class ErrorWithContext extends Error {
         ? (message as unknown as ErrorInit)
         : newInit(message, copyOptions(options), new.target);
     const limit = engine.stackTraceLimit;
-    // `undefined` is cheaper than 0, with which V8 still makes an empty trace. In a hardened runtime,
-    // a wrapper just pays for a stack.
-    const skipping = typeof limit === 'number' && Reflect.set(engine, 'stackTraceLimit', undefined);
+    const skipping = typeof limit === 'number' && lowerStackLimit();
     try {
       super(init.message, init.cause === undefined ? undefined : { cause: init.cause });
     } finally {
@@ -192,6 +190,17 @@ function newInit(
   boundary: ErrorSpec['boundary'],
 ): ErrorInit {
   return initFrom({ boundary, text: message === undefined ? message : textOf(message) }, options);
+}
+
+/** Without a limit to lower, as in a hardened runtime, a wrapper just pays for a stack. */
+function lowerStackLimit(): boolean {
+  try {
+    // Cheaper than 0, with which V8 still makes an empty trace.
+    engine.stackTraceLimit = undefined;
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /**

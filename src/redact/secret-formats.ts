@@ -19,14 +19,14 @@ export const TOKEN_FORMATS: readonly Rule[] = [
   { name: 'JWT', pattern: /eyJ[\w-]{8}/ },
   { name: 'AWS', pattern: /A[KS]IA[A-Z\d]{16}/ },
   { name: 'Google', pattern: /AIza[\w-]{30}|GOCSPX-|ya29\.[\w-]{16}/ },
-  { name: 'Microsoft Entra', pattern: /[\w.~]{3}\dQ~[\w.~-]{30,40}/ },
+  { name: 'Entra', pattern: /[\w.~]{3}\dQ~[\w.~-]{30,40}/ },
   { name: 'GitHub', pattern: /gh[oprsu]_\w{16}|github_pat_/ },
   { name: 'GitLab, Grafana', pattern: /gl(?:pat|dt|rt|ptt|cbt|oas|sa|c)[-_][\w-]{20}/ },
   { name: 'Slack', pattern: /xox[a-eprs][-.]|xapp-\d-/ },
   { name: 'Stripe', pattern: /[sr]k_(?:live|test|prod)_|whsec_[\w+/]{16,128}/ },
   { name: 'OpenAI, Anthropic', pattern: /sk-[\w-]{20}/ },
-  { name: 'Other model hosts', pattern: /(?:hf_|gsk_|r8_|xai-|pplx-)[A-Za-z\d]{30}/ },
-  { name: 'Package registries', pattern: /npm_[A-Za-z\d]{36}|pypi-AgE|dckr_[po]at_/ },
+  { name: 'Model hosts', pattern: /(?:hf_|gsk_|r8_|xai-|pplx-)[A-Za-z\d]{30}/ },
+  { name: 'Registries', pattern: /npm_[A-Za-z\d]{36}|pypi-AgE|dckr_[po]at_/ },
   {
     name: 'Mail and SMS',
     pattern: /SG\.[\w-]{16,32}\.|(?:SK|key-|xkeysib-)[a-f\d]{32}/,
@@ -36,7 +36,7 @@ export const TOKEN_FORMATS: readonly Rule[] = [
     pattern: /shp(?:at|ca|pa|ss)_\w{16}|sq0(?:atp|csp)-|EAA[\w-]{57}/,
   },
   { name: 'Hosting', pattern: /do[opr]_v1_|HRKU-|(?:nfp|vc[pik]|cf[ua]t|fo1)_[A-Za-z\d]{24}/ },
-  { name: 'Hosted databases', pattern: /sb_secret_|pscale_(?:pw|tkn)_|(?:sbp_|dapi)[a-f\d]{32}/ },
+  { name: 'Databases', pattern: /sb_secret_|pscale_(?:pw|tkn)_|(?:sbp_|dapi)[a-f\d]{32}/ },
   {
     name: 'Secret stores',
     pattern: /hv[bs]\.[\w-]{20}|dp\.[sp]t\.|tskey-[a-z]{3,8}-|AGE-SECRET-KEY-/,
@@ -52,12 +52,12 @@ export const TEXT_RULES: readonly TextRule[] = [
     pattern: /-----BEGIN [A-Z ]{0,20}PRIVATE KEY[\s\S]*?(?:-----END[A-Z -]*|$)/,
   },
   {
-    name: 'Bearer token',
+    name: 'Bearer',
     pattern: /(\b(?:[Bb]earer|BEARER)(?: +|%20))[\w.~+/=%-]+/,
     confirm: (match) => !ABOUT_A_SCHEME.test(match),
   },
   {
-    name: 'Basic credentials',
+    name: 'Basic',
     pattern: /(\bBasic )(?=[a-zA-Z][a-z]{0,16}[A-Z\d][\w+/=]{4})[\w.~+/=%-]+/,
   },
   {
@@ -72,7 +72,7 @@ export const TEXT_RULES: readonly TextRule[] = [
     pattern: /(:)(?<=\w:)[^\s:@/"']{3,128}(?=@(?:tcp\(|(?!sha)[a-z][\w.-]{0,64}:\d))/,
   },
   {
-    name: 'Webhook URL',
+    name: 'Webhook',
     pattern:
       /(\/(?:(?:services|workflows|triggers)\/[TE][A-Z\d]{6,12}\/(?:[A-Z\d]{6,16}\/){1,2}|hooks\/catch\/\d{1,12}\/|webhooks\/\d{16,20}\/))[\w-]+/,
   },

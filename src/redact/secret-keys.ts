@@ -19,7 +19,7 @@ export const SECRET_KEYS: readonly Rule[] = [
       /(api|app|access|private|signing|encryption|master|account|license|subscription|auth|client|admin|hmac|ssh|session|shared)_?keys?(_|$)/,
   },
   {
-    name: "A vendor's key",
+    name: 'Vendor key',
     pattern: /(stripe|openai|anthropic|sendgrid|mailgun|twilio|datadog)_key$/,
   },
   {

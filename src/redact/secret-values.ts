@@ -33,14 +33,14 @@ export const NOT_VALUES: readonly ValueRule[] = [
     pattern: /(?:E[A-Z_]{3,30}|\w{0,30}(?:Error|Exception|Denied)|panic(?=:))(?![^\s:,.)])/y,
   },
   {
-    name: "A parser's token",
+    name: 'Unexpected token',
     key: /^token$/i,
     pattern:
       /(?<=[Ee]xpected token:? )(?:["'`]?[^\w\s]{1,3}(?!\S)|[a-z]{2,10} [(«]|["'`][a-z]{1,10}["'`]|(?:EOF|[A-Z][a-z]{2,12}|[a-z]{1,8})(?![^\s,.]))/y,
   },
   { name: 'ARN', form: 'tight', pattern: /(?<=\barn:[\w:-]{1,128})/y },
   {
-    name: 'Word for a failure',
+    name: 'Failure',
     form: 'label',
     pattern:
       /(?:[a-z]{1,16}_){0,3}(?:invalid|expired|revoked|missing|required|denied|failed|error|timeout|unauth[a-z]+|unsupported|unavailable|forbidden|not|undefined|null)(?:_[a-z]{1,16}){0,3}(?![\w=+/!@#-])/iy,
@@ -77,8 +77,8 @@ export const VALUES: readonly ValueRule[] = [
     pattern: /(?:(?!\\[rn]|["'](?:[,)}\]]|\s{0,8}$))[^\r\n])*/y,
   },
   { name: 'YAML block', form: 'label', pattern: /[|>][-+]?(?:\r?\n[ \t]+(?! |at )[^\n]*)+/y },
-  { name: 'Printed Buffer', pattern: /<Buffer [^<>]*>?/y },
-  { name: 'Groups of digits', pattern: /\d+(?: \d+)+(?![\w-])/y },
+  { name: 'Buffer', pattern: /<Buffer [^<>]*>?/y },
+  { name: 'Digits', pattern: /\d+(?: \d+)+(?![\w-])/y },
   {
     name: 'Connection string',
     form: 'assignment',
@@ -86,7 +86,7 @@ export const VALUES: readonly ValueRule[] = [
     pattern: /[^;=\r\n]{1,128}(?=;(?!\S)|;[\w ]{1,64}=)/y,
   },
   {
-    name: 'Password of several words',
+    name: 'Passphrase',
     key: PASSWORD,
     pattern: /* @__PURE__ */ new RegExp(
       `(?:[A-Za-z]+|(?<=: |;\\w{1,16}=)[^\\s,;]+)(?: (?!${WORDS_OF_A_SENTENCE})[^\\s=:;,"']+(?![^\\s;,"']))+`,
@@ -94,7 +94,7 @@ export const VALUES: readonly ValueRule[] = [
     ),
   },
   {
-    name: 'Word, with its scheme',
+    name: 'Word',
     pattern:
       /(?:(?:[Bb]asic|[Bb]earer|[Tt]oken|Bot) )?(?:(?!["'](?!\w)|[&;,](?:[\w.%[\]-]{1,64}=|\s|$))\S)*/y,
   },

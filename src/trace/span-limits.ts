@@ -13,8 +13,8 @@ export function limitOf(span: object | undefined, limit: CountLimit): number {
 
 /** How many characters a value on a span may have, if there is a limit. */
 export function lengthLimitOf(span: object | undefined): number | undefined {
-  const limit = givenLimitsOf(span)?.attributeValueLengthLimit;
-  return limit && limit > 0 && Number.isFinite(limit) ? limit : undefined;
+  const limit = givenLimitsOf(span)?.attributeValueLengthLimit ?? 0;
+  return limit > 0 && Number.isFinite(limit) ? limit : undefined;
 }
 
 /** The API does not tell a span's limits, but SDK 1, 2 and 3 all keep them in one field. */

@@ -9,7 +9,7 @@ export const TEXT_EXAMPLES = {
   JWT: { hides: ['sent «eyJ{a20}.{a30}.{a43}»'], keeps: ['eyJ is how a JWT begins'] },
   AWS: { hides: ['«AKIA{U16}» and «ASIA{U16}»'], keeps: ['region ASIAPACIFIC'] },
   Google: { hides: ['«AIza{a35}», «GOCSPX-{a28}», «ya29.{a60}»'], keeps: ['AIzawl is a city'] },
-  'Microsoft Entra': { hides: ['app «{a3}8Q~{a17}~{a16}»'], keeps: ['file PROGRA~1'] },
+  Entra: { hides: ['app «{a3}8Q~{a17}~{a16}»'], keeps: ['file PROGRA~1'] },
   GitHub: {
     hides: ['«ghp_{a36}», «ghr_{a36}», «github_pat_{a82}»'],
     keeps: ['ghp_token is not set'],
@@ -27,11 +27,11 @@ export const TEXT_EXAMPLES = {
     hides: ['«sk-proj-{a48}», «sk-ant-api03-{a93}»'],
     keeps: ['locale sk-SK'],
   },
-  'Other model hosts': {
+  'Model hosts': {
     hides: ['«hf_{a34}», «gsk_{a52}», «r8_{a37}», «xai-{a80}», «pplx-{a48}»'],
     keeps: ['hf_hub_download_with_a_long_name_failed'],
   },
-  'Package registries': {
+  Registries: {
     hides: ['«npm_{a36}», «pypi-AgE{a60}», «dckr_pat_{a27}»'],
     keeps: ['npm_config_registry'],
   },
@@ -47,7 +47,7 @@ export const TEXT_EXAMPLES = {
     hides: ['«dop_v1_{h64}», «HRKU-{a60}», «nfp_{a36}», «vcp_{a56}», «cfut_{a48}»'],
     keeps: ['nfp_site'],
   },
-  'Hosted databases': {
+  Databases: {
     hides: ['«sbp_{h40}», «sb_secret_{a31}», «pscale_pw_{a43}», «dapi{h32}»'],
     keeps: ['sb_publishable_abc'],
   },
@@ -67,11 +67,11 @@ export const TEXT_EXAMPLES = {
     hides: ['«-----BEGIN {U0}RSA PRIVATE KEY-----\n{a64}\n-----END RSA PRIVATE KEY-----»'],
     keeps: ['-----BEGIN PUBLIC KEY-----'],
   },
-  'Bearer token': {
+  Bearer: {
     hides: ['sent Bearer «{a30}»'],
     keeps: ['Missing Bearer prefix', 'bearer token is missing'],
   },
-  'Basic credentials': {
+  Basic: {
     hides: ['sent Basic «dXN{a13}==»'],
     keeps: ['Basic authentication failed'],
   },
@@ -90,7 +90,7 @@ export const TEXT_EXAMPLES = {
     hides: ['dial app:«{a12}»@tcp(db:3306)/shop', 'app:«{a12}»@db.internal:5432'],
     keeps: ['pull redis:7.2@sha256:4f3a and npm:zod@3.25/v4'],
   },
-  'Webhook URL': {
+  Webhook: {
     hides: [
       'POST /services/T{U10}/B{U10}/«{a24}»',
       'POST /api/webhooks/{d18}/«{a68}»',
@@ -170,7 +170,7 @@ export const TEXT_EXAMPLES = {
     hides: ['token: «EAB12{a8}»'],
     keeps: ['Failed to refresh token: ECONNRESET', 'refresh token: TypeError: fetch failed'],
   },
-  "A parser's token": {
+  'Unexpected token': {
     hides: ['unexpected token: «{a20}7»', 'token: "«)»"'],
     keeps: ['unexpected token: ")"', 'Unexpected token: punc (})', "Unexpected token: 'else' at 3"],
   },
@@ -178,7 +178,7 @@ export const TEXT_EXAMPLES = {
     hides: ['secret:«shop/db-{a6}»'],
     keeps: ['arn:aws:secretsmanager:eu-west-1:123456789012:secret:shop/db-{a6}'],
   },
-  'Word for a failure': {
+  Failure: {
     hides: ['token: «my_own_words»'],
     keeps: ['Failed to refresh token: invalid_grant', 'auth: timeout'],
   },
@@ -195,11 +195,11 @@ export const TEXT_EXAMPLES = {
   'Query parameter': { hides: ['GET /a?token=«{a9}»&page=2'], keeps: ['GET /a?page=2'] },
   Header: { hides: ['Cookie: «a=b; sid={a9}»\nHost: shop'], keeps: ['Accept: a; b'] },
   'YAML block': { hides: ['privateKey: «|\n  {a20}\n  {a20}»\nname: a'], keeps: ['name: |\n  a'] },
-  'Printed Buffer': {
+  Buffer: {
     hides: ['secret: «<Buffer 61 62>» was refused'],
     keeps: ['body: <Buffer 61 62>'],
   },
-  'Groups of digits': {
+  Digits: {
     hides: ['cardNumber: «1111 2222 3333 4444» was declined'],
     keeps: ['cardBrand: 1111 2222'],
   },
@@ -207,7 +207,7 @@ export const TEXT_EXAMPLES = {
     hides: ['Server=db;Password=«two of the words»;Timeout=3'],
     keeps: ['Server=db;User Id=two words;'],
   },
-  'Password of several words': {
+  Passphrase: {
     hides: [
       'passphrase=«two words» was refused',
       'password=«{a4}7» refused by db',
@@ -216,7 +216,7 @@ export const TEXT_EXAMPLES = {
     ],
     keeps: ['phrase=two words'],
   },
-  'Word, with its scheme': { hides: ['token=«a&b,{a9}» user=ann'], keeps: ['user=ann'] },
+  Word: { hides: ['token=«a&b,{a9}» user=ann'], keeps: ['user=ann'] },
 };
 
 /** The value under each key that `hides` must go, and under each that `keeps` must stay. */
@@ -237,7 +237,7 @@ export const KEY_EXAMPLES = {
     hides: ['X-Api-Key', 'privateKey', 'hmac_key'],
     keeps: ['key', 'cacheKey', 'idempotency_key', 'publicKey'],
   },
-  "A vendor's key": { hides: ['stripeKey', 'openai_key'], keeps: ['stripeAccount'] },
+  'Vendor key': { hides: ['stripeKey', 'openai_key'], keeps: ['stripeAccount'] },
   Session: {
     hides: ['proxy-authorization', 'auth', 'set-cookie', 'JSESSIONID', 'connect.sid'],
     keeps: ['author', 'auth.method'],

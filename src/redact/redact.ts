@@ -58,13 +58,12 @@ export function mayHoldSecret(text: string): boolean {
 }
 
 function mayHoldFormat(text: string): boolean {
-  formats ??= compile();
-  anyFormat ??= new RegExp(either(formats.map(({ clue, pattern }) => clue ?? pattern)));
+  anyFormat ??= new RegExp(either(compile().map(({ clue, pattern }) => clue ?? pattern)));
   return anyFormat.test(text);
 }
 
 function mayHoldKey(text: string): boolean {
-  // In `api%5Fkey`, the letter of an escape stands within the key.
+  // The three words are secret in a URL. In `api%5Fkey`, the letter of an escape splits a key.
   anyKey ??= new RegExp(`${anySecretKey()}|key|code|sig|%`, 'i');
   return anyKey.test(text) || !!settings().redactKeys;
 }
@@ -80,7 +79,8 @@ export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memo
 });
 
 function redactFormats(text: string): string {
-  return (formats ?? []).reduce(
+  formats ??= compile();
+  return formats.reduce(
     (rest, { pattern, confirm, rewrite }) =>
       rest.replace(pattern, (match, kept: unknown) => {
         if (confirm?.(match) === false) return match;

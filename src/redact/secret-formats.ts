@@ -62,13 +62,11 @@ export const TEXT_RULES: readonly TextRule[] = [
   },
   {
     name: 'Password in a URL',
-    clue: /@/,
     pattern: /(:\/\/[^\s:/[]{0,256}:)(?:(?!\d{1,5}[/?])(?:(?!:\/\/)[^\s"])*|[^\s/"]*)(?=@)/,
   },
-  { name: 'Token in a URL', clue: /@/, pattern: /(:\/\/)(?:[\w-]{20,}(?=@)|\w{32,}(?=:\[))/ },
+  { name: 'Token in a URL', pattern: /(:\/\/)(?:[\w-]{20,}(?=@)|\w{32,}(?=:\[))/ },
   {
     name: 'Password in a DSN',
-    clue: /@/,
     pattern: /(:)(?<=\w:)[^\s:@/"']{3,128}(?=@(?:tcp\(|(?!sha)[a-z][\w.-]{0,64}:\d))/,
   },
   {
@@ -94,7 +92,7 @@ export const TEXT_RULES: readonly TextRule[] = [
     pattern:
       /((?:[Pp]assword|PASSWORD|IDENTIFIED BY|identified by) (?:is |was )?["'])(?![\s,)])(?:(?<=')(?:[^']|'')+|[^"]+)/,
   },
-  { name: 'Password hash', clue: /\$[2a]/, pattern: /\$(?:2[aby]|argon2\w{1,2})\$[\w$./+=,]{20,}/ },
+  { name: 'Password hash', pattern: /\$(?:2[aby]|argon2\w{1,2})\$[\w$./+=,]{20,}/ },
   {
     name: 'Card number',
     pattern: /(?<![\w.-])[2-6]\d{3}(?:(?:[ -]?\d{4}){3}|[ -]?\d{6}[ -]?\d{5})(?![\w-])/,

@@ -55,7 +55,7 @@ export class Gains implements WritableSpan {
   addEvent(name: string, attributes: Attributes, at?: Date): void {
     const call = this.#call;
     const event = this.#copy.eventOf(name, attributes, call?.eventTime ?? this.#inside(at));
-    this.#tracked.insertEvent(event, call ? call.lastEvent : this.#tracked.lastEvent);
+    this.#tracked.changeEvents().insert(event, call ? call.lastEvent : this.#tracked.lastEvent);
   }
 
   /** Jaeger hides an event that lies outside its span. */

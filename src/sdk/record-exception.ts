@@ -24,7 +24,7 @@ export function watchExceptions(tracked: TrackedSpan): void {
       if (span.isRecording() && (text || isReal)) quietly(() => stock.call(span, thrown, time));
       const hasEvent = eventCountOf(span) > before;
       const { context, lastEvent } = tracked;
-      if (hasEvent) tracked.replaceEvent(lastEvent);
+      if (hasEvent) tracked.changeEvents().replace(lastEvent);
       const eventTime = hasEvent ? lastEvent?.time : undefined;
       recordOn(tracked, isReal ? thrown : toError(thrown, nowhere), {
         by: 'instrumentation',

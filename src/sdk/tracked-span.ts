@@ -19,6 +19,7 @@ import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { START_FOR_REAL } from '../trace/spans.js';
 import type { Visit } from '../tree/walk.js';
 import { addToFailures } from './add-to-failures.js';
+import { EventChanges } from './event-changes.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 import type { Group } from './waiting-room.js';
@@ -77,11 +78,7 @@ export class TrackedSpan implements WatchedSpan {
   #nonFailure: NonFailure | undefined;
 
   #copy: SpanCopy | undefined;
-  /** The events that the SDK made of errors for which we write our own, and how many there were. */
-  #replaced: SdkEvent[] | undefined;
-  #replacedCount = 0;
-  /** Our events, each with the event after which it belongs. */
-  #added: { readonly event: SdkEvent; readonly after: object | undefined }[] | undefined;
+  #eventChanges: EventChanges | undefined;
 
   constructor(
     readonly span: SdkSpan,
@@ -267,21 +264,10 @@ export class TrackedSpan implements WatchedSpan {
       above.#failureBeneath = failure;
   }
 
-  /** Notes an event that the SDK has just made, or has had to drop, of an error that we record. */
-  replaceEvent(event: SdkEvent | undefined): void {
-    this.#replacedCount++;
-    this.#replaced ??= [];
-    // The SDK has let go of the oldest, if there are more than its limit.
-    if (event && this.#replaced.push(event) > this.span.events.length) this.#replaced.shift();
-  }
-
-  /** Adds an event of ours at the place that it would have had. `after` was the last event then. */
-  insertEvent(event: SdkEvent, after: object | undefined): void {
-    this.#added ??= [];
-    this.#added.push({
-      event,
-      after: this.span.events.includes(after as SdkEvent) ? after : undefined,
-    });
+  /** The changes to its events, which are made when it is passed on. */
+  changeEvents(): EventChanges {
+    this.#eventChanges ??= new EventChanges(this.span);
+    return this.#eventChanges;
   }
 
   /** The copy that is passed on in place of the span, which must have ended. */
@@ -298,22 +284,8 @@ export class TrackedSpan implements WatchedSpan {
 
   /** Puts our events in place of the SDK's. */
   settleEvents(): void {
-    if (!this.#replaced && !this.#added) return;
-    const copy = this.edit();
-    const events: SdkEvent[] = [];
-    const addAfter = (place: SdkEvent | undefined): void => {
-      for (const { event, after } of this.#added ?? []) if (after === place) events.push(event);
-    };
-    addAfter(undefined);
-    let dropped = this.#replacedCount;
-    for (const event of copy.events) {
-      if (this.#replaced?.includes(event)) dropped--;
-      else events.push(event);
-      addAfter(event);
-    }
-    copy.droppedEventsCount -= dropped;
-    copy.setEvents(events);
-    this.#replaced = this.#added = undefined;
+    this.#eventChanges?.applyTo(this.edit());
+    this.#eventChanges = undefined;
   }
 
   /** Gives the span as it is exported. The spans beneath it may keep what is left here for long. */

@@ -14,7 +14,7 @@ import type {
   FailureRecord,
   Presumption,
 } from '../failure/failure.js';
-import { historyOf, remember } from '../failure/history.js';
+import { remember } from '../failure/history.js';
 import { contextOf, layersOf, newsOf, originOf } from '../failure/layers.js';
 import { olderProcessorAt } from '../failure/older-copies.js';
 import { earlierRecord } from '../failure/same-failure.js';
@@ -22,10 +22,11 @@ import { watchedAt, watchedOf } from '../failure/watched.js';
 import { activeContext, idsOf, isSampled, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
-import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
+import type { Boundary } from '../tree/frames.js';
 import { messageOf } from '../tree/message.js';
 import type { ErrorState, Layer } from '../tree/state.js';
-import { framesAt, subjectAt, type Tree, visitOf, walk } from '../tree/walk.js';
+import { visitOf, walk } from '../tree/walk.js';
+import { captureCallSite, lacksFrames } from './call-site.js';
 import { classify } from './classify.js';
 import { type LogSignal, logSignal } from './log-signal.js';
 import { Reading } from './reading.js';
@@ -232,21 +233,4 @@ function rememberUnseen(state: ErrorState, how: Recording, here: Context, place 
 function layerGivenTo(state: ErrorState, context: Context): Layer {
   const { time, text, hint, properties, fingerprint, caller } = state;
   return { context, time, words: text, hint, properties, fingerprint, caller };
-}
-
-/** Whether nothing yet shows where in the application this failure happened. */
-function lacksFrames(tree: Tree): boolean {
-  const subject = subjectAt(tree[0]);
-  for (let above = subject.parent; above; above = above.parent) {
-    if (above.state?.captured) return false;
-  }
-  const madeOutside =
-    subject.state && !idsOf(subject.state.context) && idsOf(tree[0].state?.context);
-  return !!madeOutside || !!historyOf(subject) || !areUseful(framesAt(subject));
-}
-
-function captureCallSite(state: ErrorState, boundary: Boundary): void {
-  const captured = captureStack(boundary);
-  // After an `await`, the stack may hold nothing but our own frames.
-  if (framesOf(captured).site) state.captured = captured;
 }

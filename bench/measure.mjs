@@ -4,7 +4,7 @@ import { scenarios } from './scenarios.mjs';
 import { seen } from './sdk.mjs';
 
 const WARM_UP_ROUNDS = 5;
-const ROUNDS = 31;
+const ROUNDS = 21;
 
 const [name, against] = process.argv.slice(2);
 const { baseline, ours, rivals, calls, per = calls, around = (run) => run() } = scenarios[name];

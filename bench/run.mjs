@@ -16,27 +16,33 @@ const head = (...cells) => {
   row(...cells);
   row(...cells.map(() => '---'));
 };
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+// Two processes of one program can differ by a tenth, however many rounds each runs.
+const thrice = (take) => [take(), take(), take()];
 const times = (ratio) => `${ratio.toFixed(2)}×`;
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
 
 head('Scenario', 'Baseline, µs', 'Ours', 'Version 0.2', 'Others');
 for (const [name, { rivals }] of Object.entries(scenarios)) {
-  const [baseline, ours] = measure('bench/measure.mjs', name);
+  const runs = thrice(() => [measure, measureReleased].map((of) => of('bench/measure.mjs', name)));
   const others = rivals ? measure('bench/measure.mjs', name, 'rivals').slice(1) : [];
   row(
     name,
-    baseline.micros.toFixed(1),
-    times(ours.ratio),
-    times(measureReleased('bench/measure.mjs', name)[1].ratio),
+    median(runs.map(([[baseline]]) => baseline.micros)).toFixed(1),
+    times(median(runs.map(([[, ours]]) => ours.ratio))),
+    times(median(runs.map(([, [, released]]) => released.ratio))),
     others.map((other) => `${other.name} ${times(other.ratio)}`).join(', '),
   );
 }
 
 head('Express service', 'Requests', 'CPU, µs', 'CPU', 'OTLP bytes');
 for (const path of ['healthy', 'failing']) {
-  for (const { name, micros, cpu, bytes } of measure('bench/service.mjs', path))
-    row(name, path, micros.toFixed(0), times(cpu), times(bytes));
+  const runs = thrice(() => measure('bench/service.mjs', path));
+  for (const [at, { name }] of runs[0].entries()) {
+    const middle = (key) => median(runs.map((setUps) => setUps[at][key]));
+    row(name, path, middle('micros').toFixed(0), times(middle('cpu')), times(middle('bytes')));
+  }
 }
 
 head('Start-up with a bare provider', 'Without, ms', 'The flag adds, ms');

@@ -67,9 +67,10 @@ export class ErrorWithContext extends Error {
     } finally {
       if (skipping) engine.stackTraceLimit = limit;
     }
-    Object.defineProperty(this, 'stack', LAZY_STACK);
     this.#state = init.state;
     init.state.self = this;
+    // Last, since it makes the error a slow object.
+    Object.defineProperty(this, 'stack', LAZY_STACK);
   }
 
   /** The innermost Context that belongs to this failure, else the one this error captured. */

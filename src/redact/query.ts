@@ -2,7 +2,8 @@
 
 import { memoized } from '../base/memo.js';
 import { matchAt } from '../base/patterns.js';
-import { mayHoldSecret, REDACTED, redactSecrets } from './redact.js';
+import { mayHoldSecret } from './quick-test.js';
+import { REDACTED, redactSecrets } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
 import { dialectsOf, isSql, replaced, withoutSecretLiterals } from './sql.js';
 import { secretValuesIn } from './sql-secrets.js';

@@ -19,7 +19,7 @@ const FLAG_OR_ELEMENT =
 /** With one of these, the words and the text after them may together read as a query. */
 const WORD_OF_A_QUERY = /\b(?:into|set|from|select|update|with)\b/i;
 /** Names that are secret only in a URL's query. */
-const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
+export const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
 
 const namesASecret = /* @__PURE__ */ memoized((name) => {
   const [written = '', word] = name.split(' ').reverse();
@@ -52,19 +52,15 @@ export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean
   }
 }
 
-/** A test that most texts fail, and that none fails in which there is something to redact. */
-export function mayHoldSecret(text: string): boolean {
-  return mayHoldFormat(text) || mayHoldKey(text);
-}
-
 function mayHoldFormat(text: string): boolean {
   anyFormat ??= new RegExp(either(compile().map(({ clue, pattern }) => clue ?? pattern)));
   return anyFormat.test(text);
 }
 
+/** Reading a query is costly, and most name no secret. */
 function mayHoldKey(text: string): boolean {
-  // The three words are secret in a URL. In `api%5Fkey`, the letter of an escape splits a key.
-  anyKey ??= new RegExp(`${anySecretKey()}|key|code|sig|%`, 'i');
+  // `key` stands for the variables, such as `MAPS_KEY`.
+  anyKey ??= new RegExp(`${anySecretKey()}|key`, 'i');
   return anyKey.test(text) || !!settings().redactKeys;
 }
 

@@ -92,7 +92,7 @@ export const TEXT_RULES: readonly TextRule[] = [
     pattern:
       /((?:[Pp]assword|PASSWORD|IDENTIFIED BY|identified by) (?:is |was )?["'])(?![\s,)])(?:(?<=')(?:[^']|'')+|[^"]+)/,
   },
-  { name: 'Password hash', pattern: /\$(?:2[aby]|argon2\w{1,2})\$[\w$./+=,]{20,}/ },
+  { name: 'Password hash', pattern: /(?:\$2[aby]|\$argon2\w{1,2})\$[\w$./+=,]{20,}/ },
   {
     name: 'Card number',
     pattern: /(?<![\w.-])[2-6]\d{3}(?:(?:[ -]?\d{4}){3}|[ -]?\d{6}[ -]?\d{5})(?![\w-])/,

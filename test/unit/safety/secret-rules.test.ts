@@ -8,6 +8,7 @@ import { TEXT_RULES, TOKEN_FORMATS } from '../../../src/redact/secret-formats.js
 import { FACTS_ABOUT_SECRETS, SECRET_KEYS } from '../../../src/redact/secret-keys.js';
 import { NOT_VALUES, VALUES } from '../../../src/redact/secret-values.js';
 import { USER_DATA } from '../../../src/redact/user-data.js';
+import { start, useProcessor } from '../../support/processor.js';
 import { plainSpan, spans, useSettings } from '../../support/tracing.js';
 import { KEY_EXAMPLES, TEXT_EXAMPLES } from './secret-examples.js';
 
@@ -56,6 +57,25 @@ test.each(textRules)('the rule for $name', ({ hides, keeps }) => {
       expect(redact(text.replace(/\|\|[^»]*|[«»]/g, ''))).toBe(expected);
       expect(redact(expected)).toBe(expected);
     }
+  }
+});
+
+test.each(textRules)("the rule for $name holds in another's attribute", ({ hides, keeps }) => {
+  const { passed } = useProcessor();
+  for (const example of [...hides, ...keeps]) {
+    for (let seed = 1; seed <= 20; seed++) {
+      const note = filled(example, seed).replace(/\|\|[^»]*|[«»]/g, '');
+      start('work', undefined, { attributes: { note } }).end();
+      expect(passed.at(-1).attributes.note).toBe(redact(note));
+    }
+  }
+});
+
+test.each(keyRules)("the rule for keys of $name holds in another's attribute", ({ hides }) => {
+  const { passed } = useProcessor();
+  for (const key of hides) {
+    start('work', undefined, { attributes: { note: `${key}=v` } }).end();
+    expect(passed.at(-1).attributes.note).toBe(`${key}=[REDACTED]`);
   }
 });
 

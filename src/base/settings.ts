@@ -106,7 +106,10 @@ export function haveSameRules(first: Hooks | undefined, second: Hooks): boolean 
   return !!first && isSame && first.scrub === second.scrub;
 }
 
-/** Puts `next` in force and returns a function that undoes it. */
+/**
+ * Puts `next` in force and returns a function that undoes it. Make it with `Object.assign`: the result of
+ * a spread may have a new shape each time, which slows down all code that reads the settings.
+ */
 export function swapSettings(next: ActiveSettings): () => void {
   const earlier = settings();
   slot().current = next;
@@ -117,11 +120,11 @@ export function swapSettings(next: ActiveSettings): () => void {
 
 /** Runs `run` with limits that are no higher than these. */
 export function withinLimits<T>(most: Partial<Limits>, run: () => T): T {
-  const limits = { ...settings().limits };
+  const limits = Object.assign({}, settings().limits);
   for (const key of Object.keys(most) as (keyof Limits)[]) {
     limits[key] = Math.min(limits[key], most[key] as number);
   }
-  const restore = swapSettings({ ...settings(), limits });
+  const restore = swapSettings(Object.assign({}, settings(), { limits }));
   try {
     return run();
   } finally {

@@ -49,13 +49,13 @@ const settingChecks: Record<keyof Settings, Check> = {
 export function configure(changes: Settings): () => void {
   requireOptions(changes, 'settings', settingChecks);
   const resetsLimits = Object.hasOwn(changes, 'limits') && !changes.limits;
-  const limits = { ...(resetsLimits ? DEFAULT_LIMITS : settings().limits) };
+  const limits = Object.assign({}, resetsLimits ? DEFAULT_LIMITS : settings().limits);
   for (const [key, value] of Object.entries(changes.limits ?? {})) {
     limits[key as keyof Limits] = value ?? DEFAULT_LIMITS[key as keyof Limits];
   }
   const usable = Object.entries({ ...hooksFor(changes), logger: changes.logger });
   const changed = Object.fromEntries(usable.filter(([key]) => Object.hasOwn(changes, key)));
-  return swapSettings({ ...settings(), ...changed, limits });
+  return swapSettings(Object.assign({}, settings(), changed, { limits }));
 }
 
 function requireKeyRules(value: unknown, name: string): void {

@@ -81,8 +81,10 @@ export class FailureEvent {
       const fingerprint = description?.fingerprint ?? this.fingerprint();
       const message = description?.message ?? text?.['exception.message'];
       const errorType = description?.errorType ?? text?.['exception.type'];
-      const more: Record<string, string> = {};
-      for (const key of fingerprintKeys) more[key] = fingerprint;
+      const more =
+        fingerprintKeys.length > 0
+          ? Object.fromEntries(fingerprintKeys.map((key) => [key, fingerprint]))
+          : undefined;
       const to = { context, span, logs, more };
 
       // A short span is red only if a span has failed.

@@ -13,7 +13,6 @@ const SET_UPS = {
   'keepFailedTraces at 1%': { ratio: 0.01, processor: { keepFailedTraces: true } },
 };
 const [outcome] = process.argv.slice(2);
-const agent = new Agent({ keepAlive: true });
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function start(name) {
@@ -39,6 +38,8 @@ async function cpuOf({ child }) {
 
 async function round(service) {
   const before = await cpuOf(service);
+  // A server closes the connections that stay idle while the others take their turns.
+  const agent = new Agent({ keepAlive: true });
   let id = 0;
   const client = async () => {
     while (id < REQUESTS) {
@@ -48,6 +49,7 @@ async function round(service) {
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, client));
+  agent.destroy();
   return ((await cpuOf(service)) - before) / REQUESTS;
 }
 

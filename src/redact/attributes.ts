@@ -5,7 +5,7 @@ import { memoized } from '../base/memo.js';
 import { matchAt } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
 import { redactQuery, redactRedisCommand, secretParametersOf } from './query.js';
-import { mayHoldSecret } from './quick-test.js';
+import { redactIfSuspect } from './quick-test.js';
 import { REDACTED, redactSecrets } from './redact.js';
 import { isSecretKey, isSecretNumberKey } from './secret-keys.js';
 import { scrubbed } from './text.js';
@@ -81,13 +81,9 @@ const judgementOf = /* @__PURE__ */ memoized(
 function readerFor(key: string): Reader {
   if (NEVER_SECRET.test(key)) return (text) => text;
   if (QUERY_KEYS.includes(key)) return readQuery;
-  if (key === 'url.query') return (query) => readText(`?${query}`).replace(/^\?/, '');
+  if (key === 'url.query') return (query) => redactIfSuspect(`?${query}`).replace(/^\?/, '');
   if (/(^|[._])(name|operation)$/.test(key)) return knownName;
-  return readText;
-}
-
-function readText(text: string): string {
-  return mayHoldSecret(text) ? redactSecrets(text) : text;
+  return redactIfSuspect;
 }
 
 function readQuery(query: string, all: Attributes): string {

@@ -1,15 +1,21 @@
-// The processor reads every value of every span, and nearly all are clean. This test spares it the
-// rules for those. A record has few texts and does without, which keeps a kilobyte out of its bundle.
+// The processor reads every value of every span, and `redact` may get every line of a log. Nearly all
+// are clean, and this test spares them the rules. A record has few texts and does without, which
+// keeps a kilobyte out of its bundle.
 
 import { settings } from '../base/settings.js';
 import { Clues } from './clues.js';
-import { SECRET_PARAMETER } from './redact.js';
+import { redactSecrets, SECRET_PARAMETER } from './redact.js';
 import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
 import { SECRET_KEYS } from './secret-keys.js';
 import { USER_DATA } from './user-data.js';
 
 let formatClues: Clues | undefined;
 let keyClues: Clues | undefined;
+
+/** `redactSecrets` for a text that is most likely clean. */
+export function redactIfSuspect(text: string): string {
+  return mayHoldSecret(text) ? redactSecrets(text) : text;
+}
 
 /** A cheap test that most texts fail, and that none fails in which there is something to redact. */
 export function mayHoldSecret(text: string): boolean {

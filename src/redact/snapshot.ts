@@ -8,9 +8,10 @@ import {
   tagOf,
   typeNameOf,
 } from '../base/values.js';
+import { redactIfSuspect } from './quick-test.js';
 import { REDACTED } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import { clean, cleanName, cut, redactText } from './text.js';
+import { clean, cleanName, cut, scrubbed } from './text.js';
 
 /** Plain JSON data. */
 export type Json = string | number | boolean | null | Json[] | JsonObject;
@@ -91,7 +92,7 @@ export function snapshotEntries(
  * `scrub`. Nothing is cut. This runs in `catch` blocks, so any other value gives a short preview.
  */
 export function redact(text: string): string {
-  return typeof text === 'string' ? redactText(text) : preview(text);
+  return typeof text === 'string' ? scrubbed(redactIfSuspect(text)) : preview(text);
 }
 
 /** Any value as short, redacted text. */

@@ -71,6 +71,16 @@ test.each(textRules)("the rule for $name holds in another's attribute", ({ hides
   }
 });
 
+test.each(textRules)("the rule for $name holds in a record's message", ({ hides, keeps }) => {
+  for (const example of [...hides, ...keeps]) {
+    for (let seed = 1; seed <= 20; seed++) {
+      const message = filled(example, seed).replace(/\|\|[^»]*|[«»]/g, '');
+      plainSpan('work', () => recordAndWrap(new Error(message)));
+      expect(spans().at(-1).status.message).toBe(redact(message));
+    }
+  }
+});
+
 test.each(keyRules)("the rule for keys of $name holds in another's attribute", ({ hides }) => {
   const { passed } = useProcessor();
   for (const key of hides) {

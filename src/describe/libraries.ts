@@ -134,6 +134,8 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => typeof error.query === 'string' && Array.isArray(error.params),
     details: { 'db.query.text': 'query' },
+    // The rule for texts stops at what looks like a stack frame, which a value can hold.
+    message: (_, own) => own.replace(/(\nparams: )[\s\S]+/, `$1${REDACTED}`),
   },
   // Sequelize and TypeORM. Their rows and values are in fields, and the driver's error is the cause.
   { is: (error) => error.driverError || nameOf(error).startsWith('Sequelize'), details: {} },

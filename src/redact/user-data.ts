@@ -21,13 +21,14 @@ export const USER_DATA: readonly TextRule[] = [
     name: 'Invalid input',
     clue: /invalid input|array literal|out of range|Duplicate entry|Incorrect /,
     pattern:
-      /((?:invalid input \w+ for [\w ]{1,64}|array literal|out of range): "|Duplicate entry '|Incorrect \w+ value: ')(?:.{0,1024}(?=' for |")|.+)/,
+      /((?:invalid input \w+ for [\w ]{1,64}|array literal|out of range): "|Duplicate entry '|Incorrect \w+ value: ')(?:.{0,1024}(?=' for |")|[\s\S]{0,1024}(?=' for |")|.+)/,
   },
   { name: 'Duplicate key', pattern: /(dup key: ).+/ },
   {
     name: 'AI SDK response',
     clue: /JSON parsing|Type validation|Invalid response/,
+    // A `Text` is raw and may hold a stack trace, so it is first read up to the words that close it.
     pattern:
-      /(JSON parsing failed: Text: |Type validation failed[^:\n]{0,200}: Value: |Invalid response data: )(?:(?!\n +at |\nError message: \[)[\s\S])+/,
+      /(JSON parsing failed: Text: |Type validation failed[^:\n]{0,200}: Value: |Invalid response data: )(?:(?<=Text: )(?:(?!failed: Text: )[\s\S])*?\nError message: )?(?:(?!\n +at |\nError message: \[)[\s\S])+/,
   },
 ];

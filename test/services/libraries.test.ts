@@ -124,6 +124,7 @@ describe.each(['Knex', 'Sequelize', 'TypeORM', 'Prisma', 'Kysely', 'postgres.js'
       const answers = [
         await ask(library, { email: 'annsmith2', name: 'a', age: 'annsmith' }),
         await ask(library, { email: 'b', name: 'bobjones2', age: 'bobjones too' }),
+        await ask(library, { email: 'c\n    at annsmith', name: 'c', age: 'two\n    at bobjones' }),
       ];
       expect(new Set(fingerprintsOf(answers)).size).toBe(1);
     });
@@ -168,13 +169,14 @@ test('case 101: an answer that the AI SDK cannot read is not shown', async () =>
   for (const answer of [
     'annsmith',
     'so,\nbobjones',
+    'see this trace\n    at bobjones (a.js:1:1)\nannsmith',
     '{"total":"annsmith"}',
     '{"total":"bobjones"}',
   ])
     answers.push(await ask('AI SDK', { answer, prompt: 'bobjones' }));
   const fingerprints = fingerprintsOf(answers);
   expect(fingerprints.map((fingerprint) => fingerprints.indexOf(fingerprint))).toEqual([
-    0, 0, 2, 2,
+    0, 0, 0, 3, 3,
   ]);
 });
 

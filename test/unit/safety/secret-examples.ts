@@ -134,7 +134,9 @@ export const TEXT_EXAMPLES = {
   'Invalid input': {
     hides: [
       'invalid input syntax for type integer: "«a "b" c»"',
+      'invalid input syntax for type integer: "«{\n  "a": "b"\n}»"\n    at c',
       "Duplicate entry '«it's»' for key 'users.email'",
+      "Duplicate entry '«a\nb»' for key 'users.address'",
     ],
     keeps: ['invalid input for "age"'],
   },
@@ -146,6 +148,7 @@ export const TEXT_EXAMPLES = {
     hides: [
       'Type validation failed: Value: «{"a":1}.»\nError message: [a]',
       'JSON parsing failed: Text: «a\nb»\n    at c',
+      'JSON parsing failed: Text: «a\n    at b\nc.\nError message: d»\n    at e',
     ],
     keeps: ['JSON parsing failed'],
   },

@@ -137,7 +137,9 @@ function recordFailure(reading: Reading, state: ErrorState, how: Recording, to: 
   const said = message && { own: messageOf(goesUp(reading).value), message };
   const news = newsOf(shown);
   addToHistory(reading, failures, said, news);
-  watched?.takeRecord(reading, failures, layers, span ? [] : news);
+  // An ended span already shows what earlier records gave it.
+  const needsSpan = !span && newsOf(layers).length > 0;
+  watched?.takeRecord(reading, failures, layers, needsSpan ? news : []);
   tellOlderProcessor(reading, here);
 }
 

@@ -116,6 +116,20 @@ test('a hint that comes after the event, on a span that has ended and still wait
   expect([carriers(), named('route').attributes['failure.hint']]).toEqual([['query'], 'late']);
 });
 
+test.each([
+  ['nothing new adds no span', {}, ['query']],
+  ['a new hint gets a short span', { hint: 'late' }, ['query', 'exception']],
+])('recorded again on a span that has gone out, %s', (_, more, spans) => {
+  const { names } = useProcessor();
+  const query = start('query');
+  const error = context.with(under(query), () =>
+    recordAndWrap(new Error('x'), { hint: 'early', properties: { id: 1 } }),
+  );
+  query.end();
+  record(error, { ...more, context: under(query) });
+  expect(names()).toEqual(spans);
+});
+
 test('a client span that fails after a hang-up waits for what the application says', async () => {
   const { events, processor } = useProcessor();
   const [server, error] = [start('server'), new Error('x')];

@@ -110,9 +110,11 @@ export interface Summary {
 export class Failure {
   /** What the processor keeps of its records. Only `records.ts` looks inside. */
   records: object | undefined;
+  /** What was written of it, once its event has been. */
+  summary: Summary | undefined;
+  /** Set if an instrumentation recorded it, and it then proved to be no failure. */
+  dismissal: NonFailure | undefined;
   #repeats: Failure | undefined;
-  #summary: Summary | undefined;
-  #dismissal: NonFailure | undefined;
 
   /**
    * @param context - Where it was first recorded.
@@ -132,19 +134,9 @@ export class Failure {
     return this.#repeats ?? this;
   }
 
-  /** What was written of it, once its event has been. */
-  get summary(): Summary | undefined {
-    return this.#summary;
-  }
-
-  /** Set if an instrumentation recorded it, and it then proved to be no failure. */
-  get dismissal(): NonFailure | undefined {
-    return this.#dismissal;
-  }
-
   /** The id of the span at which the spans above point. */
   get originId(): string | undefined {
-    return this.original.#summary?.spanId ?? idsOf(this.original.context)?.spanId;
+    return this.original.summary?.spanId ?? idsOf(this.original.context)?.spanId;
   }
 
   /** Makes a repetition a failure in its own right. */
@@ -154,11 +146,6 @@ export class Failure {
 
   /** Notes that its event has been written. */
   close(summary: Summary): void {
-    this.#summary = summary;
-  }
-
-  /** Notes that it is no failure after all. */
-  dismiss(dismissal: NonFailure): void {
-    this.#dismissal = dismissal;
+    this.summary = summary;
   }
 }

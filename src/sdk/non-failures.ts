@@ -31,7 +31,7 @@ export function dismissFailures(nonFailure: NonFailure): void {
       // An expected error with a failure as its cause leaves that failure what it was.
       const failed = records.error === undefined ? visit.value : originalOf(records.error);
       if (thrownValueOf(failed) !== subject.thrown) continue;
-      original.dismiss(nonFailure);
+      original.dismissal = nonFailure;
       records.forget();
     }
   }

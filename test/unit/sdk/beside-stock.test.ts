@@ -36,10 +36,12 @@ describe('case 66: with a slow exporter', () => {
   /** The exporter answers once in each round, so the load is as high as stock can take, on any machine. */
   async function deliveredOf(around, { failsIn, endsAt, queue }) {
     const [delivered, answers] = [[], []];
+    let isSlow = true;
     const exporter = {
       export(batch, done) {
         delivered.push(...batch);
-        answers.push(() => done({ code: 0 }));
+        if (isSlow) answers.push(() => done({ code: 0 }));
+        else done({ code: 0 });
       },
       shutdown: async () => {},
     };
@@ -63,9 +65,10 @@ describe('case 66: with a slow exporter', () => {
       for (const answer of answers.splice(0)) answer();
       await sleep(1);
     }
-    const timer = setInterval(() => answers.splice(0).map((answer) => answer()), 1);
+    // A flush does not wait for an export under way. Unanswered, that would time out in a later test.
+    isSlow = false;
+    for (const answer of answers) answer();
     await provider.forceFlush();
-    clearInterval(timer);
     return delivered.filter(({ name }) => name === 'message').length / (60 * perRound);
   }
 

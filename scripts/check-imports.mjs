@@ -1,5 +1,5 @@
 // Imports run down the layers only and never in a circle, counting those of types. The library needs
-// nothing but the OpenTelemetry API.
+// nothing but the OpenTelemetry API, whose values come through base/api.ts.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { root } from './shell.mjs';
@@ -29,7 +29,8 @@ function mayImport(file, target, typeOnly) {
     return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
   }
   if (target.startsWith('node:')) return ['cli', 'node'].includes(folderOf(file));
-  return target === '@opentelemetry/api' || (typeOnly && folderOf(file) === 'integrations');
+  if (target === '@opentelemetry/api') return typeOnly || file === 'base/api.ts';
+  return typeOnly && folderOf(file) === 'integrations';
 }
 
 const faults = [];

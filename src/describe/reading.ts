@@ -1,4 +1,5 @@
-import { type Context, ROOT_CONTEXT } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
+import { ROOT_CONTEXT } from '../base/api.js';
 import { toError } from '../error/panic-error.js';
 import type { FailureLayer } from '../failure/failure.js';
 import { layersOf } from '../failure/layers.js';

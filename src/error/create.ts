@@ -1,4 +1,4 @@
-import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { ROOT_CONTEXT } from '../base/api.js';
 import { joinMessages, messageOf, textOf } from '../tree/message.js';
 import { assemble, ErrorInit, type ErrorWithContext, initFrom } from './error-with-context.js';
 import { oneOrJoined } from './join.js';

@@ -46,6 +46,8 @@ export interface Call {
   readonly presumed?: Presumption | undefined;
   /** For a string or a copy: the event that the SDK makes of it, which is all that is known. */
   readonly text?: Readonly<Record<string, string>> | undefined;
+  /** Under the processor: what that knows of the span. */
+  span?: object | undefined;
   /** Under the processor: the span's last event then, after which the failure's belongs. */
   lastEvent?: object | undefined;
   /** The time of the event that the SDK made of it. */

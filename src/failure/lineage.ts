@@ -1,10 +1,5 @@
-import {
-  type Context,
-  type HrTime,
-  type Span,
-  type SpanContext,
-  SpanKind,
-} from '@opentelemetry/api';
+import type { Context, HrTime, Span, SpanContext } from '@opentelemetry/api';
+import { SpanKind } from '../base/api.js';
 import { read } from '../base/values.js';
 import { idsOf, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { watchedAt } from './watched.js';

@@ -1,15 +1,12 @@
+import type { Baggage, Context, Span, SpanContext } from '@opentelemetry/api';
 import {
-  type Baggage,
-  type Context,
   context,
   INVALID_TRACEID,
   propagation,
   ROOT_CONTEXT,
-  type Span,
-  type SpanContext,
   TraceFlags,
   trace,
-} from '@opentelemetry/api';
+} from '../base/api.js';
 import { read } from '../base/values.js';
 import { warnThrown } from './diagnostics.js';
 

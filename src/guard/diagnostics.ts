@@ -1,4 +1,4 @@
-import { diag } from '@opentelemetry/api';
+import { diag } from '../base/api.js';
 import { isPromise, quietly, readText, typeNameOf } from '../base/values.js';
 import { redactSecrets } from '../redact/redact.js';
 

@@ -1,4 +1,4 @@
-import { trace } from '@opentelemetry/api';
+import { trace } from '../base/api.js';
 import { isObject, read } from '../base/values.js';
 import { type Disclosure, type Problem, problemFor } from '../describe/problem.js';
 import { serverSpanOf } from '../failure/lineage.js';

@@ -1,4 +1,4 @@
-import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { ROOT_CONTEXT } from '../base/api.js';
 import { within } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 

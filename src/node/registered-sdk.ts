@@ -1,6 +1,6 @@
 // All copies of the API share their providers through one global, which is where an SDK turns up.
 
-import { propagation, trace } from '@opentelemetry/api';
+import { propagation, trace } from '../base/api.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { notice } from './notice.js';
 

@@ -1,4 +1,5 @@
-import { type Context, ROOT_CONTEXT, TraceFlags } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
+import { ROOT_CONTEXT, TraceFlags } from '../base/api.js';
 import type { Outbox } from './outbox.js';
 import { hasSecret, redactSpan } from './redact-span.js';
 import type { SdkSpan } from './sdk-types.js';

@@ -1,6 +1,6 @@
 // An instrumentation turns its span red for any error. For one that is no failure, that is undone.
 
-import { SpanStatusCode } from '@opentelemetry/api';
+import { SpanStatusCode } from '../base/api.js';
 import { readText } from '../base/values.js';
 import type { NonFailure } from '../failure/failure.js';
 import { layersOf } from '../failure/layers.js';

@@ -2,7 +2,8 @@ import type { Attributes } from '@opentelemetry/api';
 import { type Hooks, haveSameRules, settings } from '../base/settings.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { redactName, secretsAmong } from '../redact/attributes.js';
-import { redactText } from '../redact/text.js';
+import { redactIfSuspect } from '../redact/quick-test.js';
+import { scrubbed } from '../redact/text.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 
@@ -27,7 +28,7 @@ export function redactSpan(target: Editable): void {
   if (secrets) Object.assign(target.edit().attributes, secrets);
 
   const said = status.message;
-  const message = said && said !== target.cleanMessage ? redactText(said) : said;
+  const message = said && said !== target.cleanMessage ? scrubbed(redactIfSuspect(said)) : said;
   if (message && message !== said) target.edit().status = { ...status, message };
 
   for (let at = 0; at < events.length; at++) {

@@ -1,4 +1,4 @@
-import { SpanStatusCode } from '@opentelemetry/api';
+import { SpanStatusCode } from '../base/api.js';
 import type { Failure } from '../failure/failure.js';
 import { recordsOf } from '../failure/records.js';
 import { redactText } from '../redact/text.js';

@@ -1,4 +1,4 @@
-import { trace } from '@opentelemetry/api';
+import { trace } from '../base/api.js';
 import { nowhere } from '../describe/reading.js';
 import { contextFrom } from '../error/inspect.js';
 import { toError } from '../error/panic-error.js';

@@ -1,17 +1,15 @@
-import {
-  type Attributes,
-  type AttributeValue,
-  type Context,
-  type Exception,
-  INVALID_SPAN_CONTEXT,
-  type Link,
-  type Span,
-  type SpanContext,
-  type SpanStatus,
-  SpanStatusCode,
-  type TimeInput,
-  trace,
+import type {
+  Attributes,
+  AttributeValue,
+  Context,
+  Exception,
+  Link,
+  Span,
+  SpanContext,
+  SpanStatus,
+  TimeInput,
 } from '@opentelemetry/api';
+import { INVALID_SPAN_CONTEXT, SpanStatusCode, trace } from '../base/api.js';
 import { read } from '../base/values.js';
 import { OLDER_PROCESSOR } from '../failure/older-copies.js';
 import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';

@@ -1,12 +1,5 @@
-import {
-  type Context,
-  INVALID_SPAN_CONTEXT,
-  type Span,
-  type SpanOptions,
-  type Tracer,
-  type TracerProvider,
-  trace,
-} from '@opentelemetry/api';
+import type { Context, Span, SpanOptions, Tracer, TracerProvider } from '@opentelemetry/api';
+import { INVALID_SPAN_CONTEXT, trace } from '../base/api.js';
 import { VERSION } from '../base/version.js';
 import { idsOf } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';

@@ -1,13 +1,13 @@
-import {
-  type Attributes,
-  type AttributeValue,
-  type Context,
-  type Link,
-  type Span,
-  type SpanContext,
-  type SpanStatus,
-  SpanStatusCode,
+import type {
+  Attributes,
+  AttributeValue,
+  Context,
+  Link,
+  Span,
+  SpanContext,
+  SpanStatus,
 } from '@opentelemetry/api';
+import { SpanStatusCode } from '../base/api.js';
 import { attributesOf } from '../describe/attributes.js';
 import type { Description } from '../describe/description.js';
 import { addWords, messageAt } from '../describe/messages.js';

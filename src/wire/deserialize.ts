@@ -1,4 +1,5 @@
-import { type Context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
+import { propagation, ROOT_CONTEXT, trace } from '../base/api.js';
 import { defineHidden, isError, read, typeNameOf } from '../base/values.js';
 import { DETAILS, type Details } from '../describe/details.js';
 import { FIELDS } from '../describe/identity.js';

@@ -1,4 +1,4 @@
-import { isValidSpanId, isValidTraceId } from '@opentelemetry/api';
+import { isValidSpanId, isValidTraceId } from '../base/api.js';
 import { isTime } from '../error/clock.js';
 import { type Json, preview } from '../redact/snapshot.js';
 import type { WireChain } from './format.js';

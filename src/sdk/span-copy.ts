@@ -1,21 +1,21 @@
-import {
-  type Attributes,
-  type AttributeValue,
-  type Exception,
-  type HrTime,
-  type Link,
-  type SpanContext,
-  SpanKind,
-  type SpanStatus,
-  SpanStatusCode,
-  type TimeInput,
+import type {
+  Attributes,
+  AttributeValue,
+  Exception,
+  HrTime,
+  Link,
+  SpanContext,
+  SpanStatus,
+  TimeInput,
 } from '@opentelemetry/api';
+import { SpanKind, SpanStatusCode } from '../base/api.js';
 import { hash } from '../base/hash.js';
 import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
 import { lengthLimitOf, limitOf } from '../trace/span-limits.js';
 import { SCOPE_NAME } from '../trace/spans.js';
 import { eventOfException, hrTimeOf, isTime, type SdkEvent, type SdkSpan } from './sdk-types.js';
+import { copyOtherFields } from './span-fields.js';
 
 /**
  * A copy of an ended span that can still be changed, within the SDK's limits, and is passed on in its
@@ -42,7 +42,6 @@ export class SpanCopy implements SdkSpan {
   #attributeCount: number | undefined;
 
   constructor(span: SdkSpan) {
-    copyFields(span, this);
     this.name = span.name;
     this.status = span.status;
     // Adding keys to the result of a spread is many times slower.
@@ -54,11 +53,11 @@ export class SpanCopy implements SdkSpan {
     this.startTime = span.startTime;
     this.endTime = span.endTime;
     this.duration = span.duration;
-    this.ended = false;
     this.droppedAttributesCount = span.droppedAttributesCount;
     this.droppedEventsCount = span.droppedEventsCount;
     this.droppedLinksCount = span.droppedLinksCount;
     this.ids = span.spanContext();
+    copyOtherFields(span, this);
   }
 
   /** A span named `exception` beneath `parent`, for a record that `parent` cannot carry. */
@@ -135,7 +134,7 @@ export class SpanCopy implements SdkSpan {
   setEvents(events: SdkEvent[]): void {
     const excess = Math.max(0, events.length - limitOf(this, 'eventCountLimit'));
     this.droppedEventsCount += excess;
-    this.events = events.slice(excess);
+    this.events = excess ? events.slice(excess) : events;
   }
 
   addLink(link: Link): this {
@@ -175,18 +174,4 @@ function cutTo<V>(characters: number | undefined, value: V): V {
   if (Array.isArray(value)) return value.map((item) => cutTo(characters, item)) as V;
   const isLong = typeof value === 'string' && value.length > characters;
   return (isLong ? value.slice(0, characters) : value) as V;
-}
-
-/**
- * Copies whatever the SDK and other processors keep on a span, but no method that was replaced there,
- * as we do `recordException`. `Object.assign` would make a slow object of the copy.
- */
-function copyFields(from: object, to: object): void {
-  const source = from as Record<PropertyKey, unknown>;
-  const target = to as typeof source;
-  for (const key of Object.keys(source)) {
-    const value = source[key];
-    if (typeof value !== 'function' || !(key in target)) target[key] = value;
-  }
-  for (const key of Object.getOwnPropertySymbols(source)) target[key] = source[key];
 }

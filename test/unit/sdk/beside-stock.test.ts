@@ -1,6 +1,7 @@
 // Cases 66 to 82: where the processor could be worse than the stock SDK alone.
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { context, SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { createAlwaysRecordSampler } from '@opentelemetry/sdk-trace';
 import { AlwaysOffSampler, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
@@ -464,4 +465,17 @@ describe('for back ends that read the entry span', () => {
       Array(2).fill(attributes['failure.fingerprint']),
     );
   });
+});
+
+test('the copy of a span has every field that stock passes on, also one that only a later span has', () => {
+  const [stock, ours] = [keeper(), keeper()];
+  useProvider({ spanProcessors: [stock, new ErrorSpanProcessor(ours)] });
+  failAndEnd(start('first'), new Error('down'));
+  const theirs = { vendor: { tier: 1 }, onExport() {}, [Symbol('mark')]: true };
+  failAndEnd(Object.assign(start('second'), theirs), new Error('down again'));
+
+  const [span, copy] = [stock.passed[1], ours.passed[1]];
+  expect(copy).not.toBe(span);
+  const differing = Reflect.ownKeys(span).filter((key) => !isDeepStrictEqual(copy[key], span[key]));
+  expect(differing).toEqual(['attributes', 'events', 'recordException']);
 });

@@ -1,6 +1,6 @@
 // Writes the one event of a failure that has waited, in the way that any record takes.
 
-import { ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
+import { ROOT_CONTEXT, SpanStatusCode, trace } from '../base/api.js';
 import { settings } from '../base/settings.js';
 import { describe } from '../describe/description.js';
 import { fingerprintOf, fingerprintOfEvent } from '../describe/fingerprint.js';
@@ -11,7 +11,7 @@ import { wrapperInit } from '../error/wrap.js';
 import type { Call, Failure, FailureLayer, Summary } from '../failure/failure.js';
 import { originOf } from '../failure/layers.js';
 import { type Records, recordsOf } from '../failure/records.js';
-import { idsOf, isSampled } from '../guard/contexts.js';
+import { idsOf } from '../guard/contexts.js';
 import { cleanMessage } from '../redact/text.js';
 import { logSignal } from '../trace/log-signal.js';
 import type { WholeError } from '../trace/reading.js';
@@ -37,7 +37,7 @@ export class FailureEvent {
     const { calls, error } = records;
     this.#records = records;
     this.call = originCallOf(failure, records);
-    this.origin = TrackedSpan.at(this.call.context) as TrackedSpan;
+    this.origin = this.call.span as TrackedSpan;
     if (error !== undefined) this.#whole = fullestFormOf(records);
     else
       this.#text = (calls.findLast(({ text }) => text?.['exception.stacktrace']) ?? calls[0])?.text;
@@ -114,8 +114,7 @@ export class FailureEvent {
   /** Whether the operation of a span has failed, and is to have an `error.type`. */
   #isFailureOf(carrier: TrackedSpan): boolean {
     if (carrier !== this.origin) return carrier.isRed;
-    const isHere = ({ context }: Call): boolean => TrackedSpan.at(context) === carrier;
-    return !this.#records.calls.findLast(isHere)?.handled;
+    return !this.#records.calls.findLast(({ span }) => span === carrier)?.handled;
   }
 
   /** A wrapper that was made above the failure's span tells neither where it began nor when. */
@@ -132,18 +131,27 @@ export class FailureEvent {
  * hands it to later is not where it began.
  */
 function originCallOf(failure: Failure, { calls, repetitions }: Records): Call {
-  const isSeen = ({ context }: Call): boolean => !!TrackedSpan.at(context);
-  const isSent = ({ context }: Call): boolean => isSampled(context);
-  // A record of ours stays where it would be without the processor, also if it was `handled`.
-  const isRed = (call: Call): boolean =>
-    call.by === 'us' ? isSeen(call) : !!TrackedSpan.at(call.context)?.isRed;
   // A record-only span is not exported, so a sampled one that saw the failure comes first.
-  const own = calls.some(isSent) ? calls.filter(isSent) : calls;
-  return (own.find(isRed) ??
+  const sent = calls.find(isSent);
+  return (calls.find(sent ? isRedAndSent : isRed) ??
     repetitions
       .flatMap((other) => (other.original === failure ? recordsOf(other).calls : []))
-      .find((call) => isRed(call) && isSent(call)) ??
-    own.find(isSeen)) as Call;
+      .find(isRedAndSent) ??
+    sent ??
+    calls[0]) as Call;
+}
+
+function isSent({ span }: Call): boolean {
+  return (span as TrackedSpan).isSampled;
+}
+
+/** A record of ours stays where it would be without the processor, also if it was `handled`. */
+function isRed({ by, span }: Call): boolean {
+  return by === 'us' || (span as TrackedSpan).isRed;
+}
+
+function isRedAndSent(call: Call): boolean {
+  return isRed(call) && isSent(call);
 }
 
 /** The outermost error of a failure, with all that was said of it on its way. */

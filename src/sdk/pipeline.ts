@@ -1,4 +1,5 @@
-import { type Context, ROOT_CONTEXT, SpanKind, trace } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
+import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
 import type { Call, Failure, FailureLayer, NonFailure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
 import { isWaiting, recordsOf } from '../failure/records.js';
@@ -12,7 +13,7 @@ import { Gains } from './gains.js';
 import { dismissFailures, reconsiderCancellation, showNonFailure } from './non-failures.js';
 import { OpenSpans } from './open-spans.js';
 import type { ProcessorSettings } from './options.js';
-import { watchExceptions } from './record-exception.js';
+import { recordException } from './record-exception.js';
 import { hrTimeOf, type SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 import { failureOf, summarize } from './summary.js';
@@ -150,7 +151,7 @@ export class Pipeline implements Tracker {
         parentContext,
       );
       this.#open.add(tracked);
-      watchExceptions(tracked);
+      span.recordException = recordException;
       return tracked;
     } catch (thrown) {
       warnThrown('watching a span', thrown);

@@ -1,14 +1,12 @@
+import type { Baggage, Context, Exception, Span, TimeInput } from '@opentelemetry/api';
 import {
-  type Baggage,
-  type Context,
   propagation,
   ROOT_CONTEXT,
-  type Span,
   SpanKind,
   SpanStatusCode,
   TraceFlags,
   trace,
-} from '@opentelemetry/api';
+} from '../base/api.js';
 import type { Link } from '../base/linked-list.js';
 import { isObject } from '../base/values.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
@@ -72,11 +70,12 @@ export class TrackedSpan implements WatchedSpan {
   #scope: unknown;
 
   /** The latest failures that were recorded on it, and the latest beneath it that was not handled. */
-  #failures: Failure[] | undefined;
+  #failures: readonly Failure[] | undefined;
   #failureBeneath: Failure | undefined;
   #leadsToFailure = false;
   #nonFailure: NonFailure | undefined;
 
+  readonly #stockRecordException: Span['recordException'];
   #copy: SpanCopy | undefined;
   #eventChanges: EventChanges | undefined;
 
@@ -100,6 +99,7 @@ export class TrackedSpan implements WatchedSpan {
     this.#standIn = parentSpan && START_FOR_REAL in parentSpan ? parentSpan : undefined;
     this.#baggage = propagation.getBaggage(parentContext);
     this.#scope = parentContext.getValue(SCOPE);
+    this.#stockRecordException = span.recordException;
     (span as unknown as Record<symbol, WatchedSpan>)[WATCHED] = this;
     if (parent && this.depth % ANCESTORS_KEPT === 0) this.#forgetEndedAncestors();
   }
@@ -170,7 +170,7 @@ export class TrackedSpan implements WatchedSpan {
 
   /** The latest failure that was recorded on it, and has not proved to be none. */
   get failure(): Failure | undefined {
-    return this.#failures?.findLast(({ original }) => !original.dismissal)?.original;
+    return this.#failures?.findLast(stands)?.original;
   }
 
   /** The latest failure at or beneath it that has been written, and was not handled. */
@@ -241,15 +241,17 @@ export class TrackedSpan implements WatchedSpan {
     layers: readonly FailureLayer[],
     late: readonly FailureLayer[],
   ): void {
-    if (record.call.by === 'us') record.call.lastEvent = this.lastEvent;
+    const { call } = record;
+    call.span = this;
+    if (call.by === 'us') call.lastEvent = this.lastEvent;
     addToFailures(record, failures, layers);
     // An aggregate's first failure is the one at which its span points.
-    const latest = failures.slice(0, FAILURES_KEPT).reverse();
+    const latest = failures.length > 1 ? failures.slice(0, FAILURES_KEPT).reverse() : failures;
     const earlier = this.#failures?.filter((failure) => !latest.includes(failure));
     this.#failures = earlier ? [...earlier, ...latest].slice(-FAILURES_KEPT) : latest;
     let above: TrackedSpan | undefined = this;
     for (; above && !above.#leadsToFailure; above = above.parent) above.#leadsToFailure = true;
-    this.tracker.onFailures(this, failures, record.call, late);
+    this.tracker.onFailures(this, failures, call, late);
   }
 
   takeNonFailure(nonFailure: NonFailure): void {
@@ -262,6 +264,20 @@ export class TrackedSpan implements WatchedSpan {
     let above: TrackedSpan | undefined = this;
     for (; above && above.#failureBeneath !== failure; above = above.parent)
       above.#failureBeneath = failure;
+  }
+
+  /** Has the SDK make its event of an error, which ours will replace. Gives that event, if it is kept. */
+  addStockEvent(thrown: Exception, time: TimeInput | undefined): SdkEvent | undefined {
+    const { span } = this;
+    const before = span.events.length + span.droppedEventsCount;
+    try {
+      if (span.isRecording()) this.#stockRecordException.call(span, thrown, time);
+    } catch {
+      // A getter of the error has thrown. Our own reading of it is guarded.
+    }
+    if (span.events.length + span.droppedEventsCount === before) return undefined;
+    this.changeEvents().replace(this.lastEvent);
+    return this.lastEvent;
   }
 
   /** The changes to its events, which are made when it is passed on. */
@@ -303,6 +319,10 @@ export class TrackedSpan implements WatchedSpan {
     if (!far) return;
     while (far.#parent?.isOpen === false) far.#parent = far.#parent.#parent;
   }
+}
+
+function stands({ original }: Failure): boolean {
+  return !original.dismissal;
 }
 
 const NONE: readonly Failure[] = [];

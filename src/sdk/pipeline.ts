@@ -151,7 +151,7 @@ export class Pipeline implements Tracker {
         parentContext,
       );
       this.#open.add(tracked);
-      span.recordException = recordException;
+      span.recordException = recordException.bind(tracked);
       return tracked;
     } catch (thrown) {
       warnThrown('watching a span', thrown);

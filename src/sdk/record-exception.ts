@@ -8,30 +8,29 @@ import { newsOf } from '../failure/layers.js';
 import { repeatedBy } from '../failure/same-failure.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import { Reading } from '../trace/reading.js';
-import { eventOfException, type SdkSpan } from './sdk-types.js';
-import { TrackedSpan } from './tracked-span.js';
+import { eventOfException } from './sdk-types.js';
+import type { TrackedSpan } from './tracked-span.js';
 
 /**
  * Takes the place of the SDK's method on each span. The SDK's event keeps only three strings, so only
  * here can the error itself be had.
  */
-export function recordException(this: SdkSpan, thrown: Exception, time?: TimeInput): void {
+export function recordException(this: TrackedSpan, thrown: Exception, time?: TimeInput): void {
   try {
-    const tracked = TrackedSpan.of(this) as TrackedSpan;
     const isReal = isError(thrown);
     const text = isReal ? undefined : eventOfException(thrown);
     // A processor beside ours still gets the SDK's event. It makes none of any other value.
-    const eventTime = text || isReal ? tracked.addStockEvent(thrown, time)?.time : undefined;
-    recordOn(tracked, isReal ? thrown : toError(thrown, nowhere), {
+    const eventTime = text || isReal ? this.addStockEvent(thrown, time)?.time : undefined;
+    recordOn(this, isReal ? thrown : toError(thrown, nowhere), {
       by: 'instrumentation',
-      context: tracked.context,
+      context: this.context,
       time: Date.now(),
       handled: false,
       event: true,
       text,
-      lastEvent: tracked.lastEvent,
+      lastEvent: this.lastEvent,
       eventTime,
-      span: tracked,
+      span: this,
     });
   } catch (trouble) {
     warnThrown('recording an error', trouble);

@@ -211,3 +211,11 @@ test('no timer keeps the process alive, and what waits is not lost when it ends'
     events: 1,
   });
 });
+
+test("a span's recordException can be handed over as a callback", async () => {
+  const { carriers } = useProcessor();
+  const span = start('query');
+  await Promise.reject(new Error('x')).catch(span.recordException);
+  span.end();
+  expect(carriers()).toEqual(['query']);
+});

@@ -1,5 +1,6 @@
 // Measures one scenario in a process of its own, and prints the result as JSON.
 import { setImmediate as turn } from 'node:timers/promises';
+import { median } from './median.mjs';
 import { scenarios } from './scenarios.mjs';
 import { seen } from './sdk.mjs';
 
@@ -9,7 +10,6 @@ const ROUNDS = 21;
 const [name, against] = process.argv.slice(2);
 const { baseline, ours, rivals, calls, per = calls, around = (run) => run() } = scenarios[name];
 const contenders = { baseline, ...(against === 'rivals' ? await rivals() : { ours }) };
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function timeRound(contender) {
   const before = { ...seen };

@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { bundleOf } from '../scripts/bundle-size.mjs';
 import { root, run } from '../scripts/shell.mjs';
+import { median } from './median.mjs';
 import { scenarios } from './scenarios.mjs';
 
 const measure = (...args) => JSON.parse(run(process.execPath, args, { stdio: 'pipe' }));
@@ -16,7 +17,6 @@ const head = (...cells) => {
   row(...cells);
   row(...cells.map(() => '---'));
 };
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 // Two processes of one program can differ by a tenth, however many rounds each runs.
 const thrice = (take) => [take(), take(), take()];
 const times = (ratio) => `${ratio.toFixed(2)}×`;

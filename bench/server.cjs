@@ -34,6 +34,8 @@ const orders = express.Router().get('/:id/:outcome', async ({ params }, response
 });
 const app = express().set('env', 'test').use(express.json()).use('/orders', orders);
 const server = app.listen(0, '127.0.0.1', () => process.send(server.address().port));
+// Its connections stay idle while the other services take their turns.
+server.keepAliveTimeout = 0;
 
 process.on('disconnect', () => process.exit());
 process.on('message', async () => {

@@ -4,19 +4,21 @@ import { once } from 'node:events';
 import { Agent, createServer, get } from 'node:http';
 import { released } from '../scripts/released.mjs';
 
-const [WARM_UP_ROUNDS, ROUNDS, REQUESTS, AT_ONCE] = [6, 21, 1000, 20];
+// Turns are short, so that a slow second of the machine falls on every service.
+const [WARM_UP_TURNS, TURNS, REQUESTS, AT_ONCE] = [30, 100, 200, 20];
 const SET_UPS = {
   stock: {},
+  // How far this one is from 1 shows the noise of the run.
+  'stock again': {},
   'with the processor': { processor: {} },
   'with the processor of 0.2': { processor: {}, from: `${released('0.2', 'cjs')}/sdk/index.js` },
   'stock, sampled at 1%': { ratio: 0.01 },
   'keepFailedTraces at 1%': { ratio: 0.01, processor: { keepFailedTraces: true } },
 };
 const [outcome] = process.argv.slice(2);
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function start(name) {
-  const service = { name, bytes: 0, rounds: [] };
+  const service = { name, bytes: 0, sent: 0, agent: new Agent({ keepAlive: true }) };
   const sink = createServer(async (request, response) => {
     for await (const chunk of request) service.bytes += chunk.length;
     response.end('{}');
@@ -36,36 +38,34 @@ async function cpuOf({ child }) {
   return (await once(child, 'message'))[0];
 }
 
-async function round(service) {
-  const before = await cpuOf(service);
-  // A server closes the connections that stay idle while the others take their turns.
-  const agent = new Agent({ keepAlive: true });
-  let id = 0;
+async function takeTurn(service) {
+  const { port, agent } = service;
+  const until = service.sent + REQUESTS;
   const client = async () => {
-    while (id < REQUESTS) {
-      const url = `http://127.0.0.1:${service.port}/orders/${id++}/${outcome}?page=2`;
+    while (service.sent < until) {
+      const url = `http://127.0.0.1:${port}/orders/${service.sent++}/${outcome}?page=2`;
       const [response] = await once(get(url, { agent }), 'response');
       await once(response.resume(), 'end');
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, client));
-  agent.destroy();
-  return ((await cpuOf(service)) - before) / REQUESTS;
+}
+
+/** Gives all the CPU that each service has used by then, so that no export or collection is left out. */
+async function cpuAfter(turns) {
+  for (let turn = 0; turn < turns; turn++)
+    for (const service of turn % 2 ? services : services.toReversed()) await takeTurn(service);
+  return Promise.all(services.map(cpuOf));
 }
 
 const services = await Promise.all(Object.keys(SET_UPS).map(start));
-for (let number = -WARM_UP_ROUNDS; number < ROUNDS; number++) {
-  for (const service of number % 2 ? services : services.toReversed()) {
-    const micros = await round(service);
-    if (number >= 0) service.rounds.push(micros);
-  }
-}
-const [stock] = services;
-const results = services.map(({ name, rounds, bytes }) => ({
+const before = await cpuAfter(WARM_UP_TURNS);
+const micros = (await cpuAfter(TURNS)).map((used, at) => (used - before[at]) / (TURNS * REQUESTS));
+const results = services.map(({ name, bytes }, at) => ({
   name,
-  micros: median(rounds),
-  cpu: median(rounds.map((micros, at) => micros / stock.rounds[at])),
-  bytes: bytes / stock.bytes,
+  micros: micros[at],
+  cpu: micros[at] / micros[0],
+  bytes: bytes / services[0].bytes,
 }));
 for (const { child } of services) child.disconnect();
 process.stdout.write(`${JSON.stringify(results)}\n`, () => process.exit());

@@ -1,9 +1,9 @@
 // Measures what the flag adds to the start of a process that registers a provider. Prints JSON.
 import { execFileSync } from 'node:child_process';
+import { median } from './median.mjs';
 
 const ROUNDS = 31;
 const PROGRAM = "new (require('@opentelemetry/sdk-trace-node').NodeTracerProvider)().register()";
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function millisOf(...flags) {
   const start = performance.now();

@@ -18,7 +18,7 @@ const SET_UPS = {
 const [outcome] = process.argv.slice(2);
 
 async function start(name) {
-  const service = { name, bytes: 0, sent: 0, agent: new Agent({ keepAlive: true }) };
+  const service = { name, bytes: 0, sent: 0, micros: 0, agent: new Agent({ keepAlive: true }) };
   const sink = createServer(async (request, response) => {
     for await (const chunk of request) service.bytes += chunk.length;
     response.end('{}');
@@ -38,7 +38,9 @@ async function cpuOf({ child }) {
   return (await once(child, 'message'))[0];
 }
 
+/** Gives the CPU of the turn alone. An idle service also uses some, which would flatten the ratios. */
 async function takeTurn(service) {
+  const before = await cpuOf(service);
   const { port, agent } = service;
   const until = service.sent + REQUESTS;
   const client = async () => {
@@ -49,23 +51,23 @@ async function takeTurn(service) {
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, client));
-}
-
-/** Gives all the CPU that each service has used by then, so that no export or collection is left out. */
-async function cpuAfter(turns) {
-  for (let turn = 0; turn < turns; turn++)
-    for (const service of turn % 2 ? services : services.toReversed()) await takeTurn(service);
-  return Promise.all(services.map(cpuOf));
+  return (await cpuOf(service)) - before;
 }
 
 const services = await Promise.all(Object.keys(SET_UPS).map(start));
-const before = await cpuAfter(WARM_UP_TURNS);
-const micros = (await cpuAfter(TURNS)).map((used, at) => (used - before[at]) / (TURNS * REQUESTS));
-const results = services.map(({ name, bytes }, at) => ({
+for (let turn = -WARM_UP_TURNS; turn < TURNS; turn++) {
+  for (const service of turn % 2 ? services : services.toReversed()) {
+    const micros = await takeTurn(service);
+    // A median would leave out the turns with a full garbage collection.
+    if (turn >= 0) service.micros += micros / (TURNS * REQUESTS);
+  }
+}
+const [stock] = services;
+const results = services.map(({ name, micros, bytes }) => ({
   name,
-  micros: micros[at],
-  cpu: micros[at] / micros[0],
-  bytes: bytes / services[0].bytes,
+  micros,
+  cpu: micros / stock.micros,
+  bytes: bytes / stock.bytes,
 }));
 for (const { child } of services) child.disconnect();
 process.stdout.write(`${JSON.stringify(results)}\n`, () => process.exit());

@@ -30,7 +30,6 @@ export function recordException(this: TrackedSpan, thrown: Exception, time?: Tim
       text,
       lastEvent: this.lastEvent,
       eventTime,
-      span: this,
     });
   } catch (trouble) {
     warnThrown('recording an error', trouble);
@@ -56,8 +55,9 @@ export function recordOn(tracked: TrackedSpan, error: unknown, call: Call): void
 
 /** The failure on another branch, if all that is new in an error only repeats such failures. */
 function repeatedIn({ fresh, isRecurrence }: Matches, place: Context): Failure | undefined {
+  if (isRecurrence) return undefined;
   let repeated: Failure | undefined;
-  for (const root of isRecurrence ? [] : fresh) {
+  for (const root of fresh) {
     repeated = repeatedBy(root, place);
     if (!repeated) break;
   }

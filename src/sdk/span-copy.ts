@@ -134,7 +134,7 @@ export class SpanCopy implements SdkSpan {
   setEvents(events: SdkEvent[]): void {
     const excess = Math.max(0, events.length - limitOf(this, 'eventCountLimit'));
     this.droppedEventsCount += excess;
-    this.events = excess ? events.slice(excess) : events;
+    this.events = events.slice(excess);
   }
 
   addLink(link: Link): this {

@@ -8,7 +8,7 @@ import {
   trace,
 } from '../base/api.js';
 import type { Link } from '../base/linked-list.js';
-import { isObject } from '../base/values.js';
+import { isObject, quietly } from '../base/values.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
 import { isFrameworkLayer, SCOPE } from '../failure/lineage.js';
 import { messagesAbove } from '../failure/matches.js';
@@ -170,7 +170,7 @@ export class TrackedSpan implements WatchedSpan {
 
   /** The latest failure that was recorded on it, and has not proved to be none. */
   get failure(): Failure | undefined {
-    return this.#failures?.findLast(stands)?.original;
+    return this.#failures?.findLast(({ original }) => !original.dismissal)?.original;
   }
 
   /** The latest failure at or beneath it that has been written, and was not handled. */
@@ -246,7 +246,7 @@ export class TrackedSpan implements WatchedSpan {
     if (call.by === 'us') call.lastEvent = this.lastEvent;
     addToFailures(record, failures, layers);
     // An aggregate's first failure is the one at which its span points.
-    const latest = failures.length > 1 ? failures.slice(0, FAILURES_KEPT).reverse() : failures;
+    const latest = failures.slice(0, FAILURES_KEPT).reverse();
     const earlier = this.#failures?.filter((failure) => !latest.includes(failure));
     this.#failures = earlier ? [...earlier, ...latest].slice(-FAILURES_KEPT) : latest;
     let above: TrackedSpan | undefined = this;
@@ -269,13 +269,9 @@ export class TrackedSpan implements WatchedSpan {
   /** Has the SDK make its event of an error, which ours will replace. Gives that event, if it is kept. */
   addStockEvent(thrown: Exception, time: TimeInput | undefined): SdkEvent | undefined {
     const { span } = this;
-    const before = span.events.length + span.droppedEventsCount;
-    try {
-      if (span.isRecording()) this.#stockRecordException.call(span, thrown, time);
-    } catch {
-      // A getter of the error has thrown. Our own reading of it is guarded.
-    }
-    if (span.events.length + span.droppedEventsCount === before) return undefined;
+    const before = eventCountOf(span);
+    if (span.isRecording()) quietly(() => this.#stockRecordException.call(span, thrown, time));
+    if (eventCountOf(span) === before) return undefined;
     this.changeEvents().replace(this.lastEvent);
     return this.lastEvent;
   }
@@ -321,8 +317,8 @@ export class TrackedSpan implements WatchedSpan {
   }
 }
 
-function stands({ original }: Failure): boolean {
-  return !original.dismissal;
+function eventCountOf({ events, droppedEventsCount }: SdkSpan): number {
+  return events.length + droppedEventsCount;
 }
 
 const NONE: readonly Failure[] = [];

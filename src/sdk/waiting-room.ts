@@ -60,11 +60,11 @@ export class WaitingRoom<T, G extends Group> {
   /** Starts the wait of an item. */
   add(item: T, group: G): void {
     const { millis, items, itemsOfAGroup } = this.#limits;
+    const now = performance.now();
     group.tickets ??= [];
-    const count = group.tickets.push(
-      this.#all.add({ item, group, due: performance.now() + millis }),
-    );
-    this.#alarm.set(millis);
+    const count = group.tickets.push(this.#all.add({ item, group, due: now + millis }));
+    // This may come while others leave, when the alarm is off and older ones still wait.
+    this.#setAlarm(now);
     if (count > itemsOfAGroup) this.#releaseOldestOf(group);
     if (this.#all.size > items) this.#releaseOldestOf(this.#all.oldest?.group as G);
   }
@@ -79,13 +79,14 @@ export class WaitingRoom<T, G extends Group> {
 
   #releaseDue(): void {
     const now = performance.now();
-    for (let next = this.#all.oldest; next; next = this.#all.oldest) {
-      if (next.due > now) {
-        this.#alarm.set(Math.ceil(next.due - now));
-        return;
-      }
+    for (let next = this.#all.oldest; next && next.due <= now; next = this.#all.oldest)
       this.#releaseOldestOf(next.group);
-    }
+    this.#setAlarm(now);
+  }
+
+  #setAlarm(now: number): void {
+    const next = this.#all.oldest;
+    if (next) this.#alarm.set(Math.max(0, Math.ceil(next.due - now)));
   }
 
   #releaseOldestOf(group: G): void {

@@ -8,6 +8,7 @@ import { isFrameworkLayer } from '../failure/lineage.js';
 import { matchFailures } from '../failure/matches.js';
 import { isWaiting, recordsOf } from '../failure/records.js';
 import { restates } from '../failure/same-failure.js';
+import { spanOf } from '../guard/contexts.js';
 import { writeOutcome } from '../trace/write.js';
 import { isHangUp } from '../tree/cancellation.js';
 import { messageOf } from '../tree/message.js';
@@ -44,12 +45,11 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   if (isHangUp(originalOf(nonFailure.error))) return;
   const isInDoubt =
     isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
-  if (isInDoubt && tracked.entry?.isRed)
-    recordOn(tracked, nonFailure.error, {
-      ...nonFailure.call,
-      context: tracked.context,
-      presumed: 'failure',
-    });
+  if (!isInDoubt || !tracked.entry?.isRed) return;
+  const { error, call } = nonFailure;
+  // If this span had only its message, the record is of a span above, and came after this one's end.
+  const eventTime = spanOf(call.context) === span ? call.eventTime : undefined;
+  recordOn(tracked, error, { ...call, context: tracked.context, presumed: 'failure', eventTime });
 }
 
 /** Says on a span how it ended, if all that went wrong in it was no failure. */

@@ -55,7 +55,9 @@ export function repeatedBy(error: Visit, place: Context): Failure | undefined {
   if (relation.is !== 'beside' || !isSameRequest(relation.earlier.layer.context, place))
     return undefined;
   const failure = relation.earlier.failures[0]?.original;
-  return failure && !isAnotherAttempt(error, failure, spanOf(place) as Span) ? failure : undefined;
+  // The event of a record-only span cannot stand for that of a sampled one.
+  if (!failure || (isSampled(place) && !isSampled(failure.context))) return undefined;
+  return isAnotherAttempt(error, failure, spanOf(place) as Span) ? undefined : failure;
 }
 
 /** The record of the same failure further down, if there is one. */
@@ -82,12 +84,10 @@ export function continued(failure: Failure, place: Context, by: Call['by']): Fai
  *
  * @param nearby - The failures that may have reached the span, latest last.
  * @param says - What the value that is being recorded says.
- * @param hasIdentity - Whether it is an error, whose own earlier records would have been found.
  */
 export function failureByEvidence(
   nearby: readonly Failure[],
   says: readonly string[],
-  hasIdentity: boolean,
   { context, text }: Pick<Call, 'context' | 'text'>,
 ): Failure | undefined {
   const here = spanOf(context);
@@ -95,7 +95,10 @@ export function failureByEvidence(
     const { calls, messages } = recordsOf(failure);
     const [first] = calls;
     const isText = messages.length === 0;
-    if (isText ? !first?.text : hasIdentity) return false;
+    // One side must be an instrumentation's mere text. Any other value is found by its own history.
+    if (!(isText ? first?.text : text)) return false;
+    // The event of a text has no stack, and can gain none once it is written.
+    if (!text && !isWaiting(failure)) return false;
     const span = spanOf(failure.context);
     // The same string twice on one span may well be two attempts.
     if (isText && text && span === here) return false;

@@ -5,6 +5,7 @@ import type { Failure, FailureLayer, Match, NewRecord } from '../failure/failure
 import { ownLayersOf } from '../failure/layers.js';
 import { messagesAbove } from '../failure/matches.js';
 import { isWaiting, recordsOf } from '../failure/records.js';
+import { originalOf, thrownValueOf } from '../tree/state.js';
 import { addsOnlyWords, type Visit, walk } from '../tree/walk.js';
 
 /**
@@ -80,11 +81,19 @@ function topOfPart(visit: Visit): Visit {
   return top;
 }
 
-/** An error that goes on up without the wrapper that recorded it adds nothing to that wrapper. */
+/**
+ * Whether an error holds the one so far, and says more. One that goes on up without the wrapper that
+ * recorded it adds nothing, and one that wraps only its cause or a member would lose the rest.
+ */
 function isFuller(part: Visit, match: Match, soFar: unknown): boolean {
   if (soFar === undefined || soFar === match.visit.value) return true;
   let outermost = part;
   while (addsOnlyWords(outermost) && !outermost.state?.text)
     outermost = outermost.children[0] as Visit;
-  return !walk(soFar).some(({ value }) => value === outermost.value);
+  return !holds(soFar, outermost.value) && holds(part.value, originalOf(soFar));
+}
+
+function holds(error: unknown, other: unknown): boolean {
+  const wanted = thrownValueOf(other);
+  return walk(error).some(({ thrown }) => thrown === wanted);
 }

@@ -60,8 +60,13 @@ export class FailureEvent {
    *
    * @param carrier - The span that is to have it, which must be held. With none, it is only logged.
    * @param fingerprintKeys - More keys for the fingerprint.
+   * @param isKept - Whether `keepFailedTraces` exports the carrier, if that is not sampled.
    */
-  write(carrier: TrackedSpan | undefined, fingerprintKeys: readonly string[]): Summary {
+  write(
+    carrier: TrackedSpan | undefined,
+    fingerprintKeys: readonly string[],
+    isKept: boolean,
+  ): Summary {
     const { calls, isHandled } = this.#records;
     const emit = calls.some(({ event }) => event);
     const logs = emit ? logSignal() : undefined;
@@ -106,7 +111,7 @@ export class FailureEvent {
       const isLogged = description
         ? writeEvent(description, beginning, emit, to)
         : emitException({ ...text, ...more }, to, new Date(this.call.time));
-      const isExported = isLogged || !!carrier;
+      const isExported = isLogged || isKept || !!carrier?.isSampled;
       return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
     });
   }

@@ -221,11 +221,12 @@ export class Pipeline implements Tracker {
       const entry = this.#settings.eventOn === 'entry' ? home?.entry : undefined;
       const movesToEntry = entry?.isHeld && entry.isSampled === home?.isSampled;
       const carrier = movesToEntry ? entry : home && this.#carrierAt(home, call);
+      const isWanted = !!carrier && !!isKept && !isHandled;
 
-      failure.close(event.write(carrier, this.#settings.fingerprintKeys));
+      failure.close(event.write(carrier, this.#settings.fingerprintKeys, isWanted));
       if (passedOver) carrier?.edit().setAttribute('failure.passed_over', passedOver);
       if (!isHandled) origin.pointAt(failure);
-      if (carrier && isKept && !isHandled) for (const span of [carrier, origin]) trial.want(span);
+      if (isWanted) for (const span of [carrier, origin]) trial.want(span);
       if (carrier?.isShort) this.#leave(carrier, true);
     } catch (thrown) {
       if (isWaiting(failure)) failure.close({ spanId: undefined, isExported: false });

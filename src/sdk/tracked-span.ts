@@ -8,7 +8,7 @@ import {
   trace,
 } from '../base/api.js';
 import type { Link } from '../base/linked-list.js';
-import { isObject, quietly } from '../base/values.js';
+import { quietly } from '../base/values.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../failure/failure.js';
 import { isFrameworkLayer, SCOPE } from '../failure/lineage.js';
 import { messagesAbove } from '../failure/matches.js';
@@ -215,13 +215,7 @@ export class TrackedSpan implements WatchedSpan {
 
   tiedByEvidence(root: Visit, call: Call): Failure | undefined {
     const nearby = this.failuresNearby();
-    if (nearby.length === 0) return undefined;
-    return failureByEvidence(
-      nearby,
-      messagesAbove(root),
-      !call.text && isObject(root.thrown),
-      call,
-    );
+    return nearby.length > 0 ? failureByEvidence(nearby, messagesAbove(root), call) : undefined;
   }
 
   /** The failures that may have reached this span, latest last. Not all of them have. */

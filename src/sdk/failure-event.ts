@@ -138,10 +138,11 @@ export class FailureEvent {
 function originCallOf(failure: Failure, { calls, repetitions }: Records): Call {
   // A record-only span is not exported, so a sampled one that saw the failure comes first.
   const sent = calls.find(isSent);
-  return (calls.find(sent ? isRedAndSent : isRed) ??
+  const fits = sent ? isRedAndSent : isRed;
+  return (calls.find(fits) ??
     repetitions
       .flatMap((other) => (other.original === failure ? recordsOf(other).calls : []))
-      .find(isRedAndSent) ??
+      .find(fits) ??
     sent ??
     calls[0]) as Call;
 }

@@ -42,7 +42,9 @@ export class Front {
     }
     const isFirst = this.#other?.pipeline !== pipeline;
     if (isFirst) this.#join(pipeline);
-    if (isFirst || this.#other?.isBehind) this.#pipeline.downstream.onStart(span, parentContext);
+    // The other had started this span before it knew of our processors.
+    const wasMissed = isFirst && !pipeline.isOnTrial(TrackedSpan.of(span) as TrackedSpan);
+    if (wasMissed || this.#other?.isBehind) this.#pipeline.downstream.onStart(span, parentContext);
   }
 
   onEnding(span: object): void {

@@ -58,10 +58,14 @@ export class Pipeline implements Tracker {
     this.#failedTraces ??= new FailedTraces(settings, (tracked) => this.#passOn(tracked, true));
   }
 
+  /** Without us such a span would not be recorded, so the others hear of it only if it is kept. */
+  isOnTrial(tracked: TrackedSpan): boolean {
+    return this.#failedTraces !== undefined && !tracked.isSampled;
+  }
+
   onStart(span: SdkSpan, parentContext: Context): void {
     const tracked = this.#track(span, parentContext);
-    // Without us this span would not be recorded, so the others hear of it only if it is kept.
-    if (tracked && this.#isOnTrial(tracked)) tracked.parentContext = parentContext;
+    if (tracked && this.isOnTrial(tracked)) tracked.parentContext = parentContext;
     else this.downstream.onStart(span, parentContext);
   }
 
@@ -69,7 +73,7 @@ export class Pipeline implements Tracker {
     if (!this.downstream.noteEnding()) return;
     const tracked = TrackedSpan.of(span) ?? this.#track(span, ROOT_CONTEXT);
     if (tracked)
-      this.downstream.onEnding(tracked, !this.#mustWait(tracked) && !this.#isOnTrial(tracked));
+      this.downstream.onEnding(tracked, !this.#mustWait(tracked) && !this.isOnTrial(tracked));
   }
 
   onEnd(span: SdkSpan): void {
@@ -169,10 +173,6 @@ export class Pipeline implements Tracker {
     return this.#open.withId(parentId) ?? above.find((tracked) => tracked?.tracker === this);
   }
 
-  #isOnTrial(tracked: TrackedSpan): boolean {
-    return this.#failedTraces !== undefined && !tracked.isSampled;
-  }
-
   #mustWait(tracked: TrackedSpan): boolean {
     if (tracked.isRed || tracked.failures.length > 0) return true;
     const mayGetEvent =
@@ -265,7 +265,7 @@ export class Pipeline implements Tracker {
         if (failure) summarize(tracked, failure);
         isExplained = !!(failure || tracked.nonFailure);
       }
-      if (this.#isOnTrial(tracked)) this.#failedTraces?.take(tracked, isExplained);
+      if (this.isOnTrial(tracked)) this.#failedTraces?.take(tracked, isExplained);
       else this.#passOn(tracked, hasWaited);
     } catch (thrown) {
       warnThrown('passing a span on', thrown);
@@ -274,7 +274,7 @@ export class Pipeline implements Tracker {
   }
 
   #passOn(tracked: TrackedSpan, wasDelayed: boolean): void {
-    this.downstream.onEnd(tracked, wasDelayed, this.#isOnTrial(tracked));
+    this.downstream.onEnd(tracked, wasDelayed, this.isOnTrial(tracked));
   }
 }
 

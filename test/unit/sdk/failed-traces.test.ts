@@ -3,9 +3,18 @@ import { context, SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { createAlwaysRecordSampler } from '@opentelemetry/sdk-trace';
 import { AlwaysOffSampler } from '@opentelemetry/sdk-trace-base';
 import { record, withSpan } from 'otel-errors';
-import { expect, test } from 'vitest';
+import { ErrorSpanProcessor } from 'otel-errors/sdk';
+import { expect, test, vi } from 'vitest';
 import { caught, raise } from '../../support/helpers.js';
-import { failAndEnd, instrumented, start, under, useProcessor } from '../../support/processor.js';
+import {
+  failAndEnd,
+  instrumented,
+  keeper,
+  start,
+  under,
+  useProcessor,
+} from '../../support/processor.js';
+import { useProvider } from '../../support/tracing.js';
 
 const sampler = createAlwaysRecordSampler(new AlwaysOffSampler());
 const useKeeper = (options = {}) =>
@@ -95,4 +104,23 @@ test('with a sampler that records nothing, nothing is kept', () => {
   const { passed } = useProcessor({ keepFailedTraces: true }, { sampler: new AlwaysOffSampler() });
   fail('x');
   expect(passed).toEqual([]);
+});
+
+test('the event of a kept request goes on a red span that repeats the failure of a green one', () => {
+  const { carriers } = useKeeper();
+  const [server, error] = [start('server'), new Error('x')];
+  const green = start('green', server);
+  green.recordException(error);
+  green.end();
+  failAndEnd(start('red', server), error);
+  server.end();
+  expect(carriers()).toEqual(['red']);
+});
+
+test('of two processors side by side, the second starts a kept span once, also the very first', () => {
+  const next = { ...keeper(), onStart: vi.fn() };
+  const keeping = (processor) => new ErrorSpanProcessor(processor, { keepFailedTraces: true });
+  useProvider({ sampler, spanProcessors: [keeping(keeper()), keeping(next)] });
+  fail('x');
+  expect([next.onStart.mock.calls.length, next.passed.length]).toEqual([1, 1]);
 });

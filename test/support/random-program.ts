@@ -75,9 +75,10 @@ const RECORDERS = {
   'as a string': (span, error) => byHand(span, error.message ?? error) && error,
   green: (span, error) => byHand(span, error, false),
   nobody: (_, error) => error,
-  record: (_, error) => record(error, { properties: { property: 1 } }),
+  record: (span, error) => record(error, { properties: { [`of.${span.name}`]: 1 } }),
   'record, handled': (_, error) => record(error, { handled: true }),
-  recordAndWrap: (_, error) => recordAndWrap(error, 'up'),
+  recordAndWrap: (span, error) =>
+    recordAndWrap(error, 'up', { properties: { [`of.${span.name}`]: 1 } }),
 };
 
 /** What a program without this library does in place of each of its calls. */
@@ -192,18 +193,21 @@ export async function run({ requests, overlap, spanLimits, options }, way) {
     },
   };
   const { RECORD, RECORD_AND_SAMPLED } = SamplingDecision;
+  const isSampled = (name) => way !== 'unsampled' && !name.endsWith('?');
+  const inFrontOf = (processor) =>
+    new ErrorSpanProcessor(processor, { maxWait: MAX_WAIT, ...options });
+  const processorsFor = {
+    processor: () => [inFrontOf(behind)],
+    unsampled: () => [inFrontOf(behind)],
+    'one behind another': () => [inFrontOf(inFrontOf(behind))],
+    'side by side': () => [inFrontOf(keeper()), inFrontOf(behind)],
+  };
   const provider = useProvider({
     spanLimits,
     sampler: {
-      shouldSample: (_, __, name) => ({
-        decision: name.endsWith('?') ? RECORD : RECORD_AND_SAMPLED,
-      }),
+      shouldSample: (_, __, name) => ({ decision: isSampled(name) ? RECORD_AND_SAMPLED : RECORD }),
     },
-    spanProcessors: [
-      way === 'processor'
-        ? new ErrorSpanProcessor(behind, { maxWait: MAX_WAIT, ...options })
-        : behind,
-    ],
+    spanProcessors: processorsFor[way]?.() ?? [behind],
   });
 
   const failed = new Set();

@@ -6,7 +6,7 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { allOf, MAX_WAIT, program, requests, run } from '../../support/random-program.js';
 import { eventsOf, idOf, millis, useSettings } from '../../support/tracing.js';
 
-const OUR_KEYS = /^(failure\.|error\.type$|operation\.(outcome|reason)$|property$)/;
+const OUR_KEYS = /^(failure\.|error\.type$|operation\.(outcome|reason)$|of\.)/;
 const SEEDED = {
   seed: Number(process.env.SEED ?? 20261221),
   numRuns: Number(process.env.RUNS ?? 400),
@@ -27,6 +27,8 @@ const stacksIn = ({ attributes }) =>
 const redacted = (text) => text.replace('=abc', '=[REDACTED]');
 const parentIn = (spans, span) =>
   spans.find((other) => idOf(other) === span.parentSpanContext?.spanId);
+const propertiesIn = ({ attributes }) =>
+  Object.keys(attributes).filter((key) => key.startsWith('of.'));
 const isShort = ({ name }) => name === 'exception';
 
 function expectOnlyListedDifferences(stock, ours, { spanLimits, requests, options }, hasProcessor) {
@@ -86,7 +88,7 @@ function expectPromisesOfTheProcessor({ spans, events, calls }, { spanLimits, re
 
   for (const span of spans.filter(isShort))
     expect(
-      eventsOf(span).length > 0 || 'property' in span.attributes,
+      eventsOf(span).length > 0 || propertiesIn(span).length > 0,
       'a short span says something',
     ).toBe(true);
   for (const span of spans.filter((each) => eventsOf(each).length > 0)) {
@@ -133,6 +135,12 @@ test('every difference from stock is a listed one', async () => {
       expectOnlyListedDifferences(stock, alone, plan, false);
       expectOnlyListedDifferences(stock, processed, plan, true);
       expectPromisesOfTheProcessor(processed, plan);
+      const shown = ({ spans, events }) => [...spans, ...events].flatMap(propertiesIn);
+      const due = shown(alone).filter(
+        (key) => alone.failed.has(key.slice(3)) && !key.endsWith('?'),
+      );
+      if (!plan.spanLimits.eventCountLimit)
+        expect(shown(processed)).toEqual(expect.arrayContaining(due));
     }),
     SEEDED,
   );
@@ -162,6 +170,56 @@ test('our own records give the same events with the processor and without', asyn
       expect(carriersOf(await run(plan, 'processor'))).toEqual(
         carriersOf(await run(plan, 'alone')),
       );
+    }),
+    SEEDED,
+  );
+});
+
+/** What a back end shows of each span, without its ids and times. */
+function pictureOf({ spans }) {
+  const nameOf = (id) => spans.find((span) => idOf(span) === id)?.name;
+  return spans
+    .map((span) =>
+      JSON.stringify([
+        span.name,
+        parentIn(spans, span)?.name,
+        span.status,
+        nameOf(span.attributes['failure.origin.span_id']),
+        propertiesIn(span),
+        eventsOf(span).map(({ attributes }) => attributes['exception.message']),
+      ]),
+    )
+    .sort();
+}
+
+test('two processors export what one does', async () => {
+  const layouts = fc.constantFrom('one behind another', 'side by side');
+  await fc.assert(
+    fc.asyncProperty(program, layouts, async (plan, layout) => {
+      const two = await run(plan, layout);
+      expect(pictureOf(two)).toEqual(pictureOf(await run(plan, 'processor')));
+      expectPromisesOfTheProcessor(two, plan);
+    }),
+    SEEDED,
+  );
+});
+
+test('a failed request that is kept looks as it would if it were sampled', async () => {
+  // A span in reserve can still take a record after its end, where a sampled one needs a short span.
+  const plain = (each) => ({
+    ...each,
+    isRecordOnly: false,
+    endsBeforeRecord: false,
+    children: each.children.map(plain),
+  });
+  const options = { keepFailedTraces: true, maxTracesPerSecond: 1000 };
+  await fc.assert(
+    fc.asyncProperty(requests, async ([request]) => {
+      const plan = { requests: [plain(request)], spanLimits: {}, options };
+      const [sampled, kept] = [await run(plan, 'processor'), await run(plan, 'unsampled')];
+      const isHandled = allOf(plan.requests).some(({ by }) => by === 'record, handled');
+      const hasFailed = sampled.events.length > 0 && !isHandled;
+      if (hasFailed || kept.spans.length > 0) expect(pictureOf(kept)).toEqual(pictureOf(sampled));
     }),
     SEEDED,
   );

@@ -41,6 +41,8 @@ const nodeOf = (levels) =>
     endsBeforeRecord: oneIn(10),
     neverEnds: oneIn(5),
     isRecordOnly: oneIn(10),
+    /** Whether it is given its parent's ids alone, as after a queue in the same process. */
+    knowsOnlyIds: oneIn(10),
     /** Whether it is a layer of a web framework, which is handed the errors of the layers beside it. */
     isLayer: oneIn(6),
     /** Whether the provider is flushed as it throws, as Lambda's instrumentation does. */
@@ -109,7 +111,7 @@ const REACTIONS = {
 };
 
 /** Gives the function that runs one request. Each error is named for the span that made it. */
-function applicationOf(way, flush, failed) {
+function applicationOf(way, { flush, failed, requestsByTrace }) {
   const cached = new Error('failure cached.');
   const shared = new Map();
   const make = {
@@ -125,7 +127,11 @@ function applicationOf(way, flush, failed) {
   };
 
   async function runChildren({ children, runs, onError }, path) {
-    const start = (child, at) => visit(child, `${path}_${at}`).catch(REACTIONS[onError]);
+    const idsAlone = trace.setSpanContext(ROOT_CONTEXT, trace.getActiveSpan().spanContext());
+    const start = (child, at) =>
+      context
+        .with(child.knowsOnlyIds ? idsAlone : context.active(), () => visit(child, `${path}_${at}`))
+        .catch(REACTIONS[onError]);
     if (runs === 'in turn') for (const [at, child] of children.entries()) await start(child, at);
     else if (runs === 'all') await Promise.all(children.map(start));
     else if (runs === 'detached') void Promise.allSettled(children.map(start));
@@ -140,6 +146,7 @@ function applicationOf(way, flush, failed) {
     const { by, throws, kind, works, lingers, endsBeforeRecord, neverEnds, isRecordOnly } = node;
     const name = path + (isRecordOnly ? '?' : '');
     const work = async (span) => {
+      requestsByTrace.set(span.spanContext().traceId, path[0]);
       span.setAttributes({ path, 'url.query': 'password=abc' }).addEvent('began');
       if (node.isLayer) span.setAttribute('http.route', '/');
       await runChildren(node, path);
@@ -211,7 +218,8 @@ export async function run({ requests, overlap, spanLimits, options }, way) {
   });
 
   const failed = new Set();
-  const visit = applicationOf(way, () => provider.forceFlush(), failed);
+  const requestsByTrace = new Map();
+  const visit = applicationOf(way, { flush: () => provider.forceFlush(), failed, requestsByTrace });
   const outcomes = [];
   for (const [at, request] of requests.entries()) {
     if (!overlap) began = Date.now();
@@ -230,6 +238,7 @@ export async function run({ requests, overlap, spanLimits, options }, way) {
     calls,
     arrivals,
     failed,
+    requestOf: (span) => requestsByTrace.get(span.spanContext().traceId),
     events: spans.flatMap(eventsOf),
     neededFlush: passed.length - inTime,
     warnings: takeDiagnostics().filter((text) => text.startsWith('otel-errors')),

@@ -7,6 +7,7 @@ import { allOf, MAX_WAIT, program, requests, run } from '../../support/random-pr
 import { eventsOf, idOf, millis, useSettings } from '../../support/tracing.js';
 
 const OUR_KEYS = /^(failure\.|error\.type$|operation\.(outcome|reason)$|of\.)/;
+const FAILURE = /failure \w+\./g;
 const SEEDED = {
   seed: Number(process.env.SEED ?? 20261221),
   numRuns: Number(process.env.RUNS ?? 400),
@@ -15,9 +16,7 @@ const SEEDED = {
 /** The failures that an event names, as its own or among its causes. */
 const failuresIn = ({ attributes }) => [
   ...new Set(
-    `${attributes['exception.message']} ${attributes['exception.stacktrace']}`.match(
-      /failure \w+\./g,
-    ),
+    `${attributes['exception.message']} ${attributes['exception.stacktrace']}`.match(FAILURE),
   ),
 ];
 /** Those of which it has the Error itself, with its frames. */
@@ -30,6 +29,14 @@ const parentIn = (spans, span) =>
 const propertiesIn = ({ attributes }) =>
   Object.keys(attributes).filter((key) => key.startsWith('of.'));
 const isShort = ({ name }) => name === 'exception';
+
+/** What `read` finds in the events, each with the number of its request. */
+const byRequest = ({ spans, requestOf }, read) =>
+  spans.flatMap((span) =>
+    eventsOf(span)
+      .flatMap(read)
+      .map((found) => `${requestOf(span)}: ${found}`),
+  );
 
 function expectOnlyListedDifferences(stock, ours, { spanLimits, requests, options }, hasProcessor) {
   expect([ours.thrown, ours.warnings, ours.neededFlush]).toEqual([stock.thrown, [], 0]);
@@ -75,7 +82,7 @@ function expectOnlyListedDifferences(stock, ours, { spanLimits, requests, option
   );
   if (!hasMore) expect(ours.events.length).toBeLessThanOrEqual(stock.events.length);
   for (const kept of [failuresIn, stacksIn])
-    expect(ours.events.flatMap(kept)).toEqual(expect.arrayContaining(stock.events.flatMap(kept)));
+    expect(byRequest(ours, kept)).toEqual(expect.arrayContaining(byRequest(stock, kept)));
 }
 
 function expectPromisesOfTheProcessor({ spans, events, calls }, { spanLimits, requests }) {
@@ -99,9 +106,22 @@ function expectPromisesOfTheProcessor({ spans, events, calls }, { spanLimits, re
   }
   const carriers = spans.filter((span) => eventsOf(span).length > 0).map(idOf);
   const hasRecordOnly = allOf(requests).some(({ isRecordOnly }) => isRecordOnly);
-  for (const { name, attributes } of hasRecordOnly ? [] : spans) {
+  for (const { name, attributes, status } of hasRecordOnly ? [] : spans) {
     const origin = attributes['failure.origin.span_id'];
-    if (origin && !attributes['failure.fingerprint']) expect(carriers, name).toContain(origin);
+    if (!origin || attributes['failure.fingerprint']) continue;
+    expect(carriers, name).toContain(origin);
+    const [own] = status.message?.match(FAILURE) ?? [];
+    const there = eventsOf(spans.find((span) => idOf(span) === origin)).flatMap(failuresIn);
+    if (own) expect(there, name).toContain(own);
+  }
+  // Properties come only from the spans above the failure or beneath it.
+  const isTangled = allOf(requests).some(({ isLayer, runs }) => isLayer || runs === 'allSettled');
+  for (const event of isTangled ? [] : events) {
+    const paths = propertiesIn(event)
+      .map((key) => key.replace('?', ''))
+      .sort();
+    for (const [at, path] of paths.entries())
+      expect(path.startsWith(paths[at - 1] ?? ''), `${paths}`).toBe(true);
   }
   // A record that comes after the event has gone out is tied to it only if the error has an identity.
   const isPlain =
@@ -155,6 +175,7 @@ test('our own records give the same events with the processor and without', asyn
     neverEnds: false,
     isRecordOnly: false,
     isLayer: false,
+    knowsOnlyIds: false,
     children: each.children.map(asOurs),
   });
   const carriersOf = ({ spans }) =>

@@ -3,7 +3,7 @@
 import { context, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import { SamplingDecision } from '@opentelemetry/sdk-trace-base';
 import fc from 'fast-check';
-import { record, recordAndWrap, withSpan } from 'otel-errors';
+import { batch, Collector, record, recordAndWrap, withSpan } from 'otel-errors';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { vi } from 'vitest';
 import { keeper } from './processor.js';
@@ -15,20 +15,10 @@ const oneIn = (count) => pick(...Array(count - 1).fill(false), true);
 const millis = pick(0, 0, 0, 0, 3, 7, MAX_WAIT * 0.75, MAX_WAIT + 1);
 
 /** A span, and the work in it. */
-const nodeOf = (levels) =>
+const nodeOf = (starters, levels) =>
   fc.record({
     /** Who starts the span and records what passes it. */
-    by: pick(
-      'instrumentation',
-      'instrumentation',
-      'as a string',
-      'green',
-      'nobody',
-      'withSpan',
-      'record',
-      'recordAndWrap',
-      'record, handled',
-    ),
+    by: pick(...starters),
     throws: pick(undefined, 'fresh', 'caused', 'cached', 'shared', 'string', 'expected', 'aborted'),
     kind: pick(SpanKind.INTERNAL, SpanKind.INTERNAL, SpanKind.CLIENT, SpanKind.CONSUMER),
     /** How it runs its children. With `all` and `detached`, some may outlive it. */
@@ -47,9 +37,22 @@ const nodeOf = (levels) =>
     isLayer: oneIn(6),
     /** Whether the provider is flushed as it throws, as Lambda's instrumentation does. */
     flushes: oneIn(20),
-    children: levels > 1 ? fc.array(nodeOf(levels - 1), { maxLength: 3 }) : fc.constant([]),
+    children:
+      levels > 1 ? fc.array(nodeOf(starters, levels - 1), { maxLength: 3 }) : fc.constant([]),
   });
-export const requests = fc.array(nodeOf(4), { minLength: 1, maxLength: 2 });
+const requestsBy = (...starters) => fc.array(nodeOf(starters, 4), { minLength: 1, maxLength: 2 });
+
+const OURS = ['withSpan', 'record', 'recordAndWrap', 'record, handled'];
+export const requests = requestsBy(
+  'instrumentation',
+  'instrumentation',
+  'as a string',
+  'green',
+  'nobody',
+  ...OURS,
+);
+/** Requests with our calls alone, also those that have no like on the stock SDK. */
+export const ourRequests = requestsBy(...OURS, 'Collector', 'batch', 'batch, failures');
 
 export const program = fc.record({
   requests,
@@ -81,6 +84,24 @@ const RECORDERS = {
   'record, handled': (_, error) => record(error, { handled: true }),
   recordAndWrap: (span, error) =>
     recordAndWrap(error, 'up', { properties: { [`of.${span.name}`]: 1 } }),
+};
+
+async function inBatch(name, work, spans) {
+  const task = () => work(trace.getActiveSpan());
+  const { error } = await batch(`all of ${name}`, [0], task, { spanName: () => name, spans });
+  if (error) throw error;
+}
+
+/** Our calls that start the span themselves. */
+const STARTERS = {
+  withSpan: (name, work, kind) => withSpan(name, { kind }, work),
+  async Collector(name, work) {
+    const collector = new Collector();
+    await collector.try(name, () => work(trace.getActiveSpan()));
+    collector.throwIfErrors();
+  },
+  batch: (name, work) => inBatch(name, work, 'all'),
+  'batch, failures': (name, work) => inBatch(name, work, 'failures'),
 };
 
 /** What a program without this library does in place of each of its calls. */
@@ -160,7 +181,7 @@ function applicationOf(way, { flush, failed, requestsByTrace }) {
         if (isFailure(error)) failed.add(name);
         throw error;
       });
-    if (by === 'withSpan' && way !== 'stock') return withSpan(name, { kind }, noted);
+    if (STARTERS[by] && way !== 'stock') return STARTERS[by](name, noted, kind);
     const recorder = RECORDERS[(way === 'stock' && IN_STOCK[by]) || by];
     const isPlain = by !== 'withSpan';
     return trace.getTracer('program').startActiveSpan(name, { kind }, async (span) => {

@@ -3,7 +3,14 @@
 import { SpanStatusCode } from '@opentelemetry/api';
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { allOf, MAX_WAIT, program, requests, run } from '../../support/random-program.js';
+import {
+  allOf,
+  MAX_WAIT,
+  ourRequests,
+  program,
+  requests,
+  run,
+} from '../../support/random-program.js';
 import { eventsOf, idOf, millis, useSettings } from '../../support/tracing.js';
 
 const OUR_KEYS = /^(failure\.|error\.type$|operation\.(outcome|reason)$|of\.)/;
@@ -171,7 +178,7 @@ test('our own records give the same events with the processor and without', asyn
   const seesAll = ({ runs, onError }) => runs === 'in turn' && /^(rethrows|wraps)/.test(onError);
   const asOurs = (each) => ({
     ...each,
-    by: /^record/.test(each.by) && seesAll(each) ? each.by : 'withSpan',
+    by: /^record/.test(each.by) && !seesAll(each) ? 'withSpan' : each.by,
     neverEnds: false,
     isRecordOnly: false,
     isLayer: false,
@@ -186,7 +193,7 @@ test('our own records give the same events with the processor and without', asyn
       })
       .sort();
   await fc.assert(
-    fc.asyncProperty(requests, async (given) => {
+    fc.asyncProperty(ourRequests, async (given) => {
       const plan = { requests: given.map(asOurs), overlap: true, spanLimits: {}, options: {} };
       expect(carriersOf(await run(plan, 'processor'))).toEqual(
         carriersOf(await run(plan, 'alone')),

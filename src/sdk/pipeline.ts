@@ -246,7 +246,8 @@ export class Pipeline implements Tracker {
   /** The span itself if it can still be changed and will be passed on, or else a short one beneath it. */
   #carrierAt(tracked: TrackedSpan, { eventTime, time }: Call): TrackedSpan {
     if (tracked.isHeld) return tracked;
-    const span = SpanCopy.beneath(tracked.span, eventTime ?? hrTimeOf(Math.min(time, Date.now())));
+    const at = eventTime ?? hrTimeOf(new Date(Math.min(time, Date.now())));
+    const span = SpanCopy.beneath(tracked.span, at);
     const short = new TrackedSpan(span, this, tracked, tracked.context);
     short.end();
     return short;

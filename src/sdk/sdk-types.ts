@@ -9,7 +9,7 @@ import type {
   SpanStatus,
   TimeInput,
 } from '@opentelemetry/api';
-import { read, readText } from '../base/values.js';
+import { isObject, read, readText } from '../base/values.js';
 
 /** A span processor of any version of the OpenTelemetry SDK. */
 export interface SpanProcessor {
@@ -55,18 +55,16 @@ export interface SdkSpan extends Span {
 
 /** The attributes that the SDK makes of what `recordException` is given, if it makes any. */
 export function eventOfException(thrown: unknown): Record<string, string> | undefined {
-  if (typeof thrown === 'string') return { 'exception.message': thrown };
+  if (typeof thrown === 'string') return thrown ? { 'exception.message': thrown } : undefined;
   const code = read(thrown, 'code');
-  const fields = {
-    'exception.type':
-      code && typeof code === 'number'
-        ? `${code}`
-        : (readText(thrown, 'code') ?? readText(thrown, 'name')),
-    'exception.message': readText(thrown, 'message'),
-    'exception.stacktrace': readText(thrown, 'stack'),
+  const type = code && !isObject(code) ? String(code) : readText(thrown, 'name');
+  const [message, stack] = [readText(thrown, 'message'), readText(thrown, 'stack')];
+  if (!type && !message) return undefined;
+  return {
+    ...(type && { 'exception.type': type }),
+    ...(message && { 'exception.message': message }),
+    ...(stack && { 'exception.stacktrace': stack }),
   };
-  const given = Object.entries(fields).filter(([, value]) => value);
-  return given.length > 0 ? (Object.fromEntries(given) as Record<string, string>) : undefined;
 }
 
 /** Whether an argument of `addEvent` is its time, rather than its attributes. */
@@ -74,9 +72,10 @@ export function isTime(value: unknown): value is TimeInput {
   return typeof value === 'number' || value instanceof Date || Array.isArray(value);
 }
 
-/** A time as the SDK keeps it. A number is in epoch milliseconds. */
+/** A time as the SDK keeps it. A number is in epoch milliseconds, or by `performance.now()`. */
 export function hrTimeOf(time: TimeInput): HrTime {
   if (Array.isArray(time)) return time;
-  const millis = Number(time);
+  const isSinceStart = typeof time === 'number' && time <= performance.now();
+  const millis = isSinceStart ? performance.timeOrigin + time : Number(time);
   return [Math.floor(millis / 1e3), Math.round((millis % 1e3) * 1e6)];
 }

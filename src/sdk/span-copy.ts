@@ -16,6 +16,7 @@ import { lengthLimitOf, limitOf } from '../trace/span-limits.js';
 import { SCOPE_NAME } from '../trace/spans.js';
 import { eventOfException, hrTimeOf, isTime, type SdkEvent, type SdkSpan } from './sdk-types.js';
 import { copyOtherFields } from './span-fields.js';
+import { cutTo, fitted, isAttributeValue } from './span-values.js';
 
 /**
  * A copy of an ended span that can still be changed, within the SDK's limits, and is passed on in its
@@ -88,6 +89,7 @@ export class SpanCopy implements SdkSpan {
 
   setAttribute(key: string, value: AttributeValue | undefined): this {
     if (this.ended || !key || value === undefined || value === null) return this;
+    if (!isAttributeValue(value)) return this;
     if (!Object.hasOwn(this.attributes, key)) {
       this.#attributeCount ??= Object.keys(this.attributes).length;
       if (this.#attributeCount >= limitOf(this, 'attributeCountLimit')) {
@@ -101,7 +103,7 @@ export class SpanCopy implements SdkSpan {
   }
 
   setAttributes(attributes: Attributes): this {
-    for (const [key, value] of Object.entries(attributes)) this.setAttribute(key, value);
+    for (const [key, value] of Object.entries(attributes ?? {})) this.setAttribute(key, value);
     return this;
   }
 
@@ -121,13 +123,12 @@ export class SpanCopy implements SdkSpan {
 
   /** An event within the limits on its attributes. */
   eventOf(name: string, given: Attributes, time: HrTime): SdkEvent {
-    const most = limitOf(this, 'attributePerEventCountLimit');
-    const characters = lengthLimitOf(this);
-    const attributes: Attributes = {};
-    let count = 0;
-    for (const key of Object.keys(given))
-      if (++count <= most) attributes[key] = cutTo(characters, given[key]);
-    return { name, attributes, time, droppedAttributesCount: Math.max(0, count - most) };
+    const { attributes, droppedAttributesCount } = fitted(
+      this,
+      'attributePerEventCountLimit',
+      given,
+    );
+    return { name, attributes, time, droppedAttributesCount };
   }
 
   /** Past the limit the oldest go, as in the SDK. */
@@ -137,8 +138,17 @@ export class SpanCopy implements SdkSpan {
     this.events = events.slice(excess);
   }
 
-  addLink(link: Link): this {
-    if (this.ended || this.links.push(link) <= limitOf(this, 'linkCountLimit')) return this;
+  addLink({ context, attributes: given }: Link): this {
+    if (this.ended) return this;
+    const { attributes, droppedAttributesCount } = fitted(
+      this,
+      'attributePerLinkCountLimit',
+      given,
+    );
+    const link: Link = { context };
+    if (Object.keys(attributes).length > 0) link.attributes = attributes;
+    if (droppedAttributesCount > 0) link.droppedAttributesCount = droppedAttributesCount;
+    if (this.links.push(link) <= limitOf(this, 'linkCountLimit')) return this;
     this.links.shift();
     this.droppedLinksCount++;
     return this;
@@ -149,9 +159,11 @@ export class SpanCopy implements SdkSpan {
     return this;
   }
 
-  setStatus(status: SpanStatus): this {
+  setStatus({ code, message }: SpanStatus): this {
     const isFinal = this.ended || this.status.code === SpanStatusCode.OK;
-    if (!isFinal && status.code !== SpanStatusCode.UNSET) this.status = { ...status };
+    if (isFinal || code === SpanStatusCode.UNSET) return this;
+    const hasMessage = code === SpanStatusCode.ERROR && typeof message === 'string';
+    this.status = hasMessage ? { code, message } : { code };
     return this;
   }
 
@@ -167,11 +179,4 @@ export class SpanCopy implements SdkSpan {
 
   /** The span has ended already, and only the processor closes its copy. */
   end(): void {}
-}
-
-function cutTo<V>(characters: number | undefined, value: V): V {
-  if (!characters) return value;
-  if (Array.isArray(value)) return value.map((item) => cutTo(characters, item)) as V;
-  const isLong = typeof value === 'string' && value.length > characters;
-  return (isLong ? value.slice(0, characters) : value) as V;
 }

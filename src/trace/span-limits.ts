@@ -2,7 +2,8 @@ import type { Attributes } from '@opentelemetry/api';
 import { withinLimits } from '../base/settings.js';
 
 /** The SDK's limits on a count of things. */
-export type CountLimit = `${'attribute' | 'attributePerEvent' | 'event' | 'link'}CountLimit`;
+export type CountLimit =
+  `${`attribute${'' | 'PerEvent' | 'PerLink'}` | 'event' | 'link'}CountLimit`;
 
 const SDK_DEFAULT_COUNT = 128;
 

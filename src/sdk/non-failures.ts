@@ -45,7 +45,9 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   if (isHangUp(originalOf(nonFailure.error))) return;
   const isInDoubt =
     isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
-  if (!isInDoubt || !tracked.entry?.isRed) return;
+  const { entry } = tracked;
+  // An entry span that is red for an expected error will not stay so.
+  if (!isInDoubt || !entry?.isRed || entry.nonFailure?.outcome === 'expected') return;
   const { error, call } = nonFailure;
   // If this span had only its message, the record is of a span above, and came after this one's end.
   const eventTime = spanOf(call.context) === span ? call.eventTime : undefined;

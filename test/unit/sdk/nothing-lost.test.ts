@@ -4,7 +4,7 @@ import { withSpan } from 'otel-errors';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { caught, raise } from '../../support/helpers.js';
 import { failAndEnd, instrumented, start, useProcessor } from '../../support/processor.js';
-import { millis } from '../../support/tracing.js';
+import { millis, useSettings } from '../../support/tracing.js';
 
 const LAYER = { attributes: { 'http.route': '/' } };
 const failing = (name, thrown) => caught(() => instrumented(name, () => raise(thrown)));
@@ -81,9 +81,18 @@ test.each([
   expect(carriers()).toEqual(['first', 'sampled']);
 });
 
-describe('a cancellation that proves to be a failure', () => {
-  const aborted = () => AbortSignal.abort().reason;
+const aborted = () => AbortSignal.abort().reason;
 
+test('a cancellation is no failure where the request is red only for an expected error', () => {
+  useSettings({ classify: ({ message }) => (message === 'not found' ? 'expected' : undefined) });
+  const { passed, carriers } = useProcessor();
+  const server = start('server');
+  failAndEnd(start('layer', server, LAYER), aborted());
+  failAndEnd(server, new Error('not found'));
+  expect([carriers(), passed.map(({ status }) => status.code)]).toEqual([[], [0, 0]]);
+});
+
+describe('a cancellation that proves to be a failure', () => {
   test('keeps no other span waiting past maxWait', () => {
     const { names } = useProcessor({ maxWait: 100 });
     const server = start('server');

@@ -40,7 +40,43 @@ const nodeOf = (starters, levels) =>
     children:
       levels > 1 ? fc.array(nodeOf(starters, levels - 1), { maxLength: 3 }) : fc.constant([]),
   });
-const requestsBy = (...starters) => fc.array(nodeOf(starters, 4), { minLength: 1, maxLength: 2 });
+
+const unless = (key, odd, plain) => (node) =>
+  node[key] === odd ? { ...node, [key]: plain } : node;
+const FLAGS = [
+  'isRecordOnly',
+  'neverEnds',
+  'endsBeforeRecord',
+  'isLayer',
+  'flushes',
+  'knowsOnlyIds',
+];
+/** Some promises hold only where no span has a certain trait, so each program leaves a few out. */
+const OMISSIONS = {
+  ...Object.fromEntries(FLAGS.map((flag) => [flag, [unless(flag, true, false)]])),
+  aggregates: [unless('runs', 'allSettled', 'all')],
+  strings: [
+    unless('by', 'as a string', 'instrumentation'),
+    unless('throws', 'string', 'fresh'),
+    unless('onError', 'throws its message', 'rethrows'),
+  ],
+};
+
+/** A node and all beneath it, without the traits of these names. */
+export function without(traits, node) {
+  const plainer = traits
+    .flatMap((trait) => OMISSIONS[trait])
+    .reduce((next, omit) => omit(next), node);
+  return { ...plainer, children: node.children.map((child) => without(traits, child)) };
+}
+
+const requestsBy = (...starters) =>
+  fc
+    .tuple(
+      fc.array(nodeOf(starters, 4), { minLength: 1, maxLength: 2 }),
+      fc.subarray(Object.keys(OMISSIONS)),
+    )
+    .map(([nodes, traits]) => nodes.map((node) => without(traits, node)));
 
 const OURS = ['withSpan', 'record', 'recordAndWrap', 'record, handled'];
 export const requests = requestsBy(

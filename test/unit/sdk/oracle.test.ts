@@ -10,6 +10,7 @@ import {
   program,
   requests,
   run,
+  without,
 } from '../../support/random-program.js';
 import { eventsOf, idOf, millis, useSettings } from '../../support/tracing.js';
 
@@ -65,6 +66,12 @@ function expectOnlyListedDifferences(stock, ours, { spanLimits, requests, option
     const named = ({ events }) =>
       events.map(({ name }) => name).filter((name) => name !== 'exception');
     if (!spanLimits.eventCountLimit) expect(named(after)).toEqual(named(before));
+    else if (eventsOf(after).length <= eventsOf(before).length) {
+      expect(named(after)).toEqual(expect.arrayContaining(named(before)));
+      expect(after.droppedEventsCount, before.name).toBeGreaterThanOrEqual(
+        named(after).includes('began') ? 0 : 1,
+      );
+    }
 
     if (stock.failed.has(before.name))
       expect(after.status.code, before.name).toBe(before.status.code);
@@ -179,10 +186,6 @@ test('our own records give the same events with the processor and without', asyn
   const asOurs = (each) => ({
     ...each,
     by: /^record/.test(each.by) && !seesAll(each) ? 'withSpan' : each.by,
-    neverEnds: false,
-    isRecordOnly: false,
-    isLayer: false,
-    knowsOnlyIds: false,
     children: each.children.map(asOurs),
   });
   const carriersOf = ({ spans }) =>
@@ -194,7 +197,10 @@ test('our own records give the same events with the processor and without', asyn
       .sort();
   await fc.assert(
     fc.asyncProperty(ourRequests, async (given) => {
-      const plan = { requests: given.map(asOurs), overlap: true, spanLimits: {}, options: {} };
+      const known = given.map((each) =>
+        without(['neverEnds', 'isRecordOnly', 'isLayer', 'knowsOnlyIds'], each),
+      );
+      const plan = { requests: known.map(asOurs), overlap: true, spanLimits: {}, options: {} };
       expect(carriersOf(await run(plan, 'processor'))).toEqual(
         carriersOf(await run(plan, 'alone')),
       );
@@ -234,12 +240,7 @@ test('two processors export what one does', async () => {
 
 test('a failed request that is kept looks as it would if it were sampled', async () => {
   // A span in reserve can still take a record after its end, where a sampled one needs a short span.
-  const plain = (each) => ({
-    ...each,
-    isRecordOnly: false,
-    endsBeforeRecord: false,
-    children: each.children.map(plain),
-  });
+  const plain = (each) => without(['isRecordOnly', 'endsBeforeRecord'], each);
   const options = { keepFailedTraces: true, maxTracesPerSecond: 1000 };
   await fc.assert(
     fc.asyncProperty(requests, async ([request]) => {

@@ -77,6 +77,8 @@ export class TrackedSpan implements WatchedSpan {
 
   readonly #stockRecordException: Span['recordException'];
   #copy: SpanCopy | undefined;
+  /** The copy is not kept, and the SDK's span may be red for an error that was no failure. */
+  #wentOutRed: boolean | undefined;
   #eventChanges: EventChanges | undefined;
 
   constructor(
@@ -138,7 +140,7 @@ export class TrackedSpan implements WatchedSpan {
   }
 
   get isRed(): boolean {
-    return (this.#copy ?? this.span).status.code === SpanStatusCode.ERROR;
+    return this.#wentOutRed ?? this.current.status.code === SpanStatusCode.ERROR;
   }
 
   /** Whether a request or a message came into this process through it. */
@@ -298,6 +300,7 @@ export class TrackedSpan implements WatchedSpan {
   close(): SdkSpan {
     const { current } = this;
     if (this.#copy) this.#copy.ended = true;
+    this.#wentOutRed = this.isRed;
     this.#stage = 'passed on';
     this.#copy = this.#scope = this.#nonFailure = this.parentContext = undefined;
     return current;

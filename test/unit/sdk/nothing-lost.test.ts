@@ -83,14 +83,20 @@ test.each([
 
 const aborted = () => AbortSignal.abort().reason;
 
-test('a cancellation is no failure where the request is red only for an expected error', () => {
-  useSettings({ classify: ({ message }) => (message === 'not found' ? 'expected' : undefined) });
-  const { passed, carriers } = useProcessor();
-  const server = start('server');
-  failAndEnd(start('layer', server, LAYER), aborted());
-  failAndEnd(server, new Error('not found'));
-  expect([carriers(), passed.map(({ status }) => status.code)]).toEqual([[], [0, 0]]);
-});
+test.each(['before', 'after'])(
+  'a cancellation %s an expected error at the entry span is no failure',
+  (when) => {
+    useSettings({ classify: ({ message }) => (message === 'not found' ? 'expected' : undefined) });
+    const { passed, carriers } = useProcessor({ maxWait: 10 });
+    const server = start('server');
+    const layer = start('layer', server, LAYER);
+    if (when === 'before') failAndEnd(layer, aborted());
+    failAndEnd(server, new Error('not found'));
+    vi.advanceTimersByTime(10);
+    if (when === 'after') failAndEnd(layer, aborted());
+    expect([carriers(), passed.map(({ status }) => status.code)]).toEqual([[], [0, 0]]);
+  },
+);
 
 describe('a cancellation that proves to be a failure', () => {
   test('keeps no other span waiting past maxWait', () => {

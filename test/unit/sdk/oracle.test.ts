@@ -173,7 +173,9 @@ test('every difference from stock is a listed one', async () => {
       const due = shown(alone).filter(
         (key) => alone.failed.has(key.slice(3)) && !key.endsWith('?'),
       );
-      if (!plan.spanLimits.eventCountLimit)
+      // What is added after the event has gone out stays on its own span, and so needs that to end.
+      const allEnd = !allOf(plan.requests).some(({ neverEnds }) => neverEnds);
+      if (allEnd && !plan.spanLimits.eventCountLimit)
         expect(shown(processed)).toEqual(expect.arrayContaining(due));
     }),
     SEEDED,

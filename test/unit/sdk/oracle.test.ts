@@ -9,9 +9,9 @@ import {
   ourRequests,
   program,
   requests,
-  run,
   without,
-} from '../../support/random-program.js';
+} from '../../support/oracle/programs.js';
+import { run } from '../../support/oracle/run.js';
 import { eventsOf, idOf, millis, useSettings } from '../../support/tracing.js';
 
 const OUR_KEYS = /^(failure\.|error\.type$|operation\.(outcome|reason)$|of\.)/;

@@ -170,12 +170,11 @@ test('every difference from stock is a listed one', async () => {
       expectOnlyListedDifferences(stock, processed, plan, true);
       expectPromisesOfTheProcessor(processed, plan);
       const shown = ({ spans, events }) => [...spans, ...events].flatMap(propertiesIn);
-      const due = shown(alone).filter(
-        (key) => alone.failed.has(key.slice(3)) && !key.endsWith('?'),
-      );
-      // What is added after the event has gone out stays on its own span, and so needs that to end.
-      const allEnd = !allOf(plan.requests).some(({ neverEnds }) => neverEnds);
-      if (allEnd && !plan.spanLimits.eventCountLimit)
+      // What is added after the event has gone out stays on its own span, so that must be exported.
+      const isDue = (name) =>
+        alone.failed.has(name) && stock.spans.some((span) => span.name === name);
+      const due = shown(alone).filter((key) => isDue(key.slice('of.'.length)));
+      if (!plan.spanLimits.eventCountLimit)
         expect(shown(processed)).toEqual(expect.arrayContaining(due));
     }),
     SEEDED,

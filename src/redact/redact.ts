@@ -2,7 +2,7 @@ import { memoized } from '../base/memo.js';
 import { either, matchAt } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
 import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
-import { anySecretKey, isSecretKey } from './secret-keys.js';
+import { isSecretKey } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
 import { startOfQuery, withoutSecretLiterals } from './sql.js';
 import { USER_DATA } from './user-data.js';
@@ -32,7 +32,6 @@ const namesASecret = /* @__PURE__ */ memoized((name) => {
 /** The rules as they are run. They are compiled at first use, so that importing costs nothing. */
 let formats: readonly TextRule[] | undefined;
 let anyFormat: RegExp | undefined;
-let anyKey: RegExp | undefined;
 
 /**
  * Replaces the secrets that can be recognised in a text. Takes time linear in its length.
@@ -43,8 +42,7 @@ export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean
   try {
     const rest = mayHoldFormat(text) ? redactFormats(text) : text;
     const query = startOfQuery(rest);
-    const hasLiterals = query >= 0 && mayHoldKey(rest);
-    const withoutLiterals = hasLiterals ? withoutSecretLiterals(rest, REDACTED, query) : rest;
+    const withoutLiterals = query >= 0 ? withoutSecretLiterals(rest, REDACTED, query) : rest;
     return redactPairs(redactFlags(withoutLiterals), isHarmless);
   } catch {
     // One secret of many megabytes overflows the stack of the engine's regular expressions.
@@ -55,13 +53,6 @@ export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean
 function mayHoldFormat(text: string): boolean {
   anyFormat ??= new RegExp(either(compile().map(({ clue, pattern }) => clue ?? pattern)));
   return anyFormat.test(text);
-}
-
-/** Reading a query is costly, and most name no secret. */
-function mayHoldKey(text: string): boolean {
-  // `key` stands for the variables, such as `MAPS_KEY`.
-  anyKey ??= new RegExp(`${anySecretKey()}|key`, 'i');
-  return anyKey.test(text) || !!settings().redactKeys;
 }
 
 /**

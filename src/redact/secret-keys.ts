@@ -1,5 +1,5 @@
 import { memoized } from '../base/memo.js';
-import { either, type Rule } from '../base/patterns.js';
+import type { Rule } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
 
 // A pattern here reads a key's words in lower case, joined by `_`: `X-ApiKey` is `x_api_key`. Each
@@ -64,13 +64,6 @@ export const isSecretKey: (key: string) => boolean = /* @__PURE__ */ memoized((k
 /** Whether even a number under a secret key is a secret. One under `token` is a count or a time. */
 export function isSecretNumberKey(key: string): boolean {
   return NUMERIC_SECRET.test(key) || !!settings().redactKeys?.(key);
-}
-
-/** The source of a pattern for the letters of any secret key, whatever stands around and between its words. */
-export function anySecretKey(): string {
-  return either(SECRET_KEYS.map(({ pattern }) => pattern))
-    .replace(/\(\^\|_\)|\(_\|\$\)|[$^]/g, '')
-    .replace(/_\??/g, '[^a-z]*');
 }
 
 function looksSecret(key: string): boolean {

@@ -6,6 +6,7 @@ import { recordCrash } from '../trace/crash.js';
 import { framesOf } from '../tree/frames.js';
 import { waitFor } from './bounded-wait.js';
 import { checkApiVersions } from './registered-sdk.js';
+import { writeToStderr } from './stderr.js';
 
 /** The ways in which one caller of `recordCrashes` gets its spans out. */
 export interface Exporter {
@@ -187,5 +188,5 @@ function knowsOnlyNode(error: unknown): boolean {
 
 function print(thrown: unknown): void {
   const color = process.stderr.isTTY === true && !process.env.NO_COLOR;
-  process.stderr.write(`${report(thrown, { color })}\n`);
+  writeToStderr(`${report(thrown, { color })}\n`);
 }

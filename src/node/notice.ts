@@ -1,6 +1,6 @@
 import { shared } from '../base/shared.js';
-import { quietly } from '../base/values.js';
 import { printable } from '../describe/terminal.js';
+import { writeToStderr } from './stderr.js';
 
 const said = /* @__PURE__ */ shared('notices', () => new Set<string>());
 
@@ -13,5 +13,5 @@ export function isSdkDisabled(): boolean {
 export function notice(message: string): void {
   if (isSdkDisabled() || said().has(message)) return;
   said().add(message);
-  quietly(() => process.stderr.write(`otel-errors: ${printable(message)}\n`));
+  writeToStderr(`otel-errors: ${printable(message)}\n`);
 }

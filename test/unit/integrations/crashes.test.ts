@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { recordCrashes } from 'otel-errors/node';
 import { describe, expect, test } from 'vitest';
 
@@ -56,6 +57,23 @@ test('a shutdown that hangs, or a second crash, still ends with 1', () => {
     stderr: expect.stringContaining('Error: second'),
   });
 });
+
+test.each([
+  ['a crash', ['test/programs/crash.mjs', 'hangs'], 1],
+  ['a notice', ['--import', 'otel-errors/register', '-e', 'setTimeout(() => {}, 200)'], 0],
+])(
+  '%s after the reader of stderr has gone leaves the exit code as it is',
+  async (_, args, code) => {
+    const child = spawn(process.execPath, args, {
+      stdio: ['ignore', 'ignore', 'pipe'],
+      env: { ...process.env, OTEL_ERRORS_UNKNOWN: '1' },
+      timeout: 20_000,
+      killSignal: 'SIGKILL',
+    });
+    child.stderr.destroy();
+    expect(await once(child, 'exit')).toEqual([code, null]);
+  },
+);
 
 test("a worker's crash still reaches its parent", () => {
   expect(crash(['in a worker'])).toMatchObject({

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inTemporaryFolder, pack, root, run, tsc } from './shell.mjs';
 
-// Case 95: an optional peer that is older than its adapter needs must not stop the install.
+// An optional peer that is older than its adapter needs must not stop the install.
 const SDK = ['@opentelemetry/api@1.9', '@opentelemetry/sdk-trace-node@2.12', 'pino@8.11'];
 
 inTemporaryFolder((folder) => {

@@ -3,7 +3,7 @@ import { attributesOf } from './attributes.js';
 import type { Description } from './description.js';
 import { fingerprintOf } from './fingerprint.js';
 import type { FieldValue } from './properties.js';
-import { describeHere, viewOf } from './reading.js';
+import { describeHere, viewOf } from './views.js';
 
 /**
  * An error as one flat, redacted object for any logger: the attributes of its exception event, and

@@ -6,7 +6,7 @@ import { clean } from '../redact/text.js';
 import { thrownValueOf } from '../tree/state.js';
 import { subjectAt, type Visit } from '../tree/walk.js';
 import { codeAt } from './identity.js';
-import { viewOf } from './reading.js';
+import { viewOf } from './views.js';
 
 /** An answer for an HTTP client, in the form of RFC 9457. */
 export interface Problem {

@@ -3,10 +3,10 @@ import { read } from '../base/values.js';
 import { idsOf } from '../guard/contexts.js';
 import { moreMark } from '../redact/snapshot.js';
 import type { Description } from './description.js';
-import { describeHere } from './reading.js';
 import type { Section } from './sections.js';
 import { fieldsText, joinWithin } from './stack-trace.js';
 import { type Paint, painter, printable } from './terminal.js';
+import { describeHere } from './views.js';
 
 /** Options of `report`. */
 export interface ReportOptions {

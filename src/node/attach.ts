@@ -2,7 +2,7 @@ import { isMainThread } from 'node:worker_threads';
 import { shared } from '../base/shared.js';
 import { quietly } from '../base/values.js';
 import { configure } from '../guard/configure.js';
-import { type Joined, join } from '../sdk/join.js';
+import { type Joined, join } from '../sdk/joining/join.js';
 import { type ErrorSpanProcessorOptions, processorSettings } from '../sdk/options.js';
 import { recordCrashes } from './crashes.js';
 import { flushAtTheEnd } from './endings.js';

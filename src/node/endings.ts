@@ -2,8 +2,8 @@
 
 import { isMainThread } from 'node:worker_threads';
 import { read } from '../base/values.js';
-import { isAlarmListener } from '../sdk/alarm.js';
-import type { Joined } from '../sdk/join.js';
+import type { Joined } from '../sdk/joining/join.js';
+import { isAlarmListener } from '../sdk/waiting/alarm.js';
 import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;

@@ -1,3 +1,3 @@
 export type { ErrorSpanProcessorOptions } from './options.js';
 export { ErrorSpanProcessor } from './processor.js';
-export type { SpanProcessor } from './sdk-types.js';
+export type { SpanProcessor } from './spans/sdk-types.js';

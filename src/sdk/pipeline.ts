@@ -6,19 +6,23 @@ import { isWaiting, recordsOf } from '../failure/records.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
 import { fittedTo } from '../trace/span-limits.js';
 import { endUnfinished, showLayers } from '../trace/write.js';
-import { Downstream } from './downstream.js';
-import { FailedTraces } from './failed-traces.js';
-import { FailureEvent } from './failure-event.js';
-import { Gains } from './gains.js';
-import { dismissFailures, reconsiderCancellation, showNonFailure } from './non-failures.js';
-import { OpenSpans } from './open-spans.js';
+import { Downstream } from './exporting/downstream.js';
 import type { ProcessorSettings } from './options.js';
-import { recordException } from './record-exception.js';
-import { hrTimeOf, type SdkSpan } from './sdk-types.js';
-import { SpanCopy } from './span-copy.js';
-import { failureOf, summarize } from './summary.js';
-import { type Request, TrackedSpan, type Tracker } from './tracked-span.js';
-import { WaitingRoom } from './waiting-room.js';
+import { FailedTraces } from './sampling/failed-traces.js';
+import { hrTimeOf, type SdkSpan } from './spans/sdk-types.js';
+import { SpanCopy } from './spans/span-copy.js';
+import {
+  dismissFailures,
+  reconsiderCancellation,
+  showNonFailure,
+} from './tracking/non-failures.js';
+import { OpenSpans } from './tracking/open-spans.js';
+import { recordException } from './tracking/record-exception.js';
+import { type Request, TrackedSpan, type Tracker } from './tracking/tracked-span.js';
+import { WaitingRoom } from './waiting/waiting-room.js';
+import { FailureEvent } from './writing/failure-event.js';
+import { Gains } from './writing/gains.js';
+import { failureOf, summarize } from './writing/summary.js';
 
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
 const MAX_WAITING_OF_A_REQUEST = 1024;

@@ -1,8 +1,8 @@
 import type { Context } from '@opentelemetry/api';
 import { requireType, withMethod } from '../guard/arguments.js';
-import { Front, finishAll } from './front.js';
+import { Front, finishAll } from './joining/front.js';
 import { type ErrorSpanProcessorOptions, OPTIONS, processorSettings } from './options.js';
-import type { SpanProcessor } from './sdk-types.js';
+import type { SpanProcessor } from './spans/sdk-types.js';
 
 /**
  * Makes all spans follow this library's guarantees, whoever wrote them: one exception event for each

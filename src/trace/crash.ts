@@ -1,5 +1,5 @@
 import { trace } from '../base/api.js';
-import { nowhere } from '../describe/reading.js';
+import { nowhere } from '../describe/views.js';
 import { contextFrom } from '../error/inspect.js';
 import { toError } from '../error/panic-error.js';
 import { layersOf } from '../failure/layers.js';

@@ -1,4 +1,4 @@
-// Cases 39 and 50 to 55: what a record says of the errors of real libraries, against loopback.
+// What a record says of the errors of real libraries, against loopback.
 import { exec, execSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
@@ -203,7 +203,7 @@ test.each(Object.keys(ROWS))('%s', async (name) => {
   expectDetails(await make(), details);
 });
 
-test('case 50: two statuses are two faults', async () => {
+test('two statuses are two faults', async () => {
   const [denied, busy] = [eventFor(await s3Head(403)), eventFor(await s3Head(503))];
   expect(denied['failure.fingerprint']).not.toBe(busy['failure.fingerprint']);
 });
@@ -213,7 +213,7 @@ test("an upstream's details stay off the span, where they would pass for its own
   expect(Object.keys(spans()[0].attributes).sort()).toEqual(['error.type', 'failure.fingerprint']);
 });
 
-test("case 53: GraphQL's originalError is followed, and got's empty cause is not", async () => {
+test("GraphQL's originalError is followed, and got's empty cause is not", async () => {
   const located = new GraphQLError('failed', {
     originalError: Object.assign(new Error('root'), { code: 'E_ROOT' }),
   });
@@ -229,7 +229,7 @@ test.each([
   ['exec', () => rejection(promisify(exec)(NOISY))],
   ['execSync', () => caught(() => execSync(NOISY, { stdio: 'pipe' }))],
   ['execa', () => rejection(execa(NOISY, { shell: true }))],
-])('case 54: the last line of %s is kept, redacted', async (_, run) => {
+])('the last line of %s is kept, redacted', async (_, run) => {
   const event = eventFor(await run());
   expect(event['exception.message']).toMatch(
     /^Command failed[\s\S]*first token=\[REDACTED\]\n[\s\S]*truncated[\s\S]*disk full token=\[REDACTED\]\s*$/,
@@ -240,7 +240,7 @@ test.each([
 test.each([
   ['zod 4', z],
   ['zod 3', z3],
-])('case 55: all 26 issues of %s are shown', (_, zod) => {
+])('all 26 issues of %s are shown', (_, zod) => {
   const letters = [...'abcdefghijklmnopqrstuvwxyz'];
   const schema = zod.object({
     order: zod.object(Object.fromEntries(letters.map((key) => [key, zod.number()]))),
@@ -272,7 +272,7 @@ test.each([
         (call) => call.cancel(),
       ),
   ],
-])('case 39: %s has the outcome %s', async (_, outcome, make) => {
+])('%s has the outcome %s', async (_, outcome, make) => {
   const error = await make();
   caught(() => withSpan('s', () => raise(error)));
   expect([spans()[0].attributes['operation.outcome'], spans()[0].events.length]).toEqual([
@@ -281,7 +281,7 @@ test.each([
   ]);
 });
 
-test('case 99: Knex on MySQL gives the query without its values, and one fingerprint', async () => {
+test('Knex on MySQL gives the query without its values, and one fingerprint', async () => {
   const refusalOf = (sql) => ({
     code: 1062,
     message: `Duplicate entry ${/'.*?'/.exec(sql)} for key 'users.email'`,
@@ -305,7 +305,7 @@ test('case 99: Knex on MySQL gives the query without its values, and one fingerp
 describe.each([
   ['ws', WebSocket],
   ['the built-in WebSocket', globalThis.WebSocket],
-])('case 108: %s', (_, Socket) => {
+])('%s', (_, Socket) => {
   const next = (url, type) =>
     new Promise((resolve) => {
       const socket = new Socket(url);
@@ -333,7 +333,7 @@ describe.each([
   });
 });
 
-test('case 110: a digest that a framework sets on our wrapper is shown', () => {
+test('a digest that a framework sets on our wrapper is shown', () => {
   const error = Object.assign(wrap(new Error('x'), 'render'), { digest: '2951830713' });
   expect(eventFor(error)['exception.stacktrace']).toContain('render: x {"digest":"2951830713"}');
 });

@@ -1,4 +1,4 @@
-// Case 56, with stacks that JavaScriptCore and SpiderMonkey have just written.
+// Stacks that JavaScriptCore and SpiderMonkey have just written.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { fingerprint, logFields } from 'otel-errors';

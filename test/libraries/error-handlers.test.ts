@@ -1,4 +1,4 @@
-// Cases 41, 42 and 47: each handler beside the framework's own.
+// Each handler beside the framework's own.
 import { once } from 'node:events';
 import { connect } from 'node:http2';
 import auth from '@fastify/auth';
@@ -175,7 +175,7 @@ test('Fastify over HTTP/2 gets its problem', async () => {
   ]);
 });
 
-describe('case 47: a 500 under pino-http', () => {
+describe('a 500 under pino-http', () => {
   const failing = passing(() => wrap(new Error('token=abc'), { hint: 'h' }));
   async function entriesOf(loggerOptions, httpOptions, handlerOptions) {
     const { stream, entries, lines } = lineSink();

@@ -1,4 +1,4 @@
-// Cases 43 to 48: a logger with logErrors shows at least what the stock one does, redacted, and hides
+// A logger with logErrors shows at least what the stock one does, redacted, and hides
 // whatever its own settings hid.
 import axios from 'axios';
 import { configure, redact, wrap } from 'otel-errors';
@@ -77,7 +77,7 @@ describe.each([
       { serializers: { err: ({ name }) => ({ name }) } },
       ['db is down', 'E_DOWN', 'loggers.test'],
     ],
-  ])('case 44: what %s hid stays hidden', (_, options, hidden) => {
+  ])('what %s hid stays hidden', (_, options, hidden) => {
     for (const call of [
       (log, err) => log.error({ err }, 'failed'),
       (log, err) => log.child({ err }).error('failed'),
@@ -117,7 +117,7 @@ test("an HTTP client's error shows no body, header or query", async () => {
   ]);
 });
 
-describe('case 102: an error is safe wherever it stands', () => {
+describe('an error is safe wherever it stands', () => {
   const loggers = {
     pino: (stream) => pino(forPino({ serializers: { own: (value) => value } }), stream),
     winston: (stream) =>
@@ -170,7 +170,7 @@ test("a log call renders its error once, and runs the user's serializer once", (
 test.each([
   ['a logger', (stream) => pinoHttp({ logger: pino(forPino(), stream), autoLogging: false })],
   ['options', (stream) => pinoHttp({ ...forPino(), autoLogging: false }, stream)],
-])('cases 43 and 45: pino-http, given %s', async (_, create) => {
+])('pino-http, given %s', async (_, create) => {
   const { stream, lines, entries } = lineSink();
   const logged = create(stream);
   const url = await serve((request, response) => {
@@ -191,7 +191,7 @@ test.each([
 describe.each([
   ['winston', winston],
   ['winston 3.0', winstonOldest],
-])('case 48: %s', (_, library) => {
+])('%s', (_, library) => {
   const { format } = winston;
   const formats = {
     json: () => format.json(),

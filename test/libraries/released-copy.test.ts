@@ -65,7 +65,7 @@ describe.each([
   ['0.1 under our processor', released, ErrorSpanProcessor],
   ['0.2 under our processor', second, ErrorSpanProcessor],
   ['ours under the processor of 0.2', today, load('0.2', 'sdk/index').ErrorSpanProcessor],
-])('case 83: %s', (_, { withSpan }, Processor) => {
+])('%s', (_, { withSpan }, Processor) => {
   test.each([
     ['above', [withSpan, instrumented]],
     ['beneath', [instrumented, withSpan]],

@@ -18,7 +18,7 @@ function useSdk1(around = (next) => next) {
 const nested = (level) =>
   caught(() => level('a', () => level('b', () => level('c', () => raise(new Error('token=abc'))))));
 
-test('case 28: on SDK 1.30, three nested spans give one event', () => {
+test('on SDK 1.30, three nested spans give one event', () => {
   const spans = useSdk1();
   nested((name, fn) => plainSpan(name, () => raise(record(caught(fn)))));
   expect(spans().map(({ events }) => events.length)).toEqual([1, 0, 0]);

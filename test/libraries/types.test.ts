@@ -1,4 +1,4 @@
-// Case 49: the built declarations compile with an old `lib`, and against the oldest of each peer.
+// The built declarations compile with an old `lib`, and against the oldest of each peer.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';

@@ -1,4 +1,4 @@
-// Cases 33 to 37: a library makes the same of an error, however we have wrapped it.
+// A library makes the same of an error, however we have wrapped it.
 import { status as grpcStatus, Metadata } from '@grpc/grpc-js';
 import Boom from '@hapi/boom';
 import { NotFoundException } from '@nestjs/common';

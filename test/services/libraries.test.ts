@@ -103,7 +103,7 @@ function fingerprintsOf(answers) {
 }
 
 describe.each(['Knex', 'Sequelize', 'TypeORM', 'Prisma', 'Kysely', 'postgres.js'])(
-  'cases 100, 103 and 105: %s',
+  '%s',
   (library) => {
     test('a violation has one event with the code and the constraint, and a fingerprint for each constraint', async () => {
       const answers = [
@@ -131,7 +131,7 @@ describe.each(['Knex', 'Sequelize', 'TypeORM', 'Prisma', 'Kysely', 'postgres.js'
   },
 );
 
-test('case 104: errors of pg that the application catches have a fingerprint for each fault', async () => {
+test('errors of pg that the application catches have a fingerprint for each fault', async () => {
   const queries = [
     'select 1/0',
     'select 2/0',
@@ -148,7 +148,7 @@ test('case 104: errors of pg that the application catches have a fingerprint for
 });
 
 test.each(['OpenAI', 'Anthropic', 'AI SDK'])(
-  'case 101: %s has one event with the status, and no prompt',
+  '%s has one event with the status, and no prompt',
   async (client) => {
     const answers = [
       await ask(client, { answer: '429', prompt: 'annsmith' }),
@@ -164,7 +164,7 @@ test.each(['OpenAI', 'Anthropic', 'AI SDK'])(
   },
 );
 
-test('case 101: an answer that the AI SDK cannot read is not shown', async () => {
+test('an answer that the AI SDK cannot read is not shown', async () => {
   const answers = [];
   for (const answer of [
     'annsmith',
@@ -180,7 +180,7 @@ test('case 101: an answer that the AI SDK cannot read is not shown', async () =>
   ]);
 });
 
-test('case 106: three answers of 429 are three events, and a stream that the user aborts is cancelled', async () => {
+test('three answers of 429 are three events, and a stream that the user aborts is cancelled', async () => {
   expect((await ask('AI SDK', { answer: '429', prompt: 'a', retries: 2 })).events).toHaveLength(3);
   const { spans, events } = await ask('AI SDK stream', { answer: 'never', prompt: 'a' });
   const ofTheSdk = spans.filter(({ name }) => name.startsWith('ai.'));
@@ -188,7 +188,7 @@ test('case 106: three answers of 429 are three events, and a stream that the use
   expect(ofTheSdk.map(({ attributes }) => attributes['operation.outcome'])).toContain('cancelled');
 });
 
-test('cases 109 and 111: a gRPC error has one event, and an expected one leaves its client span not red', async () => {
+test('a gRPC error has one event, and an expected one leaves its client span not red', async () => {
   const clientSpanOf = ({ spans }) =>
     spans.find(
       ({ name, kind }) => name.includes('Orders') && [3, 'SPAN_KIND_CLIENT'].includes(kind),
@@ -204,7 +204,7 @@ test('cases 109 and 111: a gRPC error has one event, and an expected one leaves 
   ]);
 });
 
-test('case 107: a client that leaves is no failure, and an upstream that does is one', async () => {
+test('a client that leaves is no failure, and an upstream that does is one', async () => {
   const upload = async (asking) => {
     asking.write('x');
     await sleep(200);

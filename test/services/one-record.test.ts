@@ -1,4 +1,4 @@
-// Cases 22 to 27, with stock auto-instrumentation, read back from a real Jaeger.
+// One record of a failure, with stock auto-instrumentation, read back from a real Jaeger.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { exceptionsIn, traceOf } from './support/query.js';
@@ -71,7 +71,7 @@ describe.each(SET_UPS)('SDK $sdk, $modules, $application', ({ sdk, modules, appl
     expect(everything).toMatch(/api_key=\[REDACTED\].*values \(\$1, '\[REDACTED\]'\)/);
   });
 
-  test('case 27: a first attempt that fails has an event, and only its client span is red', () => {
+  test('a first attempt that fails has an event, and only its client span is red', () => {
     const [event, ...others] = exceptionsIn(retry);
     expect([event.span.name, others]).toEqual(['GET', []]);
     expect(event.attributes).toMatchObject(usesLibrary ? said : {});
@@ -80,7 +80,7 @@ describe.each(SET_UPS)('SDK $sdk, $modules, $application', ({ sdk, modules, appl
     );
   });
 
-  test('case 26: a timer that throws exports its event and the open spans', async () => {
+  test('a timer that throws exports its event and the open spans', async () => {
     const { code, stderr } = await service.exited;
     expect([code, stderr.includes(SECRET), exceptionsIn(crash).length]).toEqual([1, false, 1]);
     expect(stderr).toContain(`Trace: ${crash[0].traceId}`);
@@ -91,7 +91,7 @@ describe.each(SET_UPS)('SDK $sdk, $modules, $application', ({ sdk, modules, appl
 });
 
 describe.each([2, 3])('SDK %i without the processor', (sdk) => {
-  test('cases 23, 25 and 26: our own record is single, and not lost', async () => {
+  test('our own record is single, and not lost', async () => {
     const env = { APPLICATION: 'with the library', PROCESSOR: 'off', FRAMEWORKS: 'express' };
     const requests = ['fetch', 'pg', 'hang-up'].map((work) => ({ framework: 'express', work }));
     const traces = await tracesOf(await runService({ sdk, env }), requests);

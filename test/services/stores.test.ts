@@ -24,7 +24,7 @@ beforeAll(() =>
 );
 afterAll(() => pool.end());
 
-test('case 52: a unique violation, an unknown column and a missing value', async () => {
+test('a unique violation, an unknown column and a missing value', async () => {
   const duplicate = await rejection(pool.query('insert into users values ($1)', [PRIVATE]));
   expectDetails(duplicate, {
     'exception.type': 'DatabaseError',
@@ -40,7 +40,7 @@ test('case 52: a unique violation, an unknown column and a missing value', async
   });
 });
 
-test('case 52: a deadlock', async () => {
+test('a deadlock', async () => {
   const clients = await Promise.all([pool.connect(), pool.connect()]);
   const lock = (at, email) =>
     clients[at].query('update users set age = 1 where email = $1', [email]);
@@ -55,12 +55,12 @@ test('case 52: a deadlock', async () => {
   });
 });
 
-test('case 63: input that Postgres echoes does not move the fingerprint', async () => {
+test('input that Postgres echoes does not move the fingerprint', async () => {
   const cast = async (input) => fingerprint(await rejection(pool.query('select $1::int', [input])));
   expect(await cast('abc')).toBe(await cast('two words'));
 });
 
-test('case 58: Drizzle gives the query, and not its values', async () => {
+test('Drizzle gives the query, and not its values', async () => {
   const users = pgTable('users', { email: text() });
   const error = await rejection(
     drizzle(pool)
@@ -97,15 +97,12 @@ async function attemptsOf(processor, data = {}) {
   return job.attemptsMade;
 }
 
-test.each(Object.keys(WAYS))(
-  "case 34: BullMQ's UnrecoverableError, %s, is not retried",
-  async (way) => {
-    expect(
-      await attemptsOf(async () => raise(await WAYS[way](new UnrecoverableError('declined')))),
-    ).toBe(1);
-    expect(await attemptsOf(resolve('test/installs/.cache/app/sandboxed.cjs'), { way })).toBe(1);
-  },
-);
+test.each(Object.keys(WAYS))("BullMQ's UnrecoverableError, %s, is not retried", async (way) => {
+  expect(
+    await attemptsOf(async () => raise(await WAYS[way](new UnrecoverableError('declined')))),
+  ).toBe(1);
+  expect(await attemptsOf(resolve('test/installs/.cache/app/sandboxed.cjs'), { way })).toBe(1);
+});
 
 test('the recipe for BullMQ records each attempt, and leaves the retries alone', async () => {
   expect(await attemptsOf(processMail(() => raise(new Error('no route'))))).toBe(3);

@@ -49,7 +49,7 @@ test('NestJS keeps its own client errors, and a failure is a problem with one ev
   assert.equal(events().length, 1);
 });
 
-test('case 92: the caller of a microservice is answered as without the filter', async (t) => {
+test('the caller of a microservice is answered as without the filter', async (t) => {
   class Messages {
     refuses() {
       throw new RpcException('no such order');

@@ -24,14 +24,14 @@ describe.concurrent.each([2, 3])('SDK %i', (sdk) => {
       { signal: 'SIGTERM', stdout: 'Error\ncleaned up after SIGTERM\n' },
       ['open'],
     ],
-  ])('case 84: %s', async (ending, behaviour, open) => {
+  ])('%s', async (ending, behaviour, open) => {
     const [stock, ours] = await both({ sdk, ending });
     expect([stock.behaviour, stock.names]).toMatchObject([behaviour, []]);
     expect([ours.names, ours.events]).toEqual([['healthy', 'job', ...open, 'query'], [ONE_EVENT]]);
   });
 
   test.each(['SIGTERM', 'SIGINT'])(
-    'case 85: a server that drains on %s answers, and that is exported',
+    'a server that drains on %s answers, and that is exported',
     async (SIGNAL) => {
       const [, ours] = await both({ sdk, ending: 'a server that drains', env: { SIGNAL } });
       expect([ours.behaviour, ours.names]).toEqual([
@@ -41,7 +41,7 @@ describe.concurrent.each([2, 3])('SDK %i', (sdk) => {
     },
   );
 
-  describe.each(['a throw', 'a rejection'])('case 88: %s', (crash) => {
+  describe.each(['a throw', 'a rejection'])('%s', (crash) => {
     test.each([
       ['', 1, 'Error\n'],
       [', and a handler that exits', 3, 'Error\nlogged\n'],
@@ -56,7 +56,7 @@ describe.concurrent.each([2, 3])('SDK %i', (sdk) => {
 });
 
 describe.concurrent('other endings', () => {
-  test("case 88: Sentry's handler", async () => {
+  test("Sentry's handler", async () => {
     const [, ours] = await both({ ending: 'a throw, and Sentry' });
     expect([ours.behaviour.code, ours.events]).toEqual([1, [CRASH, ONE_EVENT]]);
   });
@@ -105,7 +105,7 @@ describe.concurrent('other endings', () => {
     );
   });
 
-  test('case 90: a throw at the top of a module is the crash, not a rejection that was handled before', async () => {
+  test('a throw at the top of a module is the crash, not a rejection that was handled before', async () => {
     const [, ours] = await both({ main: 'module.mjs' });
     expect([ours.stderr.split('\n')[0], ours.events]).toEqual([
       'Error: the throw',
@@ -113,7 +113,7 @@ describe.concurrent('other endings', () => {
     ]);
   });
 
-  test('case 91: a syntax error keeps its file and line', async () => {
+  test('a syntax error keeps its file and line', async () => {
     mkdirSync(`${folders[2]}/.cache`, { recursive: true });
     writeFileSync(`${folders[2]}/.cache/broken.mjs`, '\nexport const = 1;\n');
     const [stock, ours] = await both({ main: 'module.mjs', ending: 'a syntax error' });
@@ -121,7 +121,7 @@ describe.concurrent('other endings', () => {
     expect(ours.stderr).toContain('broken.mjs:2');
   });
 
-  test('case 91: --report-uncaught-exception writes its report', async () => {
+  test('--report-uncaught-exception writes its report', async () => {
     const reports = `${folders[2]}/reports`;
     mkdirSync(reports);
     const flags = [

@@ -51,7 +51,7 @@ describe.concurrent.each([1, 2, 3])('SDK %i', (sdk) => {
 });
 
 describe.concurrent('the rest of the set-up', () => {
-  test('case 86: the protocol and the headers stay those of the variables', async () => {
+  test('the protocol and the headers stay those of the variables', async () => {
     const setUp = { env: { OTEL_EXPORTER_OTLP_PROTOCOL: 'http/protobuf' } };
     const flags = ['--import', './stock-register.cjs'];
     const [stock, ours] = [
@@ -69,7 +69,7 @@ describe.concurrent('the rest of the set-up', () => {
     ]);
   });
 
-  test('case 87: a hand-made processor beside an exporter is not doubled, and its options hold', async () => {
+  test('a hand-made processor beside an exporter is not doubled, and its options hold', async () => {
     const { events } = await run(folders, {
       env: { BY_HAND: '1' },
       flags: ['--require', './provider.cjs', ...FLAG],
@@ -145,7 +145,7 @@ describe.concurrent('trouble is one line, and the service runs', () => {
       /of no SDK that it knows.*by hand/,
     ],
     [
-      'case 89: two versions of the API',
+      'two versions of the API',
       { flags: [...NODE_SDK, '--require', `${newerApi}/otel-errors/dist/cjs/register.js`] },
       /api 1\.10\.0 and the SDK on 1\.9\.1.*Install one version/,
     ],

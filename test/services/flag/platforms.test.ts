@@ -37,7 +37,7 @@ test.each([
   }
 });
 
-test('cases 87, 93, 94 and 97: Next.js with @vercel/otel', async () => {
+test('Next.js with @vercel/otel', async () => {
   const cwd = copyInto('sdk2', 'next', 'test/services/flag/next');
   const next = `${INSTALLS.sdk2}/node_modules/next/dist/bin/next`;
   const quiet = {

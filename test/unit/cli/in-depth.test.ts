@@ -1,4 +1,4 @@
-// Cases 112 to 114, and one fault in depth, on traces whose answer is known.
+// The list of faults, and one fault in depth, on traces whose answer is known.
 import { describe, expect, test } from 'vitest';
 import { runCommand } from '../../support/command.js';
 import { requestAt, serveTraces } from '../../support/jaeger-store.js';
@@ -14,7 +14,7 @@ const faultsIn = async (traces, args = [], store = {}) =>
 const jsonIn = async (traces, args = [], store = {}) =>
   JSON.parse((await faultsIn(traces, [...args, '--json'], store)).stdout);
 
-test('case 112: a red entry span with no record is listed by its operation and status', async () => {
+test('a red entry span with no record is listed by its operation and status', async () => {
   const answered = (name, status) => ({
     name,
     red: true,
@@ -35,7 +35,7 @@ test('case 112: a red entry span with no record is listed by its operation and s
   ]);
 });
 
-describe('case 113: every trace is counted', () => {
+describe('every trace is counted', () => {
   test.each([
     ['gives the newest', {}],
     [
@@ -52,7 +52,7 @@ describe('case 113: every trace is counted', () => {
       },
     ],
     ['has a bound of its own', { pick: (found) => found.slice(0, 100) }],
-    ['case 114: is Jaeger 1.40', { scopeKey: 'instrumentationLibrarySpans' }],
+    ['is Jaeger 1.40', { scopeKey: 'instrumentationLibrarySpans' }],
   ])('from a store that %s', async (_, store) => {
     const { stdout, stderr } = await faultsIn(
       spread(2500, () => ({ error: FAULT, children: Array(5).fill({}) })),

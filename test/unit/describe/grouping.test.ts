@@ -46,7 +46,7 @@ test.each(
     ['t.save is not a function', 'Xe.save is not a function'],
     ['nope', '<html>', '{a', ''].map((text) => caught(() => JSON.parse(text)).message),
   ].map((messages) => ({ messages })),
-)('case 63: $messages.0 is one fault whatever its input', ({ messages }) => {
+)('$messages.0 is one fault whatever its input', ({ messages }) => {
   expect(groupsOf(messages.map((message) => at(message)))).toBe(1);
 });
 
@@ -64,11 +64,9 @@ test.each([
   ['java.io.IOException in the gateway', 'java.net.SocketException in the gateway'],
   ['no route for /users/17', 'no route for /orders/17'],
   ['call to /api/users failed', 'call to /api/orders failed'],
-])('case 64: %s and %s are two', (first, second) =>
-  expect(groupsOf([at(first), at(second)])).toBe(2),
-);
+])('%s and %s are two', (first, second) => expect(groupsOf([at(first), at(second)])).toBe(2));
 
-test('case 65: a real minified build keeps its fingerprint when it is rebuilt', () => {
+test('a real minified build keeps its fingerprint when it is rebuilt', () => {
   const stackOfBuild = (otherCode) => {
     const contents = `${otherCode} function chargeCard(id) { throw new Error('declined'); } globalThis.keep = [chargeCard];
       try { globalThis.keep[0](); } catch ({ stack }) { console.log(stack); }`;

@@ -20,7 +20,7 @@ test.each([
     '    at apply (native)\n    at load (address at index.android.bundle:1:2345)',
   ],
   ['a path with a bracket', 'Error: x\n', '    at /srv/app (2)/load.js:1:2'],
-])('case 56: %s', (_, header, frames) => {
+])('%s', (_, header, frames) => {
   const error = withStack(header + frames);
   expect([framesOf(error), framesOf(deserialize(serialize(error)))]).toEqual([frames, frames]);
   expect(fingerprint(error)).not.toBe(

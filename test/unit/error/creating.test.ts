@@ -130,7 +130,7 @@ describe('wrap', () => {
     expect(withCause(a, null)).toBe(a);
   });
 
-  test('case 7: answers as the wrapped error does, and can be assigned to', () => {
+  test('answers as the wrapped error does, and can be assigned to', () => {
     const fields = { code: '23505', status: 409, statusCode: 409, digest: 'd', name: 'DbError' };
     const inner = wrap(Object.assign(new Error('dup'), fields), 'save');
     const outer = wrap(inner);

@@ -133,7 +133,7 @@ test('console.log shows the hint and the redacted properties, even in a cycle', 
   );
 });
 
-test('case 36: the code survives a throw in a worker thread', async () => {
+test('the code survives a throw in a worker thread', async () => {
   const [error] = await once(new Worker('./test/programs/wrappers.mjs'), 'error');
   expect([error.message, error.code, error.stack.includes('wrappers.mjs')]).toEqual([
     'load: x',

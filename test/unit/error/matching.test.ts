@@ -115,7 +115,7 @@ describe.each([
     expect(unwrapContext(travel(new Error('bare')))).toEqual([]);
   });
 
-  test('case 3: both errors of a using block match and are shown', () => {
+  test('both errors of a using block match and are shown', () => {
     const source = `{ using r = { [Symbol.dispose]() { throw ErrNotFound; } }; throw ErrPlain; }`;
     const compiled = new Function(
       'ErrNotFound',
@@ -129,7 +129,7 @@ describe.each([
     );
   });
 
-  test('case 4: the causes of verror are followed', () => {
+  test('the causes of verror are followed', () => {
     const error = travel(new VError(new VError.MultiError([ErrPlain, ErrNotFound]), 'outer'));
     expect([is(error, ErrPlain), is(error, ErrNotFound)]).toEqual([true, true]);
   });
@@ -185,7 +185,7 @@ test('a thrown object is still found inside its panic', () => {
   expect([is(wrap(thrown), thrown), as(wrap(thrown), Map)]).toEqual([true, thrown]);
 });
 
-test('case 16: an error of another realm is not a panic', () => {
+test('an error of another realm is not a panic', () => {
   const foreign = runInNewContext('new TypeError("x")');
   expect(as(wrap(foreign), PanicError)).toBeUndefined();
   expect(eventFor(foreign)['exception.type']).toBe('TypeError');

@@ -59,7 +59,7 @@ test('concurrency bounds the running tasks, and tasks may add tasks', async () =
   expect([most, finished]).toEqual([3, 31]);
 });
 
-test('case 19: a queued task runs in the trace that submitted it', async () => {
+test('a queued task runs in the trace that submitted it', async () => {
   const group = new WaitGroup({ concurrency: 1 });
   for (const user of ['ann', 'bob']) {
     withBaggage({ user }, () =>
@@ -82,7 +82,7 @@ test.each([
     "the signal's reason, wrapped",
     ({ signal }) => once(signal, 'abort').then(() => raise(wrap(signal.reason, 'b'))),
   ],
-])('case 20: with failFast, B is cancelled by %s, C skipped, and only A reported', async (_, b) => {
+])('with failFast, B is cancelled by %s, C skipped, and only A reported', async (_, b) => {
   const group = new WaitGroup({ concurrency: 2, failFast: true });
   group.go('A', () => raise(new Error('x')));
   group.go('B', b);

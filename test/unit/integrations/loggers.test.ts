@@ -137,7 +137,7 @@ test("pino keeps the user's hook, and describes an error bound to a child", () =
   expect([logMethod.mock.calls.length, entries[0].err['order.id']]).toEqual([1, 7]);
 });
 
-test("case 46: under instrumentation-pino, a bound error's fields are the log record's attributes", async () => {
+test("under instrumentation-pino, a bound error's fields are the log record's attributes", async () => {
   expect(await runProgram('log-sending.cjs')).toMatchObject([
     { 'exception.message': 'token=[REDACTED]', 'failure.hint': 'retry', 'order.id': 7 },
   ]);

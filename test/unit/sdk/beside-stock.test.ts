@@ -1,4 +1,4 @@
-// Cases 66 to 82: where the processor could be worse than the stock SDK alone.
+// Where the processor could be worse than the stock SDK alone.
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
@@ -33,7 +33,7 @@ const LAYER = { attributes: { 'http.route': '/orders' } };
 const unsampled = { sampler: createAlwaysRecordSampler(new AlwaysOffSampler()) };
 const messagesOf = (events) => events.map(({ attributes }) => attributes['exception.message']);
 
-describe('case 66: with a slow exporter', () => {
+describe('with a slow exporter', () => {
   /** The exporter answers once in each round, so the load is as high as stock can take, on any machine. */
   async function deliveredOf(around, { failsIn, endsAt, queue }) {
     const [delivered, answers] = [[], []];
@@ -99,7 +99,7 @@ describe.each([
   ['alone', () => ({ events: () => spans().flatMap(eventsOf) })],
   ['with the processor', useProcessor],
 ])('%s', (mode, setUp) => {
-  test("case 68: a cached error that was recorded on a worker's span fails each of its children anew", () => {
+  test("a cached error that was recorded on a worker's span fails each of its children anew", () => {
     const { events } = setUp();
     const cached = new Error('no connection');
     plainSpan('worker', () => {
@@ -112,7 +112,7 @@ describe.each([
     expect(events()).toHaveLength(101);
   });
 
-  test('case 69: two jobs that are rejected with one object each keep their own words', () => {
+  test('two jobs that are rejected with one object each keep their own words', () => {
     const { events } = setUp();
     const shared = new Error('connection is closed');
     const job = (name, command) =>
@@ -129,7 +129,7 @@ describe.each([
     ]);
   });
 
-  test('case 78: a poller that starts each round in the context of the last has one event a round', () => {
+  test('a poller that starts each round in the context of the last has one event a round', () => {
     const { events } = setUp();
     let last = context.active();
     for (let round = 0; round < 1000; round++) {
@@ -142,7 +142,7 @@ describe.each([
     expect(events()).toHaveLength(1000);
   });
 
-  test('case 82: each of 200 spans has the whole message, and the failure one event', () => {
+  test('each of 200 spans has the whole message, and the failure one event', () => {
     const { events, passed = spans() } = setUp();
     const expected = [];
     const climb = (depth) =>
@@ -203,7 +203,7 @@ test('one batch load that fifty resolvers repeat is one failure, to which all le
   ]);
 });
 
-test('case 70: under one long span, keepFailedTraces caps the failures and counts the rest', async () => {
+test('under one long span, keepFailedTraces caps the failures and counts the rest', async () => {
   const { processor, events, passed } = useProcessor(
     { keepFailedTraces: true, maxTracesPerSecond: 5 },
     unsampled,
@@ -223,7 +223,7 @@ test('case 70: under one long span, keepFailedTraces caps the failures and count
   expect(events().length).toBeLessThanOrEqual(5 + (performance.now() - began) / 200);
 });
 
-test('case 71: a handled attempt keeps its event, if its request fails after maxWait', async () => {
+test('a handled attempt keeps its event, if its request fails after maxWait', async () => {
   const { events } = useProcessor({ keepFailedTraces: true, maxWait: 5 }, unsampled);
   await withSpan('request', async () => {
     withSpan('attempt', () => record(new Error('in its span'), { handled: true }));
@@ -234,28 +234,25 @@ test('case 71: a handled attempt keeps its event, if its request fails after max
   expect(messagesOf(events()).sort()).toEqual(['in its span', 'in the open span', 'last']);
 });
 
-test.each([1, 2, 3])(
-  'case 72: with maxHeldSpans %i, every id leads to the event',
-  (maxHeldSpans) => {
-    const { passed, events } = useProcessor({ maxHeldSpans });
-    const request = start('request');
-    const queries = [1, 2, 3].map(() => start('query', start('route', request)));
-    const errors = queries.map((query) => context.with(under(query), () => record(new Error('x'))));
-    for (const query of queries) query.end();
-    failAndEnd(request, errors[0]);
-    return vi.waitFor(() => {
-      const carriers = events().map(({ span }) => idOf(span));
-      const leads = passed.map((span) => span.attributes['failure.origin.span_id'] ?? idOf(span));
-      expect([
-        carriers.length,
-        passed.length > 3,
-        leads.filter((id) => !carriers.includes(id)),
-      ]).toEqual([3, true, []]);
-    }, 5000);
-  },
-);
+test.each([1, 2, 3])('with maxHeldSpans %i, every id leads to the event', (maxHeldSpans) => {
+  const { passed, events } = useProcessor({ maxHeldSpans });
+  const request = start('request');
+  const queries = [1, 2, 3].map(() => start('query', start('route', request)));
+  const errors = queries.map((query) => context.with(under(query), () => record(new Error('x'))));
+  for (const query of queries) query.end();
+  failAndEnd(request, errors[0]);
+  return vi.waitFor(() => {
+    const carriers = events().map(({ span }) => idOf(span));
+    const leads = passed.map((span) => span.attributes['failure.origin.span_id'] ?? idOf(span));
+    expect([
+      carriers.length,
+      passed.length > 3,
+      leads.filter((id) => !carriers.includes(id)),
+    ]).toEqual([3, true, []]);
+  }, 5000);
+});
 
-test('case 73: the event goes on the deepest red span', () => {
+test('the event goes on the deepest red span', () => {
   const { carriers } = useProcessor();
   const [server, error] = [start('server'), new Error('x')];
   const route = start('route', server, LAYER);
@@ -283,7 +280,7 @@ function diary(onEnding = (_) => {}) {
   return { passed, calls, next: { ...next, ...methods } };
 }
 
-test('case 74: a span that records an exception, runs past maxWait and succeeds gains nothing red', async () => {
+test('a span that records an exception, runs past maxWait and succeeds gains nothing red', async () => {
   const { passed, calls, next } = diary();
   useProvider({ spanProcessors: [new ErrorSpanProcessor(next, { maxWait: 5 })] });
   start('earlier').end();
@@ -300,7 +297,7 @@ test('case 74: a span that records an exception, runs past maxWait and succeeds 
   );
 });
 
-test('case 75: a processor behind ours sees our event in onEnding, and can change the span', () => {
+test('a processor behind ours sees our event in onEnding, and can change the span', () => {
   const { passed, next } = diary((span) => {
     for (const { attributes } of span.events) {
       for (const key in attributes) attributes[key] = attributes[key].replaceAll('Ann', '*');
@@ -328,7 +325,7 @@ test('case 75: a processor behind ours sees our event in onEnding, and can chang
   expect(messagesOf(events)).toEqual(['no account for *', undefined, 'late']);
 });
 
-test("case 76: the SDK's limits hold, and what they drop is counted", () => {
+test("the SDK's limits hold, and what they drop is counted", () => {
   const spanLimits = {
     attributeCountLimit: 2,
     eventCountLimit: 2,
@@ -352,7 +349,7 @@ test("case 76: the SDK's limits hold, and what they drop is counted", () => {
   expect(events[0].droppedAttributesCount).toBe(2);
 });
 
-test('case 77: the time and the code that recordException was given stay', () => {
+test('the time and the code that recordException was given stay', () => {
   const { events } = useProcessor();
   const span = start('s');
   span.recordException(new Error('x'), [1_700_000_000, 5]);
@@ -365,7 +362,7 @@ test('case 77: the time and the code that recordException was given stay', () =>
 });
 
 test.each([recordAndWrap, wrap])(
-  "case 79: a wrapper's message, recorded as a string, is the same failure",
+  "a wrapper's message, recorded as a string, is the same failure",
   (wraps) => {
     const { events } = useProcessor();
     plainSpan('job', (span) => {
@@ -381,7 +378,7 @@ test.each([recordAndWrap, wrap])(
   },
 );
 
-test('case 80: a crash goes out before the thousands of spans that wait', async () => {
+test('a crash goes out before the thousands of spans that wait', async () => {
   const { processor, passed } = useProcessor({ maxWait: 60_000 });
   for (let at = 0; at < 2000; at++) failAndEnd(start('query', start('server')), new Error('x'));
   const listeners = process.rawListeners('unhandledRejection');
@@ -396,7 +393,7 @@ test('case 80: a crash goes out before the thousands of spans that wait', async 
   expect([messagesOf(passed[0].events), passed.length]).toEqual([['crash'], 4001]);
 });
 
-test("case 81: a refused connection's code replaces the bare name that the instrumentation gave", async () => {
+test("a refused connection's code replaces the bare name that the instrumentation gave", async () => {
   const { passed } = useProcessor();
   const url = `http://127.0.0.1:${await closedPort()}`;
   const error = await new Promise((resolve) => get(url).on('error', resolve));

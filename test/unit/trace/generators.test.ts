@@ -34,7 +34,7 @@ describe.each([
     expect(spanNamed('stream').status.code).toBe(SpanStatusCode.UNSET);
   });
 
-  test('case 38: fails the span at its second step, with the same error', async () => {
+  test('fails the span at its second step, with the same error', async () => {
     const error = new Error('x');
     const generator = withSpan('stream', () => generate(error));
     await step(generator, 'next');

@@ -21,7 +21,7 @@ describe.each([
     attributes['error.type'],
   ];
 
-  test('case 27: a handled error has its event, and no span is red', () => {
+  test('a handled error has its event, and no span is red', () => {
     const ended = setUp();
     withSpan('request', () =>
       record(recordAndWrap(new Error('x'), { handled: true }), { handled: true }),

@@ -18,7 +18,7 @@ describe('not a failure', () => {
   const cancelled = [SpanStatusCode.UNSET, 0, 'cancelled'];
   const failed = (type) => [SpanStatusCode.ERROR, 1, type];
 
-  test('case 9: an abort is cancelled, and a timeout is a failure', async () => {
+  test('an abort is cancelled, and a timeout is a failure', async () => {
     const url = await serve(() => {});
     for (const wait of [
       (signal) => fetch(url, { signal }),

@@ -60,7 +60,7 @@ describe('the record', () => {
     expect(eventFor(new Error('x'))).not.toHaveProperty(['failure.root_cause.type']);
   });
 
-  test('case 1: a refused connection is the root cause and the type', async () => {
+  test('a refused connection is the root cause and the type', async () => {
     const event = eventFor(await rejection(fetch(`http://127.0.0.1:${await closedPort()}`)));
     expect(event).toMatchObject({
       'error.type': 'ECONNREFUSED',
@@ -69,7 +69,7 @@ describe('the record', () => {
     });
   });
 
-  test('case 2: an aggregate with no message is summarised', () => {
+  test('an aggregate with no message is summarised', () => {
     const event = eventFor(new AggregateError([new Error('a'), new TypeError('b')]));
     expect(event['exception.message']).toBe('2 errors: a; b');
     expect(event['exception.stacktrace']).toMatch(
@@ -77,7 +77,7 @@ describe('the record', () => {
     );
   });
 
-  test('case 6: the type is the explicit name, else the class', () => {
+  test('the type is the explicit name, else the class', () => {
     class q extends Error {
       name = 'QuotaError';
     }

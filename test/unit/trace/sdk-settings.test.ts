@@ -39,7 +39,7 @@ test('the scope has the version of the package', () => {
   expect(spanNamed('s').instrumentationScope).toMatchObject({ name: 'otel-errors', version });
 });
 
-test('case 29: the event of a record-only span does not count, as nobody exports it', () => {
+test('the event of a record-only span does not count, as nobody exports it', () => {
   useProvider({ sampler });
   through('a', 'b', 'record-only');
   through('c', 'record-only', 'd');
@@ -50,7 +50,7 @@ test('case 29: the event of a record-only span does not count, as nobody exports
   expect(carriers()).toEqual(['b']);
 });
 
-test('case 30: nothing is recorded under suppressTracing, but an error made there is later', () => {
+test('nothing is recorded under suppressTracing, but an error made there is later', () => {
   const suppressed = (fn) => context.with(suppressTracing(context.active()), fn);
   const made = plainSpan('earlier', () => newError('made before'));
   suppressed(() => record(made));
@@ -60,7 +60,7 @@ test('case 30: nothing is recorded under suppressTracing, but an error made ther
   expect(events()).toHaveLength(2);
 });
 
-test("case 31: properties leave room within the SDK's count limit, and use a higher one", () => {
+test("properties leave room within the SDK's count limit, and use a higher one", () => {
   useSettings({ limits: { properties: 500 } });
   const keptWith = (attributeCountLimit) => {
     useProvider({ spanLimits: { attributeCountLimit, attributePerEventCountLimit: 32 } });
@@ -77,7 +77,7 @@ test("case 31: properties leave room within the SDK's count limit, and use a hig
   expect([keptWith(64), keptWith(1000)]).toEqual([26, 300]);
 });
 
-test("case 31: the root cause survives the SDK's limit on a value", () => {
+test("the root cause survives the SDK's limit on a value", () => {
   useProvider({ spanLimits: { attributeValueLengthLimit: 2048 } });
   expect(eventFor(chainOf(10))['exception.stacktrace']).toContain('Caused by: Error: root');
 });

@@ -56,7 +56,7 @@ describe('where and when', () => {
     expect([spans().length, outside.length]).toEqual([900, 0]);
   });
 
-  test('case 18: after the span has ended, a short span carries the record, once', () => {
+  test('after the span has ended, a short span carries the record, once', () => {
     const scope = plainSpan('ended', () => context.active());
     context.with(scope, () => record(recordAndWrap(new Error('late'), { properties: { id: 1 } })));
     const short = spanNamed('exception');

@@ -16,7 +16,7 @@ describe('withSpan', () => {
     ]);
   });
 
-  test('case 8: the very same value comes out', async () => {
+  test('the very same value comes out', async () => {
     class HttpException extends Error {}
     for (const thrown of [new HttpException(), 'text', undefined]) {
       expect(caught(() => withSpan('s', () => raise(thrown)))).toBe(thrown);
@@ -51,7 +51,7 @@ describe('withSpan', () => {
     expect(onlyEvent()['exception.message']).toBe('x');
   });
 
-  test('case 21: a rejection is unhandled exactly when the caller leaves it so', async () => {
+  test('a rejection is unhandled exactly when the caller leaves it so', async () => {
     expect(await runProgram('unhandled.mjs')).toEqual({ whenCaught: 0, whenNotAwaited: 1 });
   });
 

@@ -48,7 +48,7 @@ test("the words of another request's record stay there", () => {
   expect(plainSpan('second', () => logFields(shared)['exception.message'])).toBe('x');
 });
 
-test('case 40: a cancelled span keeps the words and the properties', async () => {
+test('a cancelled span keeps the words and the properties', async () => {
   const controller = new AbortController();
   setTimeout(() => controller.abort());
   const error = await rejection(sleep(1e4, 0, { signal: controller.signal }));

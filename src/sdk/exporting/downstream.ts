@@ -1,0 +1,86 @@
+import type { Context } from '@opentelemetry/api';
+import { ROOT_CONTEXT, TraceFlags } from '../../base/api.js';
+import { hasSecret, redactSpan } from '../spans/redact-span.js';
+import type { SdkSpan } from '../spans/sdk-types.js';
+import type { TrackedSpan } from '../tracking/tracked-span.js';
+import type { Outbox } from './outbox.js';
+
+/**
+ * The processors behind ours. Each gets `onStart`, `onEnding` and `onEnd` once for each span, in that
+ * order, and in `onEnding` it sees what will be exported.
+ */
+export class Downstream {
+  #outboxes: readonly Outbox[] = [];
+  #hasOnEnding = false;
+  /** SDK 1 has no `onEnding`. That shows when the first span ends. */
+  #sdkCallsOnEnding: boolean | undefined;
+  #isStartingSpan = false;
+
+  /** Whether a call of `onStart` that comes now comes from here. */
+  get isStartingSpan(): boolean {
+    return this.#isStartingSpan;
+  }
+
+  /** Adds processors. */
+  add(outboxes: readonly Outbox[]): void {
+    this.#outboxes = [...new Set([...this.#outboxes, ...outboxes])];
+    this.#hasOnEnding = this.#outboxes.some(({ hasOnEnding }) => hasOnEnding);
+  }
+
+  onStart(span: object, parentContext: Context, outboxes = this.#outboxes): void {
+    const wasStarting = this.#isStartingSpan;
+    this.#isStartingSpan = true;
+    for (const outbox of outboxes) outbox.onStart(span, parentContext);
+    this.#isStartingSpan = wasStarting;
+  }
+
+  /** Notes that the SDK calls `onEnding`, and says whether a processor here has one. */
+  noteEnding(): boolean {
+    this.#sdkCallsOnEnding = true;
+    return this.#hasOnEnding;
+  }
+
+  /** Shows a span that is ending, if it will be exported as it is. Any other is shown later, as a copy. */
+  onEnding(tracked: TrackedSpan, goesOnAtOnce: boolean): void {
+    if (!goesOnAtOnce || hasSecret(tracked.span)) return;
+    tracked.wasShownEnding = true;
+    for (const outbox of this.#outboxes) outbox.onEnding(tracked.span);
+  }
+
+  /** Passes on a span that is final but for its secrets. `isKept` says so of an unsampled one. */
+  onEnd(tracked: TrackedSpan, wasDelayed: boolean, isKept: boolean): void {
+    const outboxes = isKept
+      ? this.#outboxes.filter(({ takesKeptTraces }) => takesKeptTraces)
+      : this.#outboxes;
+    if (isKept) {
+      // Stock processors pass over a span without the flag. What was propagated stays unsampled.
+      const copy = tracked.edit();
+      copy.ids = { ...copy.ids, traceFlags: copy.ids.traceFlags | TraceFlags.SAMPLED };
+    }
+    if (isKept || tracked.isShort) {
+      const parentContext = tracked.parentContext ?? tracked.parent?.context ?? ROOT_CONTEXT;
+      this.onStart(tracked.edit(), parentContext, outboxes);
+    }
+    tracked.settleEvents();
+    if (!tracked.isShort) this.#sdkCallsOnEnding ??= false;
+    if (this.#hasOnEnding && this.#sdkCallsOnEnding !== false && !tracked.wasShownEnding) {
+      redactSpan(tracked);
+      for (const outbox of outboxes) outbox.onEnding(tracked.edit());
+    }
+    redactSpan(tracked);
+    const span = tracked.close();
+    for (const outbox of outboxes) outbox.onEnd(span, wasDelayed);
+  }
+
+  /**
+   * Calls `release`, and passes its spans on in parts that the queues can take.
+   *
+   * @returns A promise only if there was more than one part.
+   */
+  drain(release: () => void, urgency?: (span: SdkSpan) => number): Promise<unknown> | undefined {
+    for (const outbox of this.#outboxes) outbox.collect();
+    release();
+    const rest = this.#outboxes.flatMap((outbox) => outbox.drain(urgency) ?? []);
+    return rest.length > 0 ? Promise.all(rest) : undefined;
+  }
+}

@@ -1,0 +1,135 @@
+import { hash } from '../../base/hash.js';
+import type { ProcessorSettings } from '../options.js';
+import type { TrackedSpan } from '../tracking/tracked-span.js';
+import { FaultCap } from './fault-cap.js';
+
+/** The unsampled spans of one request. */
+interface Reserve {
+  /** Whether the request has failed, and the cap has let it through. */
+  isKept: boolean;
+  spans: TrackedSpan[];
+  /** How many more healthy spans it may keep, and how many it has had to drop. */
+  room: number;
+  dropped: number;
+}
+
+/** Half of the batch processor's default queue. */
+const HEALTHY_SPANS_OF_A_REQUEST = 1000;
+
+/** `keepFailedTraces`: holds the unsampled spans of a request, and passes them on if it fails. */
+export class FailedTraces {
+  readonly #cap: FaultCap;
+  readonly #maxSpans: number;
+  readonly #passOn: (tracked: TrackedSpan) => void;
+  /** The reserves of requests that are still running, oldest first, with their counted sizes. */
+  readonly #running = new Map<Reserve, number>();
+  #spans = 0;
+  /** Spans that lead to a failure that is kept, and those that are red for one that is not. */
+  readonly #wanted = new WeakSet<TrackedSpan>();
+  readonly #passedOver = new WeakSet<TrackedSpan>();
+  readonly #dropped = new WeakSet<TrackedSpan>();
+
+  constructor(settings: ProcessorSettings, passOn: (tracked: TrackedSpan) => void) {
+    this.#cap = new FaultCap(settings.maxTracesPerSecond);
+    this.#maxSpans = settings.maxHeldSpans;
+    this.#passOn = passOn;
+  }
+
+  /**
+   * Decides whether a failure is exported, and its request with it. Each failure is counted by itself,
+   * so that the cap also holds under a span that stays open.
+   *
+   * @returns How many failures of the fault were passed over before it. Nothing, if it is too.
+   */
+  admit(origin: TrackedSpan, fingerprint: string): number | undefined {
+    if (this.#cap.admit(fingerprint)) {
+      this.#reserveOf(origin).isKept = true;
+      return this.#cap.takePassedOver(fingerprint);
+    }
+    this.#cap.passOver(fingerprint);
+    this.#mark(origin, this.#passedOver);
+    return undefined;
+  }
+
+  /** Makes sure that a span which has a kept failure's event is exported, with those above it. */
+  want(carrier: TrackedSpan): void {
+    this.#mark(carrier, this.#wanted);
+    this.#update(carrier);
+    // A dropped span stays within reach of the spans beneath it, in case one of those fails.
+    for (let above: TrackedSpan | undefined = carrier; above; above = above.parent) {
+      if (!this.#dropped.delete(above)) continue;
+      this.#reserveOf(above).dropped--;
+      this.#export(above);
+    }
+  }
+
+  /** Takes an unsampled span that has ended, and waits for nothing more. */
+  take(tracked: TrackedSpan, isExplained: boolean): void {
+    const reserve = this.#reserveOf(tracked);
+    const isJudged = this.#wanted.has(tracked) || this.#passedOver.has(tracked);
+    if (!isJudged && !isExplained && failedWithoutError(tracked)) {
+      const { name, attributes } = tracked.span;
+      const isAdmitted = this.#cap.admit(hash(`${name}|${attributes['error.type']}`));
+      reserve.isKept ||= isAdmitted;
+      if (isAdmitted) this.want(tracked);
+      else this.#mark(tracked, this.#passedOver);
+    }
+    const isPassedOver = this.#passedOver.has(tracked) && (tracked.isRed || tracked.failure);
+    if (this.#wanted.has(tracked)) this.#export(tracked);
+    else if (isPassedOver || reserve.room-- <= 0) this.#drop(tracked, reserve);
+    else if (reserve.isKept) this.#export(tracked);
+    else reserve.spans.push(tracked);
+    this.#update(tracked);
+  }
+
+  /** Passes on what a kept request has in reserve, and keeps the others within the bound. */
+  #update(tracked: TrackedSpan): void {
+    const reserve = this.#reserveOf(tracked);
+    if (reserve.isKept) for (const reserved of reserve.spans.splice(0)) this.#export(reserved);
+    // A finished request keeps its spans for as long as something can still fail in it.
+    this.#count(reserve, tracked.request.openSpans > 0 ? reserve.spans.length : 0);
+    if (this.#spans <= this.#maxSpans) return;
+    for (const oldest of this.#running.keys()) {
+      if (this.#spans <= this.#maxSpans * 0.875) break;
+      for (const reserved of oldest.spans.splice(0)) this.#drop(reserved, oldest);
+      this.#count(oldest, 0);
+    }
+  }
+
+  #export(tracked: TrackedSpan): void {
+    const { dropped } = this.#reserveOf(tracked);
+    if (tracked.depth === 0 && dropped)
+      tracked.edit().setAttribute('failure.dropped_spans', dropped);
+    this.#passOn(tracked);
+    const { parent } = tracked;
+    if (parent && !this.#wanted.has(parent)) this.want(parent);
+  }
+
+  #drop(tracked: TrackedSpan, reserve: Reserve): void {
+    this.#dropped.add(tracked);
+    tracked.parentContext = undefined;
+    reserve.dropped++;
+  }
+
+  #mark(from: TrackedSpan, spans: WeakSet<TrackedSpan>): void {
+    let above: TrackedSpan | undefined = from;
+    for (; above && !spans.has(above); above = above.parent) spans.add(above);
+  }
+
+  #count(reserve: Reserve, size: number): void {
+    this.#spans += size - (this.#running.get(reserve) ?? 0);
+    if (size > 0) this.#running.set(reserve, size);
+    else this.#running.delete(reserve);
+  }
+
+  #reserveOf({ request }: TrackedSpan): Reserve {
+    request.reserve ??= { isKept: false, spans: [], room: HEALTHY_SPANS_OF_A_REQUEST, dropped: 0 };
+    return request.reserve as Reserve;
+  }
+}
+
+/** A 500 that was answered with no throw, but not a client span that is red for a mere 404. */
+function failedWithoutError({ isRed, span: { attributes } }: TrackedSpan): boolean {
+  const status = Number(attributes['http.response.status_code'] ?? attributes['http.status_code']);
+  return isRed && !(status >= 400 && status < 500);
+}

@@ -1,0 +1,85 @@
+// An instrumentation turns its span red for any error. For one that is no failure, that is undone.
+
+import { SpanStatusCode } from '../../base/api.js';
+import { readText } from '../../base/values.js';
+import type { NonFailure } from '../../failure/failure.js';
+import { layersOf } from '../../failure/layers.js';
+import { isFrameworkLayer } from '../../failure/lineage.js';
+import { matchFailures } from '../../failure/matches.js';
+import { isWaiting, recordsOf } from '../../failure/records.js';
+import { restates } from '../../failure/same-failure.js';
+import { spanOf } from '../../guard/contexts.js';
+import { writeOutcome } from '../../trace/write.js';
+import { isHangUp } from '../../tree/cancellation.js';
+import { messageOf } from '../../tree/message.js';
+import { originalOf, thrownValueOf } from '../../tree/state.js';
+import { subjectAt, walk, walkAbridged } from '../../tree/walk.js';
+import { Gains } from '../writing/gains.js';
+import { recordOn } from './record-exception.js';
+import type { TrackedSpan } from './tracked-span.js';
+
+const ERRORS_COMPARED = 8;
+
+/** Takes back what instrumentations recorded of an error that now proves to be no failure. */
+export function dismissFailures(nonFailure: NonFailure): void {
+  const subject = subjectAt(walkAbridged(nonFailure.error)[0]);
+  // Nothing is recorded here, so no repetition may become a failure of its own.
+  const call = { ...nonFailure.call, by: 'instrumentation' } as const;
+  for (const { visit, failures } of matchFailures(subject, [subject], call).known) {
+    for (const { original } of failures) {
+      const records = recordsOf(original);
+      if (!isWaiting(original) || records.calls.some(({ by }) => by === 'us')) continue;
+      // An expected error with a failure as its cause leaves that failure what it was.
+      const failed = records.error === undefined ? visit.value : originalOf(records.error);
+      if (thrownValueOf(failed) !== subject.thrown) continue;
+      original.dismissal = nonFailure;
+      records.forget();
+    }
+  }
+}
+
+/** A cancellation that a web framework saw is a failure if the request ends in a 500. */
+export function reconsiderCancellation(tracked: TrackedSpan): void {
+  const { nonFailure, request, span } = tracked;
+  if (nonFailure?.outcome !== 'cancelled' || nonFailure.call.by === 'us') return;
+  if (isHangUp(originalOf(nonFailure.error))) return;
+  const isInDoubt =
+    isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
+  const { entry } = tracked;
+  // An entry span that is red for an expected error will not stay so.
+  if (!isInDoubt || !entry?.isRed || entry.nonFailure?.outcome === 'expected') return;
+  const { error, call } = nonFailure;
+  // If this span had only its message, the record is of a span above, and came after this one's end.
+  const eventTime = spanOf(call.context) === span ? call.eventTime : undefined;
+  recordOn(tracked, error, { ...call, context: tracked.context, presumed: 'failure', eventTime });
+}
+
+/** Says on a span how it ended, if all that went wrong in it was no failure. */
+export function showNonFailure(tracked: TrackedSpan): boolean {
+  if (tracked.failure) return false;
+  const { status, attributes } = tracked.current;
+  const said = status.message ?? `${attributes['grpc.error_message'] ?? ''}`;
+  const isRedFor = ({ error }: NonFailure): boolean =>
+    walkAbridged(error)
+      .slice(0, ERRORS_COMPARED)
+      .some(({ thrown }) => restates(readText(thrown, 'message') ?? messageOf(thrown), said));
+  // Some instrumentations, such as gRPC's, record nothing and only set the status.
+  const isOfSpansAbove = (other: NonFailure): boolean =>
+    tracked.isWithinContext(other.call.context) && isRedFor(other);
+  const { isRed, leadsToFailure, request } = tracked;
+  const nonFailure =
+    tracked.nonFailure ??
+    (isRed && said && !leadsToFailure ? request.nonFailures?.findLast(isOfSpansAbove) : undefined);
+  if (!nonFailure || (isRed && !(said && isRedFor(nonFailure)))) return false;
+  // Our own record has written to its span already, if that was open.
+  if (!isRed && nonFailure.call.by === 'us' && attributes['operation.outcome']) return true;
+
+  const copy = tracked.edit();
+  if (isRed) copy.status = { code: SpanStatusCode.UNSET };
+  copy.deleteAttribute('error.type');
+  const { outcome, error, call } = nonFailure;
+  const tree = outcome === 'cancelled' ? walk(error) : undefined;
+  const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };
+  writeOutcome(new Gains(tracked), outcome, reason);
+  return true;
+}

@@ -1,0 +1,103 @@
+import { type Link, LinkedList } from '../../base/linked-list.js';
+import { Alarm } from './alarm.js';
+
+/** Things that leave together. */
+export interface Group {
+  /** What waits of it, oldest first. Only `waiting-room.ts` looks inside. */
+  tickets: object[] | undefined;
+}
+
+interface Ticket<T, G> {
+  readonly item: T;
+  readonly group: G;
+  /** When its wait is over, by `performance.now()`. */
+  readonly due: number;
+}
+
+/** How long, and how many, may wait. */
+export interface WaitingLimits {
+  readonly millis: number;
+  readonly items: number;
+  readonly itemsOfAGroup: number;
+}
+
+/**
+ * Things that wait, each on its own clock, so that they leave at the pace at which they came. Past a
+ * bound, the oldest leaves for each that comes.
+ */
+export class WaitingRoom<T, G extends Group> {
+  readonly #all = new LinkedList<Ticket<T, G>>();
+  readonly #limits: WaitingLimits;
+  readonly #leave: (item: T, group: G) => void;
+  readonly #alarm: Alarm;
+
+  /** @param onExit - Called if the process is about to end while something waits. */
+  constructor(limits: WaitingLimits, leave: (item: T, group: G) => void, onExit: () => void) {
+    this.#limits = limits;
+    this.#leave = leave;
+    this.#alarm = new Alarm(() => this.#releaseDue(), onExit);
+  }
+
+  get isEmpty(): boolean {
+    return this.#all.size === 0;
+  }
+
+  /** The groups of which something waits, oldest first. */
+  groups(): Set<G> {
+    return new Set(this.#all.toArray().map(({ group }) => group));
+  }
+
+  /** Whether something of a group waits. */
+  has(group: G): boolean {
+    return group.tickets !== undefined;
+  }
+
+  /** What waits of a group, oldest first. */
+  itemsOf(group: G): T[] {
+    return this.#ticketsOf(group).map((link) => link.item.item);
+  }
+
+  /** Starts the wait of an item. */
+  add(item: T, group: G): void {
+    const { millis, items, itemsOfAGroup } = this.#limits;
+    const now = performance.now();
+    group.tickets ??= [];
+    const count = group.tickets.push(this.#all.add({ item, group, due: now + millis }));
+    // This may come while others leave, when the alarm is off and older ones still wait.
+    this.#setAlarm(now);
+    if (count > itemsOfAGroup) this.#releaseOldestOf(group);
+    if (this.#all.size > items) this.#releaseOldestOf(this.#all.oldest?.group as G);
+  }
+
+  /** Ends the wait of all items of a group, and gives them, oldest first. */
+  take(group: G): T[] {
+    const items = this.itemsOf(group);
+    for (const link of this.#ticketsOf(group)) this.#all.delete(link);
+    group.tickets = undefined;
+    return items;
+  }
+
+  #releaseDue(): void {
+    const now = performance.now();
+    for (let next = this.#all.oldest; next && next.due <= now; next = this.#all.oldest)
+      this.#releaseOldestOf(next.group);
+    this.#setAlarm(now);
+  }
+
+  #setAlarm(now: number): void {
+    const next = this.#all.oldest;
+    if (next) this.#alarm.set(Math.max(0, Math.ceil(next.due - now)));
+  }
+
+  #releaseOldestOf(group: G): void {
+    const tickets = this.#ticketsOf(group);
+    const link = tickets.shift() as Link<Ticket<T, G>>;
+    if (tickets.length === 0) group.tickets = undefined;
+    this.#all.delete(link);
+    this.#leave(link.item.item, group);
+  }
+
+  #ticketsOf({ tickets = [] }: G): Link<Ticket<T, G>>[] {
+    return tickets as Link<Ticket<T, G>>[];
+  }
+}

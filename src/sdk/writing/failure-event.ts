@@ -1,0 +1,206 @@
+// Writes the one event of a failure that has waited, in the way that any record takes.
+
+import { ROOT_CONTEXT, SpanStatusCode, trace } from '../../base/api.js';
+import { settings } from '../../base/settings.js';
+import { describe } from '../../describe/description.js';
+import { fingerprintOf, fingerprintOfEvent } from '../../describe/fingerprint.js';
+import { wholeMessageAt } from '../../describe/messages.js';
+import { nowhere } from '../../describe/views.js';
+import { assemble } from '../../error/error-with-context.js';
+import { wrapperInit } from '../../error/wrap.js';
+import type { Call, Failure, FailureLayer, Summary } from '../../failure/failure.js';
+import { originOf } from '../../failure/layers.js';
+import { type Records, recordsOf } from '../../failure/records.js';
+import { idsOf } from '../../guard/contexts.js';
+import { cleanMessage } from '../../redact/text.js';
+import { logSignal } from '../../trace/log-signal.js';
+import type { WholeError } from '../../trace/reading.js';
+import { fittedTo } from '../../trace/span-limits.js';
+import { annotate, type Beginning, emitException, writeEvent } from '../../trace/write.js';
+import type { Layer } from '../../tree/state.js';
+import { type Tree, type Visit, walk } from '../../tree/walk.js';
+import { TrackedSpan } from '../tracking/tracked-span.js';
+import { Gains } from './gains.js';
+
+/** A failure whose wait is over. */
+export class FailureEvent {
+  /** The deepest red span that saw the failure, or the deepest if none is red, and the record there. */
+  readonly origin: TrackedSpan;
+  readonly call: Call;
+  readonly #records: Records;
+  readonly #whole: WholeError | undefined;
+  /** Where the error itself was never recorded: a copy of it, which says more than a string, or the string. */
+  readonly #text: Call['text'];
+
+  constructor(failure: Failure) {
+    const records = recordsOf(failure);
+    const { calls, error } = records;
+    this.#records = records;
+    this.call = originCallOf(failure, records);
+    this.origin = this.call.span as TrackedSpan;
+    if (error !== undefined) this.#whole = fullestFormOf(records);
+    else
+      this.#text = (calls.findLast(({ text }) => text?.['exception.stacktrace']) ?? calls[0])?.text;
+  }
+
+  /** The fingerprint, without the cost of the whole event. */
+  fingerprint(): string {
+    const text = this.#text ?? {};
+    return this.#whole
+      ? fingerprintOf(this.#whole.tree, this.#whole.layers)
+      : fingerprintOfEvent(
+          text['exception.type'],
+          text['exception.message'],
+          this.origin.span.status.message,
+        );
+  }
+
+  /**
+   * Writes the event.
+   *
+   * @param carrier - The span that is to have it, which must be held. With none, it is only logged.
+   * @param fingerprintKeys - More keys for the fingerprint.
+   * @param isKept - Whether `keepFailedTraces` exports the carrier, if that is not sampled.
+   */
+  write(
+    carrier: TrackedSpan | undefined,
+    fingerprintKeys: readonly string[],
+    isKept: boolean,
+  ): Summary {
+    const { calls, isHandled } = this.#records;
+    const emit = calls.some(({ event }) => event);
+    const logs = emit ? logSignal() : undefined;
+    if (!carrier && !logs) return { spanId: undefined, isExported: false };
+
+    const isShort = carrier?.isShort === true;
+    const isOwn = carrier === this.origin || (isShort && carrier?.parent === this.origin);
+    const span = carrier && new Gains(carrier, isOwn ? this.call : undefined);
+    const ids = carrier === this.origin ? undefined : span?.spanContext();
+    const context = ids ? trace.setSpanContext(this.call.context, ids) : this.call.context;
+    carrier?.edit().deleteAttribute('failure.origin.span_id');
+
+    return fittedTo(span, () => {
+      const whole = this.#whole;
+      const description = whole && describe(whole.tree, whole.layers, context);
+      const text = description ? undefined : cleanedText(this.#text);
+      const fingerprint = description?.fingerprint ?? this.fingerprint();
+      const message = description?.message ?? text?.['exception.message'];
+      const errorType = description?.errorType ?? text?.['exception.type'];
+      const more =
+        fingerprintKeys.length > 0
+          ? Object.fromEntries(fingerprintKeys.map((key) => [key, fingerprint]))
+          : undefined;
+      const to = { context, span, logs, more };
+
+      // A short span is red only if a span has failed.
+      const hasFailed = !isHandled && (this.origin.isRed || this.call.by === 'us');
+      if (isShort && hasFailed)
+        span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
+      if (carrier && description && this.#isFailureOf(carrier)) {
+        // The http instrumentation gives the error's name, where the code says more.
+        if (carrier.current.attributes['error.type'] === description.type)
+          carrier.edit().deleteAttribute('error.type');
+        span?.setAttribute('error.type', description.errorType);
+      }
+      const beginning = this.#beginning(whole && originOf(whole.layers));
+      const originId = idsOf(beginning.origin?.context)?.spanId;
+      const { hint, properties = { values: {}, dropped: 0 } } = description ?? {};
+      if (span) annotate(span, { fingerprint, hint, originId }, properties);
+      for (const key of fingerprintKeys) span?.setAttribute(key, fingerprint);
+
+      const isLogged = description
+        ? writeEvent(description, beginning, emit, to)
+        : emitException({ ...text, ...more }, to, new Date(this.call.time));
+      const isExported = isLogged || isKept || !!carrier?.isSampled;
+      return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
+    });
+  }
+
+  /** Whether the operation of a span has failed, and is to have an `error.type`. */
+  #isFailureOf(carrier: TrackedSpan): boolean {
+    if (carrier !== this.origin) return carrier.isRed;
+    return !this.#records.calls.findLast(({ span }) => span === carrier)?.handled;
+  }
+
+  /** A wrapper that was made above the failure's span tells neither where it began nor when. */
+  #beginning(innermost: Layer | undefined): Beginning {
+    const madeIn = innermost && TrackedSpan.at(innermost.context);
+    if (!innermost || (madeIn && !madeIn.isWithin(this.origin)))
+      return { origin: undefined, time: this.call.time };
+    return { origin: madeIn === this.origin ? undefined : innermost, time: innermost.time };
+  }
+}
+
+/**
+ * The record on the deepest red span. A failure is recorded innermost first, so a span that a framework
+ * hands it to later is not where it began.
+ */
+function originCallOf(failure: Failure, { calls, repetitions }: Records): Call {
+  // A record-only span is not exported, so a sampled one that saw the failure comes first.
+  const sent = calls.find(isSent);
+  const fits = sent ? isRedAndSent : isRed;
+  return (calls.find(fits) ??
+    repetitions
+      .flatMap((other) => (other.original === failure ? recordsOf(other).calls : []))
+      .find(fits) ??
+    sent ??
+    calls[0]) as Call;
+}
+
+function isSent({ span }: Call): boolean {
+  return (span as TrackedSpan).isSampled;
+}
+
+/** A record of ours stays where it would be without the processor, also if it was `handled`. */
+function isRed({ by, span }: Call): boolean {
+  return by === 'us' || (span as TrackedSpan).isRed;
+}
+
+function isRedAndSent(call: Call): boolean {
+  return isRed(call) && isSent(call);
+}
+
+/** The outermost error of a failure, with all that was said of it on its way. */
+function fullestFormOf({ error, cause, captured, calls, layers }: Records): WholeError {
+  let tree = walk(error);
+  const lostCause = cause && !tree.some(({ value }) => value === cause) ? cause : undefined;
+  if (lostCause || captured) {
+    const init = wrapperInit(
+      error,
+      undefined,
+      { cause: lostCause, context: ROOT_CONTEXT },
+      nowhere,
+    );
+    init.state.captured = captured;
+    tree = walk(assemble(init));
+  }
+  const inTree = layers.length > 0 ? movedTo(tree, layers) : layers;
+
+  // A wrapper that was recorded only as a string still gives its words.
+  const [top] = tree;
+  const said = calls.findLast(({ text }) => text)?.text?.['exception.message'];
+  const ending = said && `: ${wholeMessageAt(top)}`;
+  if (ending && said.endsWith(ending)) {
+    const layer = { context: ROOT_CONTEXT, time: 0, words: said.slice(0, -ending.length) };
+    inTree.push({ layer, visit: top, withheld: false, hasContext: false });
+  }
+  return { tree, layers: inTree };
+}
+
+/** Layers that were read in earlier trees, as those of this one. */
+function movedTo(tree: Tree, layers: readonly FailureLayer[]): FailureLayer[] {
+  const visits = new Map<unknown, Visit>();
+  for (const visit of tree) if (!visit.repeated) visits.set(visit.value, visit);
+  return layers.map(({ layer, visit, withheld, hasContext }) => {
+    return { layer, visit: visits.get(visit.value) ?? visit, withheld, hasContext };
+  });
+}
+
+function cleanedText(text: Call['text']): Record<string, string> {
+  const { message, stack } = settings().limits;
+  const entries = Object.entries(text ?? {}).map(([key, value]) => [
+    key,
+    cleanMessage(value, key === 'exception.stacktrace' ? stack : message),
+  ]);
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,36 @@
+import { SpanStatusCode } from '../../base/api.js';
+import type { Failure } from '../../failure/failure.js';
+import { recordsOf } from '../../failure/records.js';
+import { redactText } from '../../redact/text.js';
+import type { TrackedSpan } from '../tracking/tracked-span.js';
+
+/** The failure for which a span is red, or which was recorded on it. */
+export function failureOf(tracked: TrackedSpan): Failure | undefined {
+  const { failure, isRed, failureBeneath, span } = tracked;
+  if (failure || !isRed || failureBeneath) return failure ?? (isRed ? failureBeneath : undefined);
+  // The span of a socket is red with the error's message, but its instrumentation passes no error on.
+  const { message } = span.status;
+  if (!message) return undefined;
+  const says = (other: Failure): boolean => recordsOf(other).messages.includes(message);
+  const nearby = tracked.closest(({ leadsToFailure }) => leadsToFailure);
+  const written = tracked.closest((above) => above.failures.some(says))?.failures ?? [];
+  const candidates = [nearby?.failureBeneath ?? [], written, nearby?.failuresNearby() ?? []];
+  return candidates.flat().findLast((other) => !other.dismissal && says(other))?.original;
+}
+
+/** Points a span at the event of its failure. Most back ends list errors by the entry span alone. */
+export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
+  const { spanId, message, errorType, fingerprint } = summary ?? {};
+  if (spanId && spanId !== tracked.id)
+    tracked.edit().setAttribute('failure.origin.span_id', spanId);
+  if (!tracked.isRed || !tracked.isEntry || !fingerprint) return;
+  const copy = tracked.edit();
+  // A message of the span's own stays, unless the failure's says all of it.
+  const own = copy.status.message;
+  if (message !== undefined && (!own || message.includes(redactText(own)))) {
+    copy.status = { code: SpanStatusCode.ERROR, message };
+    tracked.cleanMessage = message;
+  }
+  if (copy.attributes['error.type'] === undefined) copy.setAttribute('error.type', errorType);
+  copy.setAttribute('failure.origin.fingerprint', fingerprint);
+}

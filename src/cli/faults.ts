@@ -1,3 +1,4 @@
+import { ATTR_FAILURE_HINT } from '../base/attribute-names.js';
 import { cleanMessage, cleanName } from '../redact/text.js';
 import { addTo, entryOf } from './group-by.js';
 import { textAt } from './otlp.js';
@@ -92,7 +93,7 @@ export class Faults {
     tally.count += count;
     tally.firstSeen = Math.min(tally.firstSeen, time);
     if (time > tally.latest.time) tally.latest = latest;
-    const text = textAt(attributes, 'failure.hint');
+    const text = textAt(attributes, ATTR_FAILURE_HINT);
     if (text && time >= (tally.hint?.time ?? 0)) tally.hint = { text, time };
     const { from, to } = this.#window;
     const step = Math.min(

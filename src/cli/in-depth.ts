@@ -1,5 +1,6 @@
 // One fault in depth. A first reading finds what its failures have, and a second counts that among all.
 
+import { ATTR_EXCEPTION_STACKTRACE } from '../base/attribute-names.js';
 import { secretsAmong } from '../redact/attributes.js';
 import { cleanMessage, cleanName } from '../redact/text.js';
 import { Comparison, type Finding, type Findings } from './comparison.js';
@@ -76,7 +77,7 @@ export class InDepth {
   result(): Depth {
     const { common, uncompared, ...counts } = this.#compared().findings();
     const attributes = this.#latest?.attributes ?? new Map<string, FoundValue>();
-    const stack = textAt(attributes, 'exception.stacktrace');
+    const stack = textAt(attributes, ATTR_EXCEPTION_STACKTRACE);
     const properties = [...attributes].filter(([key]) => !OUR_KEYS.test(key));
     const ranked = (tally: Map<string, number>): [string, number][] =>
       [...tally].sort((a, b) => b[1] - a[1]).map(([name, count]) => [cleanName(name), count]);

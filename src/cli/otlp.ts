@@ -1,4 +1,5 @@
 // Reads spans from OTLP's JSON. What is missing or of the wrong type reads as empty.
+import { ATTR_SERVICE_NAME } from '../base/attribute-names.js';
 import { read, readText } from '../base/values.js';
 import { isTime } from '../error/clock.js';
 
@@ -67,7 +68,7 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
     traceId: idAt(span, 'traceId'),
     spanId: idAt(span, 'spanId'),
     parentId: idAt(span, 'parentSpanId'),
-    service: textAt(resource, 'service.name') ?? 'unknown_service',
+    service: textAt(resource, ATTR_SERVICE_NAME) ?? 'unknown_service',
     name: readText(span, 'name') ?? '',
     isServing: SERVING.includes(read(span, 'kind')),
     isRed: RED.includes(read(status, 'code')),

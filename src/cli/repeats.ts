@@ -1,3 +1,8 @@
+import {
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_FAILURE_FINGERPRINT,
+  ATTR_FAILURE_ROOT_CAUSE_MESSAGE,
+} from '../base/attribute-names.js';
 import { cleanMessage } from '../redact/text.js';
 import { type FoundException, type FoundSpan, textAt } from './otlp.js';
 
@@ -6,14 +11,18 @@ import { type FoundException, type FoundSpan, textAt } from './otlp.js';
  * events in line, one with no fingerprint is a repeat if the other says all that it says.
  */
 export function repeatedEvents(spans: ReadonlyMap<string, FoundSpan>): Set<object> {
-  const isOurs = ({ attributes }: FoundException): boolean => attributes.has('failure.fingerprint');
+  const isOurs = ({ attributes }: FoundException): boolean =>
+    attributes.has(ATTR_FAILURE_FINGERPRINT);
   const said = ({ attributes }: FoundException, key: string): string =>
     cleanMessage(textAt(attributes, key) ?? '');
   const repeats = (raw: FoundException, other: FoundException): boolean => {
     if (isOurs(raw)) return false;
-    const message = said(raw, 'exception.message');
-    if (!isOurs(other)) return message === said(other, 'exception.message');
-    const texts = [said(other, 'exception.message'), said(other, 'failure.root_cause.message')];
+    const message = said(raw, ATTR_EXCEPTION_MESSAGE);
+    if (!isOurs(other)) return message === said(other, ATTR_EXCEPTION_MESSAGE);
+    const texts = [
+      said(other, ATTR_EXCEPTION_MESSAGE),
+      said(other, ATTR_FAILURE_ROOT_CAUSE_MESSAGE),
+    ];
     return (
       !!message &&
       texts.some((text) => text.includes(message) || (!!text && message.endsWith(text)))

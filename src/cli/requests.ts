@@ -1,5 +1,16 @@
 // Cuts a trace into requests, and finds the failures of each.
 
+import {
+  ATTR_ERROR_TYPE,
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_TYPE,
+  ATTR_FAILURE_FINGERPRINT,
+  ATTR_FAILURE_PASSED_OVER,
+  ATTR_HTTP_RESPONSE_STATUS_CODE,
+  ATTR_HTTP_STATUS_CODE,
+  ATTR_RPC_GRPC_STATUS_CODE,
+  ATTR_SERVICE_VERSION,
+} from '../base/attribute-names.js';
 import { fingerprintOfEvent } from '../describe/fingerprint.js';
 import { groupBy } from './group-by.js';
 import { type FoundAttributes, type FoundSpan, textAt } from './otlp.js';
@@ -46,7 +57,7 @@ export function requestsIn(found: readonly FoundSpan[]): FoundRequest[] {
       if (isFailedEntry(entry) && !explained.has(entry) && failures.length === 0)
         failures.push(unrecorded(entry, own));
       const { traceId, service, name, start, resource, isRed } = entry;
-      const [operation, version] = [`${service} ${name}`, textAt(resource, 'service.version')];
+      const [operation, version] = [`${service} ${name}`, textAt(resource, ATTR_SERVICE_VERSION)];
       return {
         traceId,
         service,
@@ -92,15 +103,15 @@ function spansAboveFailures(spans: Spans): Set<FoundSpan> {
 }
 
 function recordedOn(span: FoundSpan, repeats: ReadonlySet<object>): FoundFailure[] {
-  const counted = textAt(span.attributes, 'failure.fingerprint');
+  const counted = textAt(span.attributes, ATTR_FAILURE_FINGERPRINT);
   let passedOver = passedOverOn(span);
   const events = span.exceptions.filter((event) => !repeats.has(event));
   return events.map(({ time, attributes }) => {
-    const [type, message = ''] = ['exception.type', 'exception.message'].map((key) =>
+    const [type, message = ''] = [ATTR_EXCEPTION_TYPE, ATTR_EXCEPTION_MESSAGE].map((key) =>
       textAt(attributes, key),
     );
     const fingerprint =
-      textAt(attributes, 'failure.fingerprint') ??
+      textAt(attributes, ATTR_FAILURE_FINGERPRINT) ??
       (events.length === 1 ? counted : undefined) ??
       fingerprintOfEvent(type, message, span.statusMessage);
     const more = !counted || counted === fingerprint ? passedOver : 0;
@@ -108,7 +119,7 @@ function recordedOn(span: FoundSpan, repeats: ReadonlySet<object>): FoundFailure
     return {
       fingerprint,
       count: 1 + more,
-      type: textAt(attributes, 'error.type') ?? type ?? 'Error',
+      type: textAt(attributes, ATTR_ERROR_TYPE) ?? type ?? 'Error',
       message,
       time,
       attributes,
@@ -120,15 +131,15 @@ function recordedOn(span: FoundSpan, repeats: ReadonlySet<object>): FoundFailure
 function unrecorded(entry: FoundSpan, spans: readonly FoundSpan[]): FoundFailure {
   const { service, name, statusMessage, start: time } = entry;
   const keys = [
-    'http.response.status_code',
-    'http.status_code',
-    'error.type',
-    'rpc.grpc.status_code',
+    ATTR_HTTP_RESPONSE_STATUS_CODE,
+    ATTR_HTTP_STATUS_CODE,
+    ATTR_ERROR_TYPE,
+    ATTR_RPC_GRPC_STATUS_CODE,
   ];
   const type = keys.map((key) => textAt(entry.attributes, key)).find(Boolean) ?? 'Error';
   const message = statusMessage ? `${name}: ${statusMessage}` : `${name} failed`;
-  const marked = spans.find(({ attributes }) => attributes.has('failure.fingerprint'));
-  const fingerprint = marked && textAt(marked.attributes, 'failure.fingerprint');
+  const marked = spans.find(({ attributes }) => attributes.has(ATTR_FAILURE_FINGERPRINT));
+  const fingerprint = marked && textAt(marked.attributes, ATTR_FAILURE_FINGERPRINT);
   return {
     fingerprint: fingerprint ?? fingerprintOfEvent(`${service}|${type}`, message),
     ...{ count: 1 + passedOverOn(marked ?? entry), type, message, time, attributes: new Map() },
@@ -136,5 +147,5 @@ function unrecorded(entry: FoundSpan, spans: readonly FoundSpan[]): FoundFailure
 }
 
 function passedOverOn({ attributes }: FoundSpan): number {
-  return Math.max(0, Math.floor(Number(attributes.get('failure.passed_over'))) || 0);
+  return Math.max(0, Math.floor(Number(attributes.get(ATTR_FAILURE_PASSED_OVER))) || 0);
 }

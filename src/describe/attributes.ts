@@ -1,3 +1,18 @@
+import {
+  ATTR_CODE_FILE_PATH,
+  ATTR_CODE_FUNCTION_NAME,
+  ATTR_CODE_LINE_NUMBER,
+  ATTR_ERROR_TYPE,
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_STACKTRACE,
+  ATTR_EXCEPTION_TYPE,
+  ATTR_FAILURE_DROPPED_BAGGAGE,
+  ATTR_FAILURE_DROPPED_PROPERTIES,
+  ATTR_FAILURE_FINGERPRINT,
+  ATTR_FAILURE_HINT,
+  ATTR_FAILURE_ROOT_CAUSE_MESSAGE,
+  ATTR_FAILURE_ROOT_CAUSE_TYPE,
+} from '../base/attribute-names.js';
 import type { Description } from './description.js';
 import type { FieldValue } from './properties.js';
 import { stackTraceOf } from './stack-trace.js';
@@ -17,21 +32,21 @@ export function attributesOf(
 ): Record<string, FieldValue> {
   const { hint, rootCause, caller, properties, baggage, droppedBaggage } = description;
   const attributes: Record<string, FieldValue> = {
-    'exception.type': description.type,
-    'exception.message': description.message,
-    'exception.stacktrace': stackTraceOf(description.sections),
-    'error.type': description.errorType,
-    'failure.fingerprint': description.fingerprint,
+    [ATTR_EXCEPTION_TYPE]: description.type,
+    [ATTR_EXCEPTION_MESSAGE]: description.message,
+    [ATTR_EXCEPTION_STACKTRACE]: stackTraceOf(description.sections),
+    [ATTR_ERROR_TYPE]: description.errorType,
+    [ATTR_FAILURE_FINGERPRINT]: description.fingerprint,
   };
-  if (hint) attributes['failure.hint'] = hint;
+  if (hint) attributes[ATTR_FAILURE_HINT] = hint;
   if (rootCause) {
-    attributes['failure.root_cause.type'] = rootCause.type;
-    attributes['failure.root_cause.message'] = rootCause.message;
+    attributes[ATTR_FAILURE_ROOT_CAUSE_TYPE] = rootCause.type;
+    attributes[ATTR_FAILURE_ROOT_CAUSE_MESSAGE] = rootCause.message;
   }
   if (caller) {
-    if (caller.function) attributes['code.function.name'] = caller.function;
-    attributes['code.file.path'] = caller.file;
-    attributes['code.line.number'] = caller.line;
+    if (caller.function) attributes[ATTR_CODE_FUNCTION_NAME] = caller.function;
+    attributes[ATTR_CODE_FILE_PATH] = caller.file;
+    attributes[ATTR_CODE_LINE_NUMBER] = caller.line;
   }
   // A property of the same name, which is written later, wins.
   if (description.details) Object.assign(attributes, description.details);
@@ -42,8 +57,8 @@ export function attributesOf(
   const room = Math.max(0, limit - Object.keys(attributes).length - COUNTS);
   const lostProperties = properties.dropped + propertyKeys.splice(room).length;
   const lostBaggage = droppedBaggage + baggageKeys.splice(room - propertyKeys.length).length;
-  if (lostProperties) attributes['failure.dropped_properties'] = lostProperties;
-  if (lostBaggage) attributes['failure.dropped_baggage'] = lostBaggage;
+  if (lostProperties) attributes[ATTR_FAILURE_DROPPED_PROPERTIES] = lostProperties;
+  if (lostBaggage) attributes[ATTR_FAILURE_DROPPED_BAGGAGE] = lostBaggage;
   for (const key of propertyKeys) attributes[key] = properties.values[key] as FieldValue;
   for (const key of baggageKeys) attributes[`baggage.${key}`] = baggage[key] as string;
   return attributes;

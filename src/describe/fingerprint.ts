@@ -1,3 +1,4 @@
+import { ATTR_HTTP_RESPONSE_STATUS_CODE } from '../base/attribute-names.js';
 import { hash } from '../base/hash.js';
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
@@ -6,7 +7,6 @@ import { clean } from '../redact/text.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
 import { codeAt, fieldsAt, ownTypeAt } from './identity.js';
-import { HTTP_STATUS } from './libraries.js';
 import { wholeMessageAt } from './messages.js';
 import { templateOf } from './template.js';
 
@@ -81,7 +81,8 @@ function signatureOf(visit: Visit): string {
   if (visit.children.at(-1)?.link === 'member') return 'aggregate';
   const { value, state } = visit;
   const fields = fieldsAt(visit);
-  const given = fields?.status ?? fields?.statusCode ?? detailsAt(visit)?.[HTTP_STATUS];
+  const given =
+    fields?.status ?? fields?.statusCode ?? detailsAt(visit)?.[ATTR_HTTP_RESPONSE_STATUS_CODE];
   const status = typeof given === 'number' ? given : '';
   const message = state?.definition ? '' : (state?.text ?? wholeMessageAt(visit));
   const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;

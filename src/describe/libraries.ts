@@ -1,6 +1,20 @@
 // What is read of the errors of other libraries. Each is known by its shape, and none is imported.
 // A row may name what is safe in every error of its kind: never a body, a header, a query string or
 // the values of a row.
+import {
+  ATTR_DB_COLLECTION_NAME,
+  ATTR_DB_OPERATION_NAME,
+  ATTR_DB_QUERY_TEXT,
+  ATTR_DB_RESPONSE_STATUS_CODE,
+  ATTR_DB_SYSTEM_NAME,
+  ATTR_EXCEPTION_TYPE,
+  ATTR_HTTP_REQUEST_METHOD,
+  ATTR_HTTP_RESPONSE_STATUS_CODE,
+  ATTR_RPC_RESPONSE_STATUS_CODE,
+  ATTR_RPC_STATUS_CODE,
+  ATTR_RPC_SYSTEM_NAME,
+  ATTR_URL_FULL,
+} from '../base/attribute-names.js';
 import { nameOf, read, readText } from '../base/values.js';
 import { REDACTED } from '../redact/redact.js';
 import { driverMessageOf } from '../tree/links.js';
@@ -19,14 +33,8 @@ export interface Library {
   readonly causeMessage?: (own: string) => string;
 }
 
-const METHOD = 'http.request.method';
-const FULL_URL = 'url.full';
-/** The attribute that marks an error as the answer of another service. */
-export const HTTP_STATUS = 'http.response.status_code';
-const DB_SYSTEM = 'db.system.name';
-const DB_STATUS = 'db.response.status_code';
 /** Not an attribute of its own: it replaces a `name` that says nothing. */
-export const SHOWN_TYPE = 'exception.type';
+export const SHOWN_TYPE = ATTR_EXCEPTION_TYPE;
 
 /** The first row that fits an error is used. */
 export const LIBRARIES: readonly Library[] = [
@@ -34,18 +42,18 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => error.isAxiosError === true,
     details: {
-      [METHOD]: (error) => methodIn(error.config),
-      [FULL_URL]: ({ config }) => axiosUrl(config),
-      [HTTP_STATUS]: 'response.status',
+      [ATTR_HTTP_REQUEST_METHOD]: (error) => methodIn(error.config),
+      [ATTR_URL_FULL]: ({ config }) => axiosUrl(config),
+      [ATTR_HTTP_RESPONSE_STATUS_CODE]: 'response.status',
     },
   },
   // got
   {
     is: (error) => 'timings' in error && error.options,
     details: {
-      [METHOD]: (error) => methodIn(error.options),
-      [FULL_URL]: (error) => withoutQuery(read(error.options, 'url')),
-      [HTTP_STATUS]: 'response.statusCode',
+      [ATTR_HTTP_REQUEST_METHOD]: (error) => methodIn(error.options),
+      [ATTR_URL_FULL]: (error) => withoutQuery(read(error.options, 'url')),
+      [ATTR_HTTP_RESPONSE_STATUS_CODE]: 'response.statusCode',
     },
     message: (_, own) => own.replace(/(:\/\/[^\s?]{1,2048})\?\S*/, '$1'),
   },
@@ -53,7 +61,7 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => error.$metadata,
     details: {
-      [HTTP_STATUS]: '$metadata.httpStatusCode',
+      [ATTR_HTTP_RESPONSE_STATUS_CODE]: '$metadata.httpStatusCode',
       'aws.request_id': '$metadata.requestId',
       'aws.extended_request_id': '$metadata.extendedRequestId',
     },
@@ -62,7 +70,7 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => 'requestID' in error && 'headers' in error,
     details: {
-      [HTTP_STATUS]: 'status',
+      [ATTR_HTTP_RESPONSE_STATUS_CODE]: 'status',
       'api.request_id': 'requestID',
       'api.error.type': 'type',
       'api.error.param': 'param',
@@ -72,7 +80,7 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => 'rawType' in error && 'raw' in error,
     details: {
-      [HTTP_STATUS]: 'statusCode',
+      [ATTR_HTTP_RESPONSE_STATUS_CODE]: 'statusCode',
       'api.request_id': 'requestId',
       'api.error.type': 'rawType',
       'api.error.param': 'param',
@@ -83,9 +91,9 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => typeof error.details === 'string' && error.metadata,
     details: {
-      'rpc.system.name': () => 'grpc',
-      'rpc.status_code': grpcStatusOf,
-      'rpc.response.status_code': grpcStatusOf,
+      [ATTR_RPC_SYSTEM_NAME]: () => 'grpc',
+      [ATTR_RPC_STATUS_CODE]: grpcStatusOf,
+      [ATTR_RPC_RESPONSE_STATUS_CODE]: grpcStatusOf,
     },
   },
   // pg, postgres.js, and TypeORM, which copies the driver's fields
@@ -93,9 +101,9 @@ export const LIBRARIES: readonly Library[] = [
     is: (error) => error.severity && 'routine' in error,
     details: {
       [SHOWN_TYPE]: (error) => (error.name === 'error' ? 'DatabaseError' : undefined),
-      [DB_SYSTEM]: () => 'postgresql',
-      [DB_STATUS]: 'code',
-      'db.collection.name': (error) => error.table ?? error.table_name,
+      [ATTR_DB_SYSTEM_NAME]: () => 'postgresql',
+      [ATTR_DB_RESPONSE_STATUS_CODE]: 'code',
+      [ATTR_DB_COLLECTION_NAME]: (error) => error.table ?? error.table_name,
       'postgresql.column': (error) => error.column ?? error.column_name,
       'postgresql.constraint': (error) => error.constraint ?? error.constraint_name,
       'postgresql.hint': 'hint',
@@ -106,8 +114,8 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => 'sqlState' in error,
     details: {
-      [DB_SYSTEM]: () => 'mysql',
-      [DB_STATUS]: ({ errno }) => errno && `${errno}`,
+      [ATTR_DB_SYSTEM_NAME]: () => 'mysql',
+      [ATTR_DB_RESPONSE_STATUS_CODE]: ({ errno }) => errno && `${errno}`,
       'mysql.sql_state': 'sqlState',
     },
   },
@@ -115,8 +123,8 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => 'errorLabelSet' in error,
     details: {
-      [DB_SYSTEM]: () => 'mongodb',
-      [DB_STATUS]: ({ code }) => code && `${code}`,
+      [ATTR_DB_SYSTEM_NAME]: () => 'mongodb',
+      [ATTR_DB_RESPONSE_STATUS_CODE]: ({ code }) => code && `${code}`,
       'mongodb.code_name': 'codeName',
       'mongodb.key': ({ keyPattern }) => keyPattern && Object.keys(keyPattern).join(', '),
     },
@@ -125,15 +133,15 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => error.command && error.name === 'ReplyError',
     details: {
-      [DB_SYSTEM]: () => 'redis',
-      [DB_STATUS]: ({ message }) => /^[A-Z]+(?= )/.exec(`${message}`)?.[0],
-      'db.operation.name': 'command.name',
+      [ATTR_DB_SYSTEM_NAME]: () => 'redis',
+      [ATTR_DB_RESPONSE_STATUS_CODE]: ({ message }) => /^[A-Z]+(?= )/.exec(`${message}`)?.[0],
+      [ATTR_DB_OPERATION_NAME]: 'command.name',
     },
   },
   // Drizzle
   {
     is: (error) => typeof error.query === 'string' && Array.isArray(error.params),
-    details: { 'db.query.text': 'query' },
+    details: { [ATTR_DB_QUERY_TEXT]: 'query' },
     // The rule for texts stops at what looks like a stack frame, which a value can hold.
     message: (_, own) => own.replace(/(\nparams: )[\s\S]+/, `$1${REDACTED}`),
   },
@@ -143,7 +151,7 @@ export const LIBRARIES: readonly Library[] = [
   {
     is: (error) => error.clientVersion,
     details: {
-      [DB_STATUS]: 'meta.driverAdapterError.cause.originalCode',
+      [ATTR_DB_RESPONSE_STATUS_CODE]: 'meta.driverAdapterError.cause.originalCode',
       'prisma.model': 'meta.modelName',
       'prisma.constraint': (error) => /constraint "(.+?)"/.exec(driverMessageOf(error) ?? '')?.[1],
     },
@@ -151,7 +159,10 @@ export const LIBRARIES: readonly Library[] = [
   // Vercel AI SDK
   {
     is: (error) => nameOf(error).startsWith('AI_'),
-    details: { [FULL_URL]: ({ url }) => withoutQuery(url), [HTTP_STATUS]: 'statusCode' },
+    details: {
+      [ATTR_URL_FULL]: ({ url }) => withoutQuery(url),
+      [ATTR_HTTP_RESPONSE_STATUS_CODE]: 'statusCode',
+    },
     // JSON.parse quotes the answer.
     causeMessage: (own) => own.replace(/^Unexpected token[\s\S]*(?= is not valid JSON)/, REDACTED),
   },

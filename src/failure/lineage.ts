@@ -1,5 +1,6 @@
 import type { Context, HrTime, Span, SpanContext } from '@opentelemetry/api';
 import { SpanKind } from '../base/api.js';
+import { ATTR_HTTP_ROUTE } from '../base/attribute-names.js';
 import { read } from '../base/values.js';
 import { idsOf, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { watchedAt } from './watched.js';
@@ -114,7 +115,7 @@ export function serverSpanOf(place: Context): Span | undefined {
 
 /** Whether a span is a layer of a web framework, which is handed the errors of the layers beside it. */
 export function isFrameworkLayer(span: Span | undefined): boolean {
-  return read(read(span, 'attributes'), 'http.route') !== undefined;
+  return read(read(span, 'attributes'), ATTR_HTTP_ROUTE) !== undefined;
 }
 
 /** Whether two places are in one request, as far as the processor or the http instrumentation tells. */

@@ -1,6 +1,7 @@
 // The one rule for whether a record is of a known failure, with the processor and without it.
 
 import type { Context, Span } from '@opentelemetry/api';
+import { ATTR_EXCEPTION_MESSAGE } from '../base/attribute-names.js';
 import { read, readText } from '../base/values.js';
 import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { framesOf } from '../tree/frames.js';
@@ -104,7 +105,7 @@ export function failureByEvidence(
     if (isText && text && span === here) return false;
     // pg records a fixed text, and gives the real message only as the status.
     const earlier = isText
-      ? [first?.text?.['exception.message'], readText(read(span, 'status'), 'message')]
+      ? [first?.text?.[ATTR_EXCEPTION_MESSAGE], readText(read(span, 'status'), 'message')]
       : messages;
     return earlier.some((message) => message && says.some((later) => restates(later, message)));
   };

@@ -1,4 +1,5 @@
 import type { Attributes, Context } from '@opentelemetry/api';
+import { ATTR_BATCH_ITEM_INDEX } from '../base/attribute-names.js';
 import { flatten } from '../describe/properties.js';
 import { copyProperties } from '../error/options.js';
 import { wrapAny } from '../error/wrap.js';
@@ -148,7 +149,7 @@ function operationFor<T>(
   context: Context,
 ): Operation {
   const { spanName, attributes: attributesOf } = options;
-  const properties = { 'batch.item.index': index };
+  const properties = { [ATTR_BATCH_ITEM_INDEX]: index };
   const ownName: unknown = spanName && guarded('spanName', () => spanName(item));
   const attributes: Attributes | undefined =
     attributesOf && guarded('attributes', () => flatten(copyProperties(attributesOf(item))).values);

@@ -1,4 +1,5 @@
 import type { Context } from '@opentelemetry/api';
+import { ATTR_OPERATION_NAME } from '../base/attribute-names.js';
 import { isObject, isPromise, tagOf } from '../base/values.js';
 import { newError } from '../error/create.js';
 import { joinAll } from '../error/join.js';
@@ -78,7 +79,7 @@ export class Collector {
   error(): AggregateError | undefined {
     const unfinished = [...this.#running.values()].map((name) =>
       newError(`${name}: still running; is an await missing?`, {
-        properties: { 'operation.name': name },
+        properties: { [ATTR_OPERATION_NAME]: name },
       }),
     );
     return joinAll([...this.#errors(), ...unfinished], Collector.prototype.error);

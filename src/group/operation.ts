@@ -1,4 +1,5 @@
 import type { Attributes, Context, Span } from '@opentelemetry/api';
+import { ATTR_OPERATION_NAME } from '../base/attribute-names.js';
 import type { Properties } from '../base/settings.js';
 import { isError, isPromise } from '../base/values.js';
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
@@ -80,7 +81,7 @@ export class Operation {
       endSpan(this.span);
       return { kind: 'succeeded', value };
     }
-    const properties = { 'operation.name': this.#name, ...this.#properties };
+    const properties = { [ATTR_OPERATION_NAME]: this.#name, ...this.#properties };
     const boundary = Operation.prototype.end;
     const init = wrapperInit(value, this.#name, { context: this.#context, properties }, boundary);
     recordError(init, {}, { boundary, wraps: true });

@@ -1,4 +1,12 @@
 import type { Attributes } from '@opentelemetry/api';
+import {
+  ATTR_BATCH_CANCELLED,
+  ATTR_BATCH_FAILED,
+  ATTR_BATCH_FAILURE_GROUP_COUNT,
+  ATTR_BATCH_FAILURE_GROUPS,
+  ATTR_BATCH_SUCCEEDED,
+  ATTR_BATCH_TOTAL,
+} from '../base/attribute-names.js';
 import { settings } from '../base/settings.js';
 import { fingerprintOf } from '../describe/fingerprint.js';
 import { errorTypeOf } from '../describe/identity.js';
@@ -101,14 +109,14 @@ export class Tally<T, R> {
 /** What a batch's own span says of its items. */
 export function summaryAttributes(result: BatchProgress & { groups: FailureGroup[] }): Attributes {
   const attributes: Attributes = {
-    'batch.total': result.total,
-    'batch.succeeded': result.succeeded,
-    'batch.failed': result.failed,
-    'batch.cancelled': result.cancelled,
+    [ATTR_BATCH_TOTAL]: result.total,
+    [ATTR_BATCH_SUCCEEDED]: result.succeeded,
+    [ATTR_BATCH_FAILED]: result.failed,
+    [ATTR_BATCH_CANCELLED]: result.cancelled,
   };
   if (result.groups.length === 0) return attributes;
-  attributes['batch.failure_group_count'] = result.groups.length;
-  attributes['batch.failure_groups'] = result.groups
+  attributes[ATTR_BATCH_FAILURE_GROUP_COUNT] = result.groups.length;
+  attributes[ATTR_BATCH_FAILURE_GROUPS] = result.groups
     .slice(0, GROUPS_SHOWN)
     .map((group) => `${groupLine(group)} [${group.fingerprint}]`);
   return attributes;

@@ -1,5 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import type { Logger } from 'winston';
+import { ATTR_EXCEPTION_STACKTRACE } from '../base/attribute-names.js';
 import { defineHidden, isError, isObject, read } from '../base/values.js';
 import { withMethod } from '../guard/arguments.js';
 import { within } from '../guard/contexts.js';
@@ -110,7 +111,7 @@ function infoOf(args: unknown[]): { info: object; context: Context } {
   const said = logMessage(words.join(' '));
   info.message = said || entry.message;
   // `errors({ stack: true })` puts it there, and `printf` formats look for it.
-  info.stack = entry.fields['exception.stacktrace'];
+  info.stack = entry.fields[ATTR_EXCEPTION_STACKTRACE];
   if (said && rest.includes(error) && !said.includes(entry.message))
     addToText(info, said, entry.message);
   return { info, context: entry.description.context };

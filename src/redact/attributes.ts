@@ -1,6 +1,15 @@
 // Redacts attributes that others wrote, by key and by value. Nothing is cut.
 
 import type { Attributes, AttributeValue } from '@opentelemetry/api';
+import {
+  ATTR_DB_QUERY_TEXT,
+  ATTR_DB_STATEMENT,
+  ATTR_DB_SYSTEM,
+  ATTR_DB_SYSTEM_NAME,
+  ATTR_GRAPHQL_DOCUMENT,
+  ATTR_GRAPHQL_SOURCE,
+  ATTR_URL_QUERY,
+} from '../base/attribute-names.js';
 import { memoized } from '../base/memo.js';
 import { matchAt } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
@@ -25,7 +34,12 @@ interface Judgement {
   next: Judgement | undefined;
 }
 
-const QUERY_KEYS = ['db.query.text', 'db.statement', 'graphql.document', 'graphql.source'];
+const QUERY_KEYS = [
+  ATTR_DB_QUERY_TEXT,
+  ATTR_DB_STATEMENT,
+  ATTR_GRAPHQL_DOCUMENT,
+  ATTR_GRAPHQL_SOURCE,
+];
 const PARAMETER = /^(?:db\.(?:query|operation)\.parameter|graphql\.variables)\.([^.]+)/;
 /** Lists of all the parameters of a query, which `enhancedDatabaseReporting` adds. */
 const PARAMETER_LIST = /^db\.\w+\.values$/;
@@ -81,13 +95,13 @@ const judgementOf = /* @__PURE__ */ memoized(
 function readerFor(key: string): Reader {
   if (NEVER_SECRET.test(key)) return (text) => text;
   if (QUERY_KEYS.includes(key)) return readQuery;
-  if (key === 'url.query') return (query) => redactIfSuspect(`?${query}`).replace(/^\?/, '');
+  if (key === ATTR_URL_QUERY) return (query) => redactIfSuspect(`?${query}`).replace(/^\?/, '');
   if (/(^|[._])(name|operation)$/.test(key)) return knownName;
   return redactIfSuspect;
 }
 
 function readQuery(query: string, all: Attributes): string {
-  const isRedis = /^(redis|valkey)$/.test(`${all['db.system.name'] ?? all['db.system']}`);
+  const isRedis = /^(redis|valkey)$/.test(`${all[ATTR_DB_SYSTEM_NAME] ?? all[ATTR_DB_SYSTEM]}`);
   return isRedis ? redactRedisCommand(query) : redactQuery(query);
 }
 

@@ -1,5 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
+import { ATTR_FAILURE_PASSED_OVER } from '../base/attribute-names.js';
 import type { Call, Failure, FailureLayer, NonFailure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
 import { isWaiting, recordsOf } from '../failure/records.js';
@@ -228,7 +229,7 @@ export class Pipeline implements Tracker {
       const isWanted = !!carrier && !!isKept && !isHandled;
 
       failure.close(event.write(carrier, this.#settings.fingerprintKeys, isWanted));
-      if (passedOver) carrier?.edit().setAttribute('failure.passed_over', passedOver);
+      if (passedOver) carrier?.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, passedOver);
       if (!isHandled) origin.pointAt(failure);
       if (isWanted) for (const span of [carrier, origin]) trial.want(span);
       if (carrier?.isShort) this.#leave(carrier, true);

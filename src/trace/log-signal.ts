@@ -1,4 +1,5 @@
 import type { Context } from '@opentelemetry/api';
+import { ATTR_EXCEPTION_MESSAGE } from '../base/attribute-names.js';
 import { type ExceptionLogger, settings } from '../base/settings.js';
 import { shared } from '../base/shared.js';
 import { read } from '../base/values.js';
@@ -57,7 +58,7 @@ export function emitLog(
     eventName: 'exception',
     severityNumber: SEVERITY_ERROR,
     severityText: 'ERROR',
-    body: attributes['exception.message'] as string,
+    body: attributes[ATTR_EXCEPTION_MESSAGE] as string,
     attributes,
     context,
     ...(timestamp && { timestamp }),

@@ -8,6 +8,16 @@ import type {
   SpanStatus,
 } from '@opentelemetry/api';
 import { SpanStatusCode } from '../base/api.js';
+import {
+  ATTR_ERROR_TYPE,
+  ATTR_FAILURE_CREATED_AT,
+  ATTR_FAILURE_DROPPED_PROPERTIES,
+  ATTR_FAILURE_FINGERPRINT,
+  ATTR_FAILURE_HINT,
+  ATTR_FAILURE_ORIGIN_SPAN_ID,
+  ATTR_OPERATION_OUTCOME,
+  ATTR_OPERATION_REASON,
+} from '../base/attribute-names.js';
 import { attributesOf } from '../describe/attributes.js';
 import type { Description } from '../describe/description.js';
 import { addWords, messageAt } from '../describe/messages.js';
@@ -51,8 +61,6 @@ export interface Beginning {
 /** What a span says of a failure beside its properties. */
 export type Marks = Partial<Record<'fingerprint' | 'hint' | 'originId', string | undefined>>;
 
-/** The attribute that says how an operation ended, where that was not plain success. */
-const OUTCOME = 'operation.outcome';
 /** Left free on the span for our own later attributes and for those of an instrumentation. */
 const KEPT_FREE = 16;
 
@@ -64,9 +72,10 @@ export function markFailed(span: WritableSpan, message: string, errorType: strin
     warnThrown('a span', thrown);
   }
   try {
-    span.setAttribute('error.type', errorType);
+    span.setAttribute(ATTR_ERROR_TYPE, errorType);
     // An earlier error on this span may have been a mere cancellation.
-    if (attributesOn(span)[OUTCOME]) span.setAttribute(OUTCOME, 'failure');
+    if (attributesOn(span)[ATTR_OPERATION_OUTCOME])
+      span.setAttribute(ATTR_OPERATION_OUTCOME, 'failure');
   } catch (thrown) {
     warnThrown('a span', thrown);
   }
@@ -86,10 +95,10 @@ export function showLayers(
 export function annotate(span: WritableSpan, marks: Marks, { values, dropped }: Flat): void {
   const { fingerprint, hint, originId } = marks;
   try {
-    if (fingerprint) span.setAttribute('failure.fingerprint', fingerprint);
-    if (hint) span.setAttribute('failure.hint', hint);
+    if (fingerprint) span.setAttribute(ATTR_FAILURE_FINGERPRINT, fingerprint);
+    if (hint) span.setAttribute(ATTR_FAILURE_HINT, hint);
     if (originId && originId !== span.spanContext().spanId) {
-      span.setAttribute('failure.origin.span_id', originId);
+      span.setAttribute(ATTR_FAILURE_ORIGIN_SPAN_ID, originId);
     }
     const keys = Object.keys(values);
     if (keys.length === 0 && !dropped) return;
@@ -98,7 +107,7 @@ export function annotate(span: WritableSpan, marks: Marks, { values, dropped }: 
     let room = limit - Math.min(KEPT_FREE, Math.floor(limit / 4)) - Object.keys(present).length;
     const fitting = keys.length <= room ? keys : keys.filter((key) => key in present || room-- > 0);
     const lost = dropped + keys.length - fitting.length;
-    if (lost) span.setAttribute('failure.dropped_properties', lost);
+    if (lost) span.setAttribute(ATTR_FAILURE_DROPPED_PROPERTIES, lost);
     for (const key of fitting) span.setAttribute(key, values[key] as string);
   } catch (thrown) {
     warnThrown('a span', thrown);
@@ -107,11 +116,11 @@ export function annotate(span: WritableSpan, marks: Marks, { values, dropped }: 
 
 /** Says how an operation ended when it did not fail. A cancelled one keeps what its caller said. */
 export function writeOutcome(span: WritableSpan, outcome: string, said?: WholeError): void {
-  guarded('a span', () => span.setAttribute(OUTCOME, outcome));
+  guarded('a span', () => span.setAttribute(ATTR_OPERATION_OUTCOME, outcome));
   if (!said) return;
   fittedTo(span, () => {
     addWords(said.layers);
-    guarded('a span', () => span.setAttribute('operation.reason', messageAt(said.tree[0])));
+    guarded('a span', () => span.setAttribute(ATTR_OPERATION_REASON, messageAt(said.tree[0])));
     annotate(span, {}, flatten(mergedProperties(said.layers)));
   });
 }
@@ -145,8 +154,8 @@ export function writeEvent(
   // The SDK's clock is finer than ours: within this millisecond only it can say "inside the span".
   const time = inSpan && created < now ? new Date(Math.ceil(Math.max(created, start))) : undefined;
   const more = {
-    'failure.origin.span_id': elsewhere?.spanId,
-    'failure.created_at': inSpan ? undefined : new Date(created).toISOString(),
+    [ATTR_FAILURE_ORIGIN_SPAN_ID]: elsewhere?.spanId,
+    [ATTR_FAILURE_CREATED_AT]: inSpan ? undefined : new Date(created).toISOString(),
   };
   const limit = limitOf(span, 'attributePerEventCountLimit');
   const attributes = attributesOf(description, to.more ? { ...to.more, ...more } : more, limit);

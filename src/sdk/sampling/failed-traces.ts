@@ -1,3 +1,9 @@
+import {
+  ATTR_ERROR_TYPE,
+  ATTR_FAILURE_DROPPED_SPANS,
+  ATTR_HTTP_RESPONSE_STATUS_CODE,
+  ATTR_HTTP_STATUS_CODE,
+} from '../../base/attribute-names.js';
 import { hash } from '../../base/hash.js';
 import type { ProcessorSettings } from '../options.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
@@ -69,7 +75,7 @@ export class FailedTraces {
     const isJudged = this.#wanted.has(tracked) || this.#passedOver.has(tracked);
     if (!isJudged && !isExplained && failedWithoutError(tracked)) {
       const { name, attributes } = tracked.span;
-      const isAdmitted = this.#cap.admit(hash(`${name}|${attributes['error.type']}`));
+      const isAdmitted = this.#cap.admit(hash(`${name}|${attributes[ATTR_ERROR_TYPE]}`));
       reserve.isKept ||= isAdmitted;
       if (isAdmitted) this.want(tracked);
       else this.#mark(tracked, this.#passedOver);
@@ -99,7 +105,7 @@ export class FailedTraces {
   #export(tracked: TrackedSpan): void {
     const { dropped } = this.#reserveOf(tracked);
     if (tracked.depth === 0 && dropped)
-      tracked.edit().setAttribute('failure.dropped_spans', dropped);
+      tracked.edit().setAttribute(ATTR_FAILURE_DROPPED_SPANS, dropped);
     this.#passOn(tracked);
     const { parent } = tracked;
     if (parent && !this.#wanted.has(parent)) this.want(parent);
@@ -130,6 +136,8 @@ export class FailedTraces {
 
 /** A 500 that was answered with no throw, but not a client span that is red for a mere 404. */
 function failedWithoutError({ isRed, span: { attributes } }: TrackedSpan): boolean {
-  const status = Number(attributes['http.response.status_code'] ?? attributes['http.status_code']);
+  const status = Number(
+    attributes[ATTR_HTTP_RESPONSE_STATUS_CODE] ?? attributes[ATTR_HTTP_STATUS_CODE],
+  );
   return isRed && !(status >= 400 && status < 500);
 }

@@ -1,4 +1,5 @@
 import type { Attributes } from '@opentelemetry/api';
+import { ATTR_FAILURE_FINGERPRINT } from '../../base/attribute-names.js';
 import { type Hooks, haveSameRules, settings } from '../../base/settings.js';
 import { isObject, quietly, read } from '../../base/values.js';
 import { redactName, secretsAmong } from '../../redact/attributes.js';
@@ -52,7 +53,7 @@ export function hasSecret(span: SdkSpan): boolean {
 
 function redactEvent(event: SdkEvent): SdkEvent {
   // Our own events are redacted already.
-  if (event.attributes?.['failure.fingerprint']) return event;
+  if (event.attributes?.[ATTR_FAILURE_FINGERPRINT]) return event;
   const name = redactName(event.name);
   return withSafeAttributes(name === event.name ? event : { ...event, name });
 }

@@ -1,4 +1,5 @@
 // What SDK 1.30, 2 and 3 have in common. The package imports none of them.
+
 import type {
   Attributes,
   Context,
@@ -9,6 +10,11 @@ import type {
   SpanStatus,
   TimeInput,
 } from '@opentelemetry/api';
+import {
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_STACKTRACE,
+  ATTR_EXCEPTION_TYPE,
+} from '../../base/attribute-names.js';
 import { isObject, read, readText } from '../../base/values.js';
 
 /** A span processor of any version of the OpenTelemetry SDK. */
@@ -55,15 +61,15 @@ export interface SdkSpan extends Span {
 
 /** The attributes that the SDK makes of what `recordException` is given, if it makes any. */
 export function eventOfException(thrown: unknown): Record<string, string> | undefined {
-  if (typeof thrown === 'string') return thrown ? { 'exception.message': thrown } : undefined;
+  if (typeof thrown === 'string') return thrown ? { [ATTR_EXCEPTION_MESSAGE]: thrown } : undefined;
   const code = read(thrown, 'code');
   const type = code && !isObject(code) ? String(code) : readText(thrown, 'name');
   const [message, stack] = [readText(thrown, 'message'), readText(thrown, 'stack')];
   if (!type && !message) return undefined;
   return {
-    ...(type && { 'exception.type': type }),
-    ...(message && { 'exception.message': message }),
-    ...(stack && { 'exception.stacktrace': stack }),
+    ...(type && { [ATTR_EXCEPTION_TYPE]: type }),
+    ...(message && { [ATTR_EXCEPTION_MESSAGE]: message }),
+    ...(stack && { [ATTR_EXCEPTION_STACKTRACE]: stack }),
   };
 }
 

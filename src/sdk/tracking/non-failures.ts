@@ -1,6 +1,11 @@
 // An instrumentation turns its span red for any error. For one that is no failure, that is undone.
 
 import { SpanStatusCode } from '../../base/api.js';
+import {
+  ATTR_ERROR_TYPE,
+  ATTR_GRPC_ERROR_MESSAGE,
+  ATTR_OPERATION_OUTCOME,
+} from '../../base/attribute-names.js';
 import { readText } from '../../base/values.js';
 import type { NonFailure } from '../../failure/failure.js';
 import { layersOf } from '../../failure/layers.js';
@@ -58,7 +63,7 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
 export function showNonFailure(tracked: TrackedSpan): boolean {
   if (tracked.failure) return false;
   const { status, attributes } = tracked.current;
-  const said = status.message ?? `${attributes['grpc.error_message'] ?? ''}`;
+  const said = status.message ?? `${attributes[ATTR_GRPC_ERROR_MESSAGE] ?? ''}`;
   const isRedFor = ({ error }: NonFailure): boolean =>
     walkAbridged(error)
       .slice(0, ERRORS_COMPARED)
@@ -72,11 +77,11 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
     (isRed && said && !leadsToFailure ? request.nonFailures?.findLast(isOfSpansAbove) : undefined);
   if (!nonFailure || (isRed && !(said && isRedFor(nonFailure)))) return false;
   // Our own record has written to its span already, if that was open.
-  if (!isRed && nonFailure.call.by === 'us' && attributes['operation.outcome']) return true;
+  if (!isRed && nonFailure.call.by === 'us' && attributes[ATTR_OPERATION_OUTCOME]) return true;
 
   const copy = tracked.edit();
   if (isRed) copy.status = { code: SpanStatusCode.UNSET };
-  copy.deleteAttribute('error.type');
+  copy.deleteAttribute(ATTR_ERROR_TYPE);
   const { outcome, error, call } = nonFailure;
   const tree = outcome === 'cancelled' ? walk(error) : undefined;
   const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };

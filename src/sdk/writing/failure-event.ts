@@ -1,6 +1,13 @@
 // Writes the one event of a failure that has waited, in the way that any record takes.
 
 import { ROOT_CONTEXT, SpanStatusCode, trace } from '../../base/api.js';
+import {
+  ATTR_ERROR_TYPE,
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_STACKTRACE,
+  ATTR_EXCEPTION_TYPE,
+  ATTR_FAILURE_ORIGIN_SPAN_ID,
+} from '../../base/attribute-names.js';
 import { settings } from '../../base/settings.js';
 import { describe } from '../../describe/description.js';
 import { fingerprintOf, fingerprintOfEvent } from '../../describe/fingerprint.js';
@@ -40,7 +47,9 @@ export class FailureEvent {
     this.origin = this.call.span as TrackedSpan;
     if (error !== undefined) this.#whole = fullestFormOf(records);
     else
-      this.#text = (calls.findLast(({ text }) => text?.['exception.stacktrace']) ?? calls[0])?.text;
+      this.#text = (
+        calls.findLast(({ text }) => text?.[ATTR_EXCEPTION_STACKTRACE]) ?? calls[0]
+      )?.text;
   }
 
   /** The fingerprint, without the cost of the whole event. */
@@ -49,8 +58,8 @@ export class FailureEvent {
     return this.#whole
       ? fingerprintOf(this.#whole.tree, this.#whole.layers)
       : fingerprintOfEvent(
-          text['exception.type'],
-          text['exception.message'],
+          text[ATTR_EXCEPTION_TYPE],
+          text[ATTR_EXCEPTION_MESSAGE],
           this.origin.span.status.message,
         );
   }
@@ -77,15 +86,15 @@ export class FailureEvent {
     const span = carrier && new Gains(carrier, isOwn ? this.call : undefined);
     const ids = carrier === this.origin ? undefined : span?.spanContext();
     const context = ids ? trace.setSpanContext(this.call.context, ids) : this.call.context;
-    carrier?.edit().deleteAttribute('failure.origin.span_id');
+    carrier?.edit().deleteAttribute(ATTR_FAILURE_ORIGIN_SPAN_ID);
 
     return fittedTo(span, () => {
       const whole = this.#whole;
       const description = whole && describe(whole.tree, whole.layers, context);
       const text = description ? undefined : cleanedText(this.#text);
       const fingerprint = description?.fingerprint ?? this.fingerprint();
-      const message = description?.message ?? text?.['exception.message'];
-      const errorType = description?.errorType ?? text?.['exception.type'];
+      const message = description?.message ?? text?.[ATTR_EXCEPTION_MESSAGE];
+      const errorType = description?.errorType ?? text?.[ATTR_EXCEPTION_TYPE];
       const more =
         fingerprintKeys.length > 0
           ? Object.fromEntries(fingerprintKeys.map((key) => [key, fingerprint]))
@@ -98,9 +107,9 @@ export class FailureEvent {
         span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
       if (carrier && description && this.#isFailureOf(carrier)) {
         // The http instrumentation gives the error's name, where the code says more.
-        if (carrier.current.attributes['error.type'] === description.type)
-          carrier.edit().deleteAttribute('error.type');
-        span?.setAttribute('error.type', description.errorType);
+        if (carrier.current.attributes[ATTR_ERROR_TYPE] === description.type)
+          carrier.edit().deleteAttribute(ATTR_ERROR_TYPE);
+        span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
       }
       const beginning = this.#beginning(whole && originOf(whole.layers));
       const originId = idsOf(beginning.origin?.context)?.spanId;
@@ -178,7 +187,7 @@ function fullestFormOf({ error, cause, captured, calls, layers }: Records): Whol
 
   // A wrapper that was recorded only as a string still gives its words.
   const [top] = tree;
-  const said = calls.findLast(({ text }) => text)?.text?.['exception.message'];
+  const said = calls.findLast(({ text }) => text)?.text?.[ATTR_EXCEPTION_MESSAGE];
   const ending = said && `: ${wholeMessageAt(top)}`;
   if (ending && said.endsWith(ending)) {
     const layer = { context: ROOT_CONTEXT, time: 0, words: said.slice(0, -ending.length) };
@@ -200,7 +209,7 @@ function cleanedText(text: Call['text']): Record<string, string> {
   const { message, stack } = settings().limits;
   const entries = Object.entries(text ?? {}).map(([key, value]) => [
     key,
-    cleanMessage(value, key === 'exception.stacktrace' ? stack : message),
+    cleanMessage(value, key === ATTR_EXCEPTION_STACKTRACE ? stack : message),
   ]);
   return Object.fromEntries(entries);
 }

@@ -1,4 +1,9 @@
 import { SpanStatusCode } from '../../base/api.js';
+import {
+  ATTR_ERROR_TYPE,
+  ATTR_FAILURE_ORIGIN_FINGERPRINT,
+  ATTR_FAILURE_ORIGIN_SPAN_ID,
+} from '../../base/attribute-names.js';
 import type { Failure } from '../../failure/failure.js';
 import { recordsOf } from '../../failure/records.js';
 import { redactText } from '../../redact/text.js';
@@ -22,7 +27,7 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
 export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
   const { spanId, message, errorType, fingerprint } = summary ?? {};
   if (spanId && spanId !== tracked.id)
-    tracked.edit().setAttribute('failure.origin.span_id', spanId);
+    tracked.edit().setAttribute(ATTR_FAILURE_ORIGIN_SPAN_ID, spanId);
   if (!tracked.isRed || !tracked.isEntry || !fingerprint) return;
   const copy = tracked.edit();
   // A message of the span's own stays, unless the failure's says all of it.
@@ -31,6 +36,6 @@ export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
     copy.status = { code: SpanStatusCode.ERROR, message };
     tracked.cleanMessage = message;
   }
-  if (copy.attributes['error.type'] === undefined) copy.setAttribute('error.type', errorType);
-  copy.setAttribute('failure.origin.fingerprint', fingerprint);
+  if (copy.attributes[ATTR_ERROR_TYPE] === undefined) copy.setAttribute(ATTR_ERROR_TYPE, errorType);
+  copy.setAttribute(ATTR_FAILURE_ORIGIN_FINGERPRINT, fingerprint);
 }

@@ -1,14 +1,14 @@
-/** A place in a `LinkedList`. */
-export interface Link<T> {
+/** An item of a `LinkedList`, with its neighbours. */
+export interface ListNode<T> {
   readonly item: T;
-  older: Link<T> | undefined;
-  newer: Link<T> | undefined;
+  older: ListNode<T> | undefined;
+  newer: ListNode<T> | undefined;
 }
 
 /** A queue from whose middle items can be taken. In a `Set`, finding the oldest passes over all that were deleted. */
 export class LinkedList<T> {
-  #oldest: Link<T> | undefined;
-  #newest: Link<T> | undefined;
+  #oldest: ListNode<T> | undefined;
+  #newest: ListNode<T> | undefined;
   #size = 0;
 
   get size(): number {
@@ -19,32 +19,32 @@ export class LinkedList<T> {
     return this.#oldest?.item;
   }
 
-  /** Adds an item as the newest, and gives its place. */
-  add(item: T): Link<T> {
-    const link = { item, older: this.#newest, newer: undefined };
-    if (this.#newest) this.#newest.newer = link;
-    else this.#oldest = link;
-    this.#newest = link;
+  /** Adds an item as the newest, and gives its node. */
+  add(item: T): ListNode<T> {
+    const node = { item, older: this.#newest, newer: undefined };
+    if (this.#newest) this.#newest.newer = node;
+    else this.#oldest = node;
+    this.#newest = node;
     this.#size++;
-    return link;
+    return node;
   }
 
   /** Takes an item out, unless it is out already. */
-  delete(link: Link<T>): void {
-    const { older, newer } = link;
-    if (!older && this.#oldest !== link) return;
+  delete(node: ListNode<T>): void {
+    const { older, newer } = node;
+    if (!older && this.#oldest !== node) return;
     if (older) older.newer = newer;
     else this.#oldest = newer;
     if (newer) newer.older = older;
     else this.#newest = older;
-    link.older = link.newer = undefined;
+    node.older = node.newer = undefined;
     this.#size--;
   }
 
   /** The items, oldest first. */
   toArray(): T[] {
     const items: T[] = [];
-    for (let link = this.#oldest; link; link = link.newer) items.push(link.item);
+    for (let node = this.#oldest; node; node = node.newer) items.push(node.item);
     return items;
   }
 }

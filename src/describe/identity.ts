@@ -84,36 +84,10 @@ export function withAssignedFields(
   return assigned ? { ...fields, ...assigned } : fields;
 }
 
-/** The values of `FIELDS`, in their order. Read by name, they cost a fifth. */
-function valuesOf(error: unknown): unknown[] {
-  try {
-    const { code, errno, syscall, status, statusCode, hostname } = error as Fields;
-    const { address, port, exitCode, signal, constraint, digest } = error as Fields;
-    return [
-      code,
-      errno,
-      syscall,
-      status,
-      statusCode,
-      hostname,
-      address,
-      port,
-      exitCode,
-      signal,
-      constraint,
-      digest,
-    ];
-  } catch {
-    return FIELDS.map((key) => read(error, key));
-  }
-}
-
 function readFields(error: unknown): Fields | false {
   let fields: Fields | undefined;
-  const values = valuesOf(error);
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    const key = FIELDS[at] as string;
+  for (const key of FIELDS) {
+    const value = read(error, key);
     if (!(typeof value === 'string' || Number.isFinite(value))) continue;
     if (key === 'statusCode' && value === fields?.status) continue;
     fields ??= {};

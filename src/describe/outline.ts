@@ -2,7 +2,7 @@ import { settings } from '../base/settings.js';
 import { rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 
 /** One error as it is shown, with any wrappers of ours folded into it. */
-export interface Entry {
+export interface OutlinedError {
   /** The outermost wrapper, whose message is the fullest, or else the subject. */
   readonly top: Visit;
   readonly wrappers: Visit[];
@@ -15,7 +15,7 @@ export interface Entry {
 }
 
 /** An error and its causes, outermost first. */
-export type Chain = Entry[];
+export type Chain = OutlinedError[];
 
 const MAX_NESTING = 16;
 
@@ -28,15 +28,15 @@ export function outlineOf(tree: Tree): Chain {
   let rootShown = false;
 
   const chainFrom = (start: Visit, nesting: number): Chain => {
-    const chain = shorten(entriesFrom(start), causes + 1);
+    const chain = shorten(chainBeneath(start), causes + 1);
     room -= chain.length;
     shown += chain.length;
-    for (const entry of chain) {
-      rootShown ||= entry.subject === root;
-      for (const branch of branchesOf(entry)) {
-        const fits = room > 0 && entry.branches.length < members && nesting < MAX_NESTING;
-        if (fits) entry.branches.push(chainFrom(branch, nesting + 1));
-        else entry.omittedBranches++;
+    for (const outlined of chain) {
+      rootShown ||= outlined.subject === root;
+      for (const branch of branchesOf(outlined)) {
+        const fits = room > 0 && outlined.branches.length < members && nesting < MAX_NESTING;
+        if (fits) outlined.branches.push(chainFrom(branch, nesting + 1));
+        else outlined.omittedBranches++;
       }
     }
     return chain;
@@ -45,7 +45,7 @@ export function outlineOf(tree: Tree): Chain {
   const chain = chainFrom(tree[0], 0);
   if (!rootShown) {
     const omittedAbove = tree.filter((visit) => !visit.state?.wrapped).length - shown - 1;
-    chain.push({ ...(entriesFrom(root)[0] as Entry), omittedAbove });
+    chain.push({ ...(chainBeneath(root)[0] as OutlinedError), omittedAbove });
   }
   return chain;
 }
@@ -58,7 +58,7 @@ export function bothEnds<T>(list: T[], limit: number): T[] {
     : [...list.slice(0, head), ...list.slice(list.length - limit + head)];
 }
 
-function entriesFrom(start: Visit): Chain {
+function chainBeneath(start: Visit): Chain {
   const chain: Chain = [];
   let wrappers: Visit[] = [];
   for (let visit: Visit | undefined = start; visit; ) {
@@ -83,11 +83,12 @@ function entriesFrom(start: Visit): Chain {
 
 function shorten(chain: Chain, limit: number): Chain {
   const kept = bothEnds(chain, limit);
-  if (kept !== chain) (kept[Math.ceil(limit / 2)] as Entry).omittedAbove = chain.length - limit;
+  if (kept !== chain)
+    (kept[Math.ceil(limit / 2)] as OutlinedError).omittedAbove = chain.length - limit;
   return kept;
 }
 
-function branchesOf({ wrappers, subject }: Entry): Visit[] {
+function branchesOf({ wrappers, subject }: OutlinedError): Visit[] {
   const branches: Visit[] = [];
   for (const { children } of wrappers) if (children[1]) branches.push(children[1]);
   return branches.concat(subject.children.slice(subject.children[0]?.link === 'cause' ? 1 : 0));

@@ -4,7 +4,7 @@ import { joinFrames } from '../tree/frames.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 import { type Fields, fieldsAt, typeAt, withAssignedFields } from './identity.js';
 import { messageAt } from './messages.js';
-import { type Chain, type Entry, outlineOf } from './outline.js';
+import { type Chain, type OutlinedError, outlineOf } from './outline.js';
 
 /** One error of a tree as clean text, or a mark for errors that were cut out. */
 export interface Section {
@@ -32,21 +32,21 @@ export function sectionsOf(tree: Tree): Section[] {
   };
   const addChain = (chain: Chain, depth: number, firstLabel: string): void => {
     const furtherCauses: Chain[] = [];
-    for (const entry of chain) {
-      mark(depth, entry.omittedAbove, 'causes');
+    for (const outlined of chain) {
+      mark(depth, outlined.omittedAbove, 'causes');
       sections.push({
         depth,
-        label: entry === chain[0] ? firstLabel : 'Caused by: ',
-        error: show(entry, root),
+        label: outlined === chain[0] ? firstLabel : 'Caused by: ',
+        error: show(outlined, root),
       });
       let number = 0;
-      for (const branch of entry.branches) {
+      for (const branch of outlined.branches) {
         const link = branch[0]?.top.link;
         if (link === 'cause') furtherCauses.push(branch);
         else
           addChain(branch, depth + 1, link === 'member' ? `Member ${++number}: ` : 'Suppressed: ');
       }
-      mark(depth + 1, entry.omittedBranches, 'members');
+      mark(depth + 1, outlined.omittedBranches, 'members');
     }
     for (const cause of furtherCauses.reverse()) addChain(cause, depth, 'Caused by: ');
   };
@@ -74,7 +74,7 @@ export function cleanFramesAt(visit: Visit): string {
   return text;
 }
 
-function show({ top, wrappers, subject }: Entry, root: Visit): ShownError {
+function show({ top, wrappers, subject }: OutlinedError, root: Visit): ShownError {
   const message = messageAt(top);
   const own = subject.repeated ? '    (shown above)' : cleanFramesAt(subject);
   // Wrappers capture a stack only while none has, so one is the most there is to show.

@@ -30,8 +30,6 @@ interface Judgement {
   /** For a bound parameter or a variable: its place or name in the query. */
   readonly parameter: string | undefined;
   lastClean: unknown;
-  /** That of the key which came after this one last time. Spans of one kind list theirs alike. */
-  next: Judgement | undefined;
 }
 
 const QUERY_KEYS = [
@@ -67,11 +65,8 @@ const knownName = /* @__PURE__ */ memoized((name) =>
 export function secretsAmong(attributes: Attributes | undefined): Attributes | undefined {
   let redacted: Attributes | undefined;
   const canRemember = !settings().scrub;
-  let previous: Judgement | undefined;
   for (const key in attributes) {
-    const judgement: Judgement = previous?.next?.key === key ? previous.next : judgementOf(key);
-    if (previous) previous.next = judgement;
-    previous = judgement;
+    const judgement = judgementOf(key);
     const value = attributes[key];
     if (value === judgement.lastClean || value === undefined) continue;
     const safe = redactValue(value, judgement, attributes);
@@ -88,7 +83,6 @@ const judgementOf = /* @__PURE__ */ memoized(
     read: readerFor(key),
     parameter: PARAMETER.exec(key)?.[1],
     lastClean: undefined,
-    next: undefined,
   }),
 );
 

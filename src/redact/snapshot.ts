@@ -27,7 +27,7 @@ export interface Budget {
   dropped: number;
 }
 
-type Entry = readonly [key: unknown, value: unknown];
+type KeyAndValue = readonly [key: unknown, value: unknown];
 
 /** Something that only claims to be a Map may never end. */
 const MAX_ENTRIES = 100_000;
@@ -49,7 +49,7 @@ export function entriesOf(source: object): [string, unknown][] {
  * are all made from this copy. An array counts as one value.
  */
 export function snapshotEntries(
-  entries: Iterable<Entry>,
+  entries: Iterable<KeyAndValue>,
   budget: Budget,
   parents: readonly unknown[] = [],
   parentKey = '',
@@ -132,7 +132,7 @@ function snapshot(value: unknown, budget: Budget, parents: readonly unknown[], k
       return snapshotList(value as unknown[] | Set<unknown>, path, key);
     }
     if (/^(Map|Headers|URLSearchParams)$/.test(tag)) {
-      return snapshotEntries(value as Iterable<Entry>, budget, path, key);
+      return snapshotEntries(value as Iterable<KeyAndValue>, budget, path, key);
     }
     const toJSON = read(value, 'toJSON');
     const plain: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;

@@ -4,7 +4,7 @@ import { causeOf, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
 import { type ErrorState, stateOf, thrownValueOf, wasAssigned } from './state.js';
 
 /** How an error hangs from the one above it. */
-export type Relation = 'wrapped' | 'cause' | 'member' | 'suppressed';
+export type Edge = 'wrapped' | 'cause' | 'member' | 'suppressed';
 
 /** One error of a tree. */
 export interface Visit {
@@ -12,7 +12,7 @@ export interface Visit {
   readonly state: ErrorState | undefined;
   /** What was really thrown: the recovered value of a panic, else the value itself. */
   readonly thrown: unknown;
-  readonly link: Relation | undefined;
+  readonly link: Edge | undefined;
   readonly parent: Visit | undefined;
   children: readonly Visit[];
   /** Whether the value was met before, through a cycle or a shared cause. It has no children. */
@@ -138,7 +138,7 @@ export function rootCauseAt(visit: Visit): Visit {
 }
 
 /** One error, without what lies beneath it. */
-export function visitOf(value: unknown, link?: Relation, parent?: Visit): Visit {
+export function visitOf(value: unknown, link?: Edge, parent?: Visit): Visit {
   const state = stateOf(value);
   return {
     value,

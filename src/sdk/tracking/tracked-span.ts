@@ -7,7 +7,7 @@ import {
   TraceFlags,
   trace,
 } from '../../base/api.js';
-import type { Link } from '../../base/linked-list.js';
+import type { ListNode } from '../../base/linked-list.js';
 import { quietly } from '../../base/values.js';
 import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../../failure/failure.js';
 import { isFrameworkLayer, SCOPE } from '../../failure/lineage.js';
@@ -60,7 +60,7 @@ export class TrackedSpan implements WatchedSpan {
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
   /** Its place among the open spans. */
-  amongOpen: Link<TrackedSpan> | undefined;
+  amongOpen: ListNode<TrackedSpan> | undefined;
   /** A span that has `ended` may wait, and can still be changed. */
   #stage: 'open' | 'ended' | 'passed on' = 'open';
   #parent: TrackedSpan | undefined;

@@ -1,4 +1,4 @@
-import { type Link, LinkedList } from '../../base/linked-list.js';
+import { LinkedList, type ListNode } from '../../base/linked-list.js';
 import { Alarm } from './alarm.js';
 
 /** Things that leave together. */
@@ -54,7 +54,7 @@ export class WaitingRoom<T, G extends Group> {
 
   /** What waits of a group, oldest first. */
   itemsOf(group: G): T[] {
-    return this.#ticketsOf(group).map((link) => link.item.item);
+    return this.#ticketsOf(group).map((node) => node.item.item);
   }
 
   /** Starts the wait of an item. */
@@ -72,7 +72,7 @@ export class WaitingRoom<T, G extends Group> {
   /** Ends the wait of all items of a group, and gives them, oldest first. */
   take(group: G): T[] {
     const items = this.itemsOf(group);
-    for (const link of this.#ticketsOf(group)) this.#all.delete(link);
+    for (const node of this.#ticketsOf(group)) this.#all.delete(node);
     group.tickets = undefined;
     return items;
   }
@@ -91,13 +91,13 @@ export class WaitingRoom<T, G extends Group> {
 
   #releaseOldestOf(group: G): void {
     const tickets = this.#ticketsOf(group);
-    const link = tickets.shift() as Link<Ticket<T, G>>;
+    const node = tickets.shift() as ListNode<Ticket<T, G>>;
     if (tickets.length === 0) group.tickets = undefined;
-    this.#all.delete(link);
-    this.#leave(link.item.item, group);
+    this.#all.delete(node);
+    this.#leave(node.item.item, group);
   }
 
-  #ticketsOf({ tickets = [] }: G): Link<Ticket<T, G>>[] {
-    return tickets as Link<Ticket<T, G>>[];
+  #ticketsOf({ tickets = [] }: G): ListNode<Ticket<T, G>>[] {
+    return tickets as ListNode<Ticket<T, G>>[];
   }
 }

@@ -9,7 +9,7 @@ import { scenarios } from './scenarios.mjs';
 const measure = (...args) => JSON.parse(run(process.execPath, args, { stdio: 'pipe' }));
 const measureReleased = (...args) =>
   JSON.parse(
-    run(process.execPath, args, { stdio: 'pipe', env: { ...process.env, RELEASED: '0.2' } }),
+    run(process.execPath, args, { stdio: 'pipe', env: { ...process.env, RELEASED: '0.3' } }),
   );
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 const head = (...cells) => {
@@ -23,7 +23,7 @@ const times = (ratio) => `${ratio.toFixed(2)}×`;
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
 
-head('Scenario', 'Baseline, µs', 'Ours', 'Version 0.2', 'Others');
+head('Scenario', 'Baseline, µs', 'Ours', 'Version 0.3', 'Others');
 for (const [name, { rivals }] of Object.entries(scenarios)) {
   const runs = thrice(() => [measure, measureReleased].map((of) => of('bench/measure.mjs', name)));
   const others = rivals ? measure('bench/measure.mjs', name, 'rivals').slice(1) : [];

@@ -11,7 +11,7 @@ const SET_UPS = {
   // How far this one is from 1 shows the noise of the run.
   'stock again': {},
   'with the processor': { processor: {} },
-  'with the processor of 0.2': { processor: {}, from: `${released('0.2', 'cjs')}/sdk/index.js` },
+  'with the processor of 0.3': { processor: {}, from: `${released('0.3', 'cjs')}/sdk/index.js` },
   'stock, sampled at 1%': { ratio: 0.01 },
   'keepFailedTraces at 1%': { ratio: 0.01, processor: { keepFailedTraces: true } },
 };

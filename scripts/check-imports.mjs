@@ -42,6 +42,10 @@ for (const file of files.map((path) => path.replaceAll('\\', '/'))) {
   if (layerOf(file) < 0) faults.push(`src/${file} is in no layer`);
   imports.set(file, []);
   const source = readFileSync(join(root, 'src', file), 'utf8');
+  if (source.includes('otel-errors.v') && file !== 'base/between-copies.ts')
+    faults.push(
+      `src/${file} names a key that copies share, which belongs in base/between-copies.ts`,
+    );
   for (const [, typeOnly, target] of source.matchAll(
     /^(?:import|export) (type )?(?:[^;']* from )?'([^']+)'/gm,
   )) {

@@ -1,82 +1,7 @@
-import type { Context } from '@opentelemetry/api';
-import { shared } from './shared.js';
+import { shared } from './between-copies.js';
+import type { ActiveSettings, Hooks, Limits, SettingsLayer } from './setting-types.js';
 
-/** What an error means for the operation it ended. Only a `'failure'` marks a span as failed. */
-export type Outcome = 'failure' | 'expected' | 'cancelled';
-
-/** Named values that describe one failure, such as `{ 'order.id': 42 }`. */
-export type Properties = Record<string, unknown>;
-
-/** Bounds on what is written out. They never apply to `is`, `as` or the error itself. */
-export interface Limits {
-  /** Properties in a record, counted after flattening. Default 64. */
-  properties: number;
-  /** Levels of nesting in a property. Default 4. */
-  depth: number;
-  /** Baggage entries in a record. Default 32. */
-  baggage: number;
-  /** Characters in a value. Default 1,024. */
-  value: number;
-  /** Characters in a message. Default 2,048. */
-  message: number;
-  /** Characters in a stack trace. Default 16,384. */
-  stack: number;
-  /** Causes shown in one chain. Default 32. */
-  causes: number;
-  /** Members shown of one aggregate. Default 20. */
-  members: number;
-}
-
-/** The part of an OpenTelemetry `Logger` that the log signal uses. */
-export interface ExceptionLogger {
-  /** Receives one record for each new failure. */
-  emit(record: {
-    eventName: string;
-    severityNumber: number;
-    severityText: string;
-    body: string;
-    timestamp?: Date;
-    attributes: Record<string, string | number | boolean | string[] | number[] | boolean[]>;
-    context: Context;
-  }): void;
-}
-
-/** Process-wide settings for `configure`. A hook that throws is reported through `diag`. */
-export interface Settings {
-  /** Says what an error means. `undefined` leaves the decision to the default rule. */
-  classify?: ((error: unknown) => Outcome | undefined) | undefined;
-  /** Says whether a baggage entry is copied into records. By default all are. */
-  baggage?: ((key: string) => boolean) | undefined;
-  /** More keys whose values are secret. A string matches in any spelling. */
-  redactKeys?: readonly (string | RegExp)[] | undefined;
-  /** Keys whose values are never redacted for the key's name. It takes what `redactKeys` takes. */
-  keepKeys?: readonly (string | RegExp)[] | undefined;
-  /** Rewrites every text on its way out, after the built-in redaction. */
-  scrub?: ((text: string) => string) | undefined;
-  /** Reads more fields of an error that this library did not make. They become properties. */
-  extract?: ((error: Error) => Properties | undefined) | undefined;
-  /** Names the fault of an error, as the `fingerprint` option does. `undefined` leaves the default. */
-  fingerprint?: ((error: unknown) => string | undefined) | undefined;
-  /** Bounds on what is written out. */
-  limits?: Partial<Limits> | undefined;
-  /** Where the log signal goes. By default, the logger provider registered with API 1.10. */
-  logger?: ExceptionLogger | undefined;
-}
-
-/** The settings that are the user's own rules, made safe to call. */
-export interface Hooks {
-  classify?: ((error: unknown) => Outcome | undefined) | undefined;
-  baggage?: ((key: string) => unknown) | undefined;
-  redactKeys?: ((key: string) => boolean) | undefined;
-  keepKeys?: ((key: string) => boolean) | undefined;
-  /** Takes a text and how many characters follow it unscanned, and gives the same pair. */
-  scrub?: ((text: string, unscanned: number) => [string, number]) | undefined;
-  extract?: ((error: Error) => unknown) | undefined;
-  fingerprint?: ((error: unknown) => unknown) | undefined;
-}
-
-/** Settings with every limit filled in. Replaced whole, so its identity can key a cache. */
-export type ActiveSettings = Readonly<Hooks & Pick<Settings, 'logger'> & { limits: Limits }>;
+export type * from './setting-types.js';
 
 /** The limits in force until `configure` changes them. */
 export const DEFAULT_LIMITS: Limits = {
@@ -90,8 +15,15 @@ export const DEFAULT_LIMITS: Limits = {
   members: 20,
 };
 
-const slot = /* @__PURE__ */ shared<{ current: ActiveSettings }>('settings', () => ({
-  current: { limits: DEFAULT_LIMITS },
+/** A program that configures again and again, and undoes nothing, must not fill the memory. */
+const MAX_LAYERS = 1000;
+/** The settings that are lists. One from a variable holds beside the one that code gives. */
+const LISTS = ['redactKeys', 'keepKeys'] as const;
+
+const slot = /* @__PURE__ */ shared('settings', () => ({ current: { limits: DEFAULT_LIMITS } }));
+const stack = /* @__PURE__ */ shared('layers', () => ({
+  layers: [],
+  sum: { limits: DEFAULT_LIMITS },
 }));
 
 /** The settings in force. */
@@ -106,28 +38,73 @@ export function haveSameRules(first: Hooks | undefined, second: Hooks): boolean 
   return !!first && isSame && first.scrub === second.scrub;
 }
 
-/**
- * Puts `next` in force and returns a function that undoes it. Make it with `Object.assign`: the result of
- * a spread may have a new shape each time, which slows down all code that reads the settings.
- */
-export function swapSettings(next: ActiveSettings): () => void {
-  const earlier = settings();
-  slot().current = next;
-  return () => {
-    slot().current = earlier;
-  };
+/** Puts a layer on top of the settings, and gives a function that takes that layer alone away. */
+export function addLayer(layer: SettingsLayer): () => void {
+  changeLayers((layers) => [...withinBound(layers), layer]);
+  return () => changeLayers((layers) => layers.filter((other) => other !== layer));
 }
 
 /** Runs `run` with limits that are no higher than these. */
 export function withinLimits<T>(most: Partial<Limits>, run: () => T): T {
-  const limits = Object.assign({}, settings().limits);
+  const earlier = settings();
+  const limits = Object.assign({}, earlier.limits);
   for (const key of Object.keys(most) as (keyof Limits)[]) {
     limits[key] = Math.min(limits[key], most[key] as number);
   }
-  const restore = swapSettings(Object.assign({}, settings(), { limits }));
+  slot().current = settingsOf(earlier, limits);
   try {
     return run();
   } finally {
-    restore();
+    slot().current = earlier;
   }
+}
+
+function changeLayers(change: (layers: readonly SettingsLayer[]) => SettingsLayer[]): void {
+  const all = stack();
+  // A copy of 0.3 or earlier knows no layers, and replaces the settings whole.
+  const foreign = difference(all.sum, settings());
+  all.layers = change(foreign ? [...all.layers, foreign] : all.layers);
+  all.sum = slot().current = sumOf(all.layers);
+}
+
+function sumOf(layers: readonly SettingsLayer[]): ActiveSettings {
+  const { values, limits } = merged(layers.filter(({ from }) => from === 'code'));
+  for (const layer of layers.filter(({ from }) => from === 'environment')) {
+    for (const list of LISTS) {
+      const [first, second] = [values[list], layer.values[list]];
+      values[list] = first && second ? (key) => first(key) || second(key) : (first ?? second);
+    }
+  }
+  return settingsOf(values, { ...DEFAULT_LIMITS, ...limits });
+}
+
+function merged(layers: readonly SettingsLayer[]): SettingsLayer {
+  return {
+    from: 'code',
+    values: Object.assign({}, ...layers.map(({ values }) => values)),
+    limits: Object.assign({}, ...layers.map(({ limits }) => limits)),
+  };
+}
+
+/** Past the bound, the two oldest calls become one, which can no longer be undone. */
+function withinBound(layers: readonly SettingsLayer[]): readonly SettingsLayer[] {
+  if (layers.length < MAX_LAYERS) return layers;
+  const oldest = layers.filter(({ from }) => from === 'code').slice(0, 2);
+  return [merged(oldest), ...layers.filter((layer) => !oldest.includes(layer))];
+}
+
+function difference(before: ActiveSettings, after: ActiveSettings): SettingsLayer | undefined {
+  const changes = <T extends object>(from: T, to: T): Partial<T> => {
+    const keys = Object.keys({ ...from, ...to }) as (keyof T)[];
+    const changed = keys.filter((key) => key !== 'limits' && from[key] !== to[key]);
+    return Object.fromEntries(changed.map((key) => [key, to[key]])) as Partial<T>;
+  };
+  const [values, limits] = [changes(before, after), changes(before.limits, after.limits)];
+  const isSame = Object.keys({ ...values, ...limits }).length === 0;
+  return isSame ? undefined : { from: 'code', values, limits };
+}
+
+/** The result of a spread may have a new shape each time, which slows down all code that reads it. */
+function settingsOf(values: SettingsLayer['values'], limits: Limits): ActiveSettings {
+  return Object.assign({}, values, { limits });
 }

@@ -1,4 +1,4 @@
-import { STATE } from './shared.js';
+import { STATE } from './between-copies.js';
 
 /** The names of the language's own kinds of error. */
 export const BUILT_IN_ERROR = /^(Type|Range|Syntax|Reference|Eval|URI|Aggregate)Error$/;

@@ -1,4 +1,5 @@
-import type { Match } from '../failure/failure.js';
+import { notesOf } from '../failure/history.js';
+import type { Match } from '../failure/new-record.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
 import { joinMessages, messageOf } from '../tree/message.js';
 import { addsOnlyWords, type Visit } from '../tree/walk.js';
@@ -9,7 +10,7 @@ import { addsOnlyWords, type Visit } from '../tree/walk.js';
  * words were added. The whole error must then be read.
  */
 export function climbingMessageOf({ visit, earlier }: Match): GrowingMessage | undefined {
-  const said = earlier?.said;
+  const said = earlier && notesOf(earlier).said;
   if (said?.own !== messageOf(visit.value)) return undefined;
   let { own, message } = said;
   for (let above: Visit | undefined = visit.parent; above; above = above.parent) {

@@ -1,6 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { type Properties, settings } from '../base/settings.js';
-import type { FailureLayer } from '../failure/failure.js';
+import type { FailureLayer } from '../failure/call.js';
 import { contextOf, merge, mergedHints, mergedProperties } from '../failure/layers.js';
 import type { JsonObject } from '../redact/snapshot.js';
 import { cleanName, cleanValue } from '../redact/text.js';

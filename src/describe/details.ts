@@ -1,3 +1,4 @@
+import { DETAILS } from '../base/between-copies.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { entriesOf } from '../redact/snapshot.js';
 import { cleanValue } from '../redact/text.js';
@@ -8,19 +9,11 @@ import { LIBRARIES, type Library, SHOWN_TYPE, type Unchecked } from './libraries
 /** What an error of a known library says beside its message, as redacted attributes. */
 export type Details = Readonly<Record<string, string | number>>;
 
-/** The key under which a deserialized error keeps the details of its original. */
-export const DETAILS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.details');
+const NO_ROW = -1;
 
 /** The row of `LIBRARIES` that fits a thrown value, if one does. */
 export function libraryOf(thrown: unknown): Library | undefined {
-  // A wrapper answers every field of its original, which is read in its turn.
-  if (!isObject(thrown) || stateOf(thrown)) return undefined;
-  try {
-    for (const library of LIBRARIES) if (library.is(thrown as Unchecked)) return library;
-  } catch {
-    // A getter or a proxy that throws is of no library that we know.
-  }
-  return undefined;
+  return LIBRARIES[rowOf(thrown)];
 }
 
 /** The details of one error. */
@@ -42,8 +35,15 @@ export function detailsOf(root: Visit): Details | undefined {
 
 /** The same row, found once for each error of a tree. */
 export function libraryAt(visit: Visit): Library | undefined {
-  visit.library ??= libraryOf(visit.thrown) ?? false;
-  return (visit.library || undefined) as Library | undefined;
+  visit.libraryRow ??= rowOf(visit.thrown);
+  return LIBRARIES[visit.libraryRow];
+}
+
+function rowOf(thrown: unknown): number {
+  // A wrapper answers every field of its original, which is read in its turn.
+  if (!isObject(thrown) || stateOf(thrown)) return NO_ROW;
+  // A getter or a proxy that throws is of no library that we know.
+  return quietly(() => LIBRARIES.findIndex(({ is }) => is(thrown as Unchecked))) ?? NO_ROW;
 }
 
 function readDetails(visit: Visit): Details | undefined {

@@ -2,7 +2,7 @@ import { ATTR_HTTP_RESPONSE_STATUS_CODE } from '../base/attribute-names.js';
 import { hash } from '../base/hash.js';
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
-import type { FailureLayer } from '../failure/failure.js';
+import type { FailureLayer } from '../failure/call.js';
 import { clean } from '../redact/text.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';

@@ -1,5 +1,5 @@
 import { quietly } from '../base/values.js';
-import type { FailureLayer } from '../failure/failure.js';
+import type { FailureLayer } from '../failure/call.js';
 import { GrowingMessage } from '../redact/growing-message.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, messageOf } from '../tree/message.js';

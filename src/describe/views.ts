@@ -1,7 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT } from '../base/api.js';
 import { toError } from '../error/panic-error.js';
-import type { FailureLayer } from '../failure/failure.js';
+import type { FailureLayer } from '../failure/call.js';
 import { layersOf } from '../failure/layers.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';

@@ -1,9 +1,9 @@
 import type { Context } from '@opentelemetry/api';
+import { CLOCK } from '../base/between-copies.js';
 import { requireFunction, requireType } from '../guard/arguments.js';
 import { isContext } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 
-const CLOCK = /* @__PURE__ */ Symbol.for('otel-errors.v1.clock');
 const MAX_DATE = 8.64e15;
 
 /**

@@ -1,10 +1,10 @@
+import { type DefinedClass, shared } from '../base/between-copies.js';
 import type { Properties } from '../base/settings.js';
-import { shared } from '../base/shared.js';
 import { defineHidden, read } from '../base/values.js';
 import { requireOptions, requireString, requireType, wholeNumber } from '../guard/arguments.js';
 import { guarded } from '../guard/diagnostics.js';
 import { textOf } from '../tree/message.js';
-import { type Definition, type ErrorState, originalOf, stateOf } from '../tree/state.js';
+import { type Definition, originalOf, stateOf } from '../tree/state.js';
 import { ErrorInit, ErrorWithContext, initFrom } from './error-with-context.js';
 import { copyOptions, copyProperties, type WrapOptions } from './options.js';
 
@@ -36,15 +36,8 @@ export interface DefinedErrorClass<P, Code extends string = string> {
   readonly code: Code;
 }
 
-/** A class that `deserialize` may build. */
-export interface Registered {
-  readonly definition: Definition;
-  /** Makes an instance in the copy of this library that made the class. */
-  revive(message: string, cause: unknown, state: ErrorState): Error;
-}
-
 /** The `defineError` classes of every loaded copy, by code. */
-export const definedClasses: () => Map<string, Registered> = /* @__PURE__ */ shared(
+export const definedClasses: () => Map<string, DefinedClass> = /* @__PURE__ */ shared(
   'classes',
   () => new Map(),
 );

@@ -1,6 +1,6 @@
 import type { Baggage, Context, Span } from '@opentelemetry/api';
+import { BUILT_IN, STATE } from '../base/between-copies.js';
 import type { Properties } from '../base/settings.js';
-import { STATE } from '../base/shared.js';
 import { classNameOf, defineHidden, quietly } from '../base/values.js';
 import { contextOf, layersOf } from '../failure/layers.js';
 import { baggageIn, spanOf } from '../guard/contexts.js';
@@ -11,7 +11,7 @@ import { type ErrorState, originalOf, stateOf } from '../tree/state.js';
 import { walk } from '../tree/walk.js';
 import { accessor, classFor, forwarded, keysOf, shapeOf, UNLISTED } from './forwarding.js';
 import { INSPECT, pictureOf } from './inspection.js';
-import { BUILT_IN, is } from './match.js';
+import { is } from './match.js';
 import { causeFrom, copyOptions, type ErrorSpec, stateFrom, type WrapOptions } from './options.js';
 
 /** Everything an `ErrorWithContext` is made of, for makers that work it out themselves. */

@@ -7,6 +7,7 @@
 //
 // The first two are shared by all wrappers of one shape: one class, with the same fields.
 
+import { type ErrorMaker, PANIC, type Shape } from '../base/between-copies.js';
 import { setBounded } from '../base/bounded.js';
 import {
   BUILT_IN_ERROR,
@@ -16,22 +17,8 @@ import {
   quietly,
   read,
 } from '../base/values.js';
-import { PANIC, stateOf, thrownValueOf, wasAssigned } from '../tree/state.js';
+import { stateOf, thrownValueOf, wasAssigned } from '../tree/state.js';
 import { PanicError } from './panic-error.js';
-
-/** What the wrappers that share a prototype have in common. Other loaded copies read it. */
-export interface Shape {
-  /** The prototype of the original. */
-  readonly base: object;
-  /** The original's fields. A proxy is not told for which object `in` is asked. */
-  readonly keys: readonly PropertyKey[];
-  /** Whether the message differs from the original's. */
-  readonly hasWords: boolean;
-  /** The class of its wrappers, in the copy of the library whose `ErrorWithContext` is `from`. */
-  made?: { readonly from: ErrorMaker; readonly Wrapper: ErrorMaker } | undefined;
-}
-
-type ErrorMaker = new (...args: never[]) => Error;
 
 /** The members of `ErrorWithContext` that can be read but not listed. */
 export const UNLISTED: readonly PropertyKey[] = ['context', 'span', 'baggage', 'properties'];
@@ -50,7 +37,7 @@ export function shapeOf(
   ownKeys: readonly PropertyKey[],
   addsWords: boolean,
 ): Shape {
-  const inner = stateOf(wrapped)?.shape as Shape | undefined;
+  const inner = stateOf(wrapped)?.shape;
   // Wrappers of one error share their shape, unless one has been given a field.
   const isSame = inner && (inner.hasWords || !addsWords);
   if (isSame && ownKeys.every((key) => isStandard(key) || inner.keys.includes(key))) return inner;

@@ -1,6 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import type { Properties } from '../base/settings.js';
-import type { FailureLayer } from '../failure/failure.js';
+import type { FailureLayer } from '../failure/call.js';
 import { contextOf, layersOf, mergedHints, mergedProperties } from '../failure/layers.js';
 import { activeContext } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';

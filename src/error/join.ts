@@ -1,4 +1,5 @@
-import { type Boundary, captureStack } from '../tree/frames.js';
+import type { Boundary } from '../base/between-copies.js';
+import { captureStack } from '../tree/frames.js';
 import { joinMessages, messageOf } from '../tree/message.js';
 import { toError } from './panic-error.js';
 

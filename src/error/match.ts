@@ -1,12 +1,9 @@
-import { STATE } from '../base/shared.js';
+import { BUILT_IN, STATE } from '../base/between-copies.js';
 import { isError, quietly, rawCodeOf, read } from '../base/values.js';
 import { isRoot } from '../guard/contexts.js';
 import { causeOf } from '../tree/links.js';
 import { type ErrorState, isPanic, stateOf, thrownValueOf, wasAssigned } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
-
-/** Marks the `is` method of `ErrorWithContext`, to tell it from a subclass's own. */
-export const BUILT_IN: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.built-in');
 
 /** A class whose instances are `T`. */
 export type ErrorClass<T> = abstract new (...args: never[]) => T;

@@ -1,11 +1,12 @@
 import type { Context } from '@opentelemetry/api';
+import type { Boundary } from '../base/between-copies.js';
 import { hash } from '../base/hash.js';
 import type { Properties } from '../base/settings.js';
 import { isObject, quietly, read } from '../base/values.js';
 import { activeContext, isContext } from '../guard/contexts.js';
 import { warn, warnThrown } from '../guard/diagnostics.js';
 import { entriesOf, preview } from '../redact/snapshot.js';
-import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
+import { areUseful, captureStack, framesOf } from '../tree/frames.js';
 import { type Definition, type ErrorState, isPanic, stateOf } from '../tree/state.js';
 import { isTime, timeIn } from './clock.js';
 import { oneOrJoined, presentErrors } from './join.js';

@@ -1,8 +1,9 @@
+import { type Boundary, PANIC } from '../base/between-copies.js';
 import { defineHidden, isError } from '../base/values.js';
 import { activeContext } from '../guard/contexts.js';
-import { type Boundary, captureStack } from '../tree/frames.js';
+import { captureStack } from '../tree/frames.js';
 import { messageOf } from '../tree/message.js';
-import { isPanic, originalOf, PANIC, stateOf } from '../tree/state.js';
+import { isPanic, originalOf, stateOf } from '../tree/state.js';
 import { timeIn } from './clock.js';
 import { matchesPanic } from './match.js';
 

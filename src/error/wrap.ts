@@ -1,7 +1,7 @@
 import type { Context } from '@opentelemetry/api';
+import type { Boundary } from '../base/between-copies.js';
 import { isError } from '../base/values.js';
 import { isContext } from '../guard/contexts.js';
-import type { Boundary } from '../tree/frames.js';
 import { textOf } from '../tree/message.js';
 import { assemble, type ErrorInit, type ErrorWithContext, initFrom } from './error-with-context.js';
 import { causeFrom, copyOptions, copyProperties, type WrapOptions } from './options.js';

@@ -2,9 +2,11 @@
 
 import type { Layer } from '../tree/state.js';
 import { abridge, type Visit } from '../tree/walk.js';
-import { Failure, type FailureLayer, type FailureRecord, type NewRecord } from './failure.js';
-import { remember } from './history.js';
+import type { FailureLayer } from './call.js';
+import { Failure } from './failure.js';
+import { type Notes, notesOf, remember } from './history.js';
 import { ownLayersOf } from './layers.js';
+import type { NewRecord } from './new-record.js';
 import { earlierRecord } from './same-failure.js';
 
 /**
@@ -38,8 +40,8 @@ export function addedLayersOf({ tree, matches: { known }, place }: NewRecord): F
 export function addToHistory(
   record: NewRecord,
   failures: readonly Failure[],
-  said?: FailureRecord['said'],
-  shown?: FailureRecord['shown'],
+  said?: Notes['said'],
+  shown?: Notes['shown'],
 ): void {
   const { call, given, seenFrom } = record;
   const { known, fresh } = record.matches;
@@ -48,21 +50,23 @@ export function addToHistory(
   const note = (root: Visit, of: readonly Failure[]): void => {
     if (root.value === top.value || failures.length === 0) return;
     const previous = earlierRecord(root, seenFrom);
-    remember(root, { layer: place, placeOnly: true, failures: of, previous });
+    remember(root, { layer: place, placeOnly: true, previous }, { failures: of });
   };
   const created = failures.slice(0, 1);
   for (const root of fresh) note(root, created);
   for (const match of known) if (!match.earlier) note(match.visit, match.failures);
 
   const previous = known[0]?.visit === top ? known[0].earlier : earlierRecord(top, seenFrom);
-  remember(top, {
-    layer: given ?? place,
-    placeOnly: !given,
-    failures: failures.length > 0 ? failures : (previous?.failures ?? failures),
-    previous,
-    said: said ?? (given?.words ? undefined : previous?.said),
-    shown,
-  });
+  const below = previous && notesOf(previous);
+  remember(
+    top,
+    { layer: given ?? place, placeOnly: !given, previous },
+    {
+      failures: failures.length > 0 ? failures : (below?.failures ?? failures),
+      said: said ?? (given?.words ? undefined : below?.said),
+      shown,
+    },
+  );
   if (failures.length > 0) abridge(top);
 }
 

@@ -1,9 +1,10 @@
 import type { Context, SpanContext } from '@opentelemetry/api';
+import type { PastRecord } from '../base/between-copies.js';
 import type { Properties } from '../base/settings.js';
 import { idsOf, isRoot } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import type { Tree, Visit } from '../tree/walk.js';
-import type { FailureLayer, FailureRecord } from './failure.js';
+import type { FailureLayer } from './call.js';
 import { historyOf, latestRecord } from './history.js';
 import { earlierRecord } from './same-failure.js';
 
@@ -113,7 +114,7 @@ function addLayers(layers: FailureLayer[], visit: Visit, owner: Owner, purpose: 
   if (state) layers.push(claim(state, visit, owner));
 }
 
-function pastRecordOf(error: Visit, owner: Owner, purpose: Purpose): FailureRecord | undefined {
+function pastRecordOf(error: Visit, owner: Owner, purpose: Purpose): PastRecord | undefined {
   const { kind, context } = owner;
   const history = kind === 'nobody' ? undefined : historyOf(error);
   if (!history) return undefined;

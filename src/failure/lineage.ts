@@ -1,25 +1,13 @@
 import type { Context, HrTime, Span, SpanContext } from '@opentelemetry/api';
 import { SpanKind } from '../base/api.js';
 import { ATTR_HTTP_ROUTE } from '../base/attribute-names.js';
+import { SCOPE, type Scope, type SharedSpan } from '../base/between-copies.js';
 import { read } from '../base/values.js';
 import { idsOf, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { watchedAt } from './watched.js';
 
-/**
- * One span that this library started. The API cannot say which span lies beneath which, so these
- * form a chain in the Context, and the SDK's `parentSpanContext` fills in what it can.
- */
-interface Scope {
-  readonly span: Span;
-  readonly parent: Span | undefined;
-  readonly outer: Scope | undefined;
-  readonly depth: number;
-}
-
 type SdkFields = Span & { parentSpanContext?: SpanContext; parentSpanId?: string; kind?: SpanKind };
 
-/** The key of the chain in a Context. */
-export const SCOPE: symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
 const RPC_METADATA = /* @__PURE__ */ Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
 /** A job that reschedules itself from inside its span must not keep every earlier span alive. */
 const MAX_DEPTH = 64;
@@ -79,7 +67,8 @@ export function knownSpans(place: Context): Span[] {
 export function spanKeysOf(place: Context): object[] {
   const keys: object[] = [];
   for (const span of knownSpans(place)) keys.push(span, parentOf(span) ?? span);
-  for (let above = watchedAt(place); above; above = above.parent) keys.push(above.span);
+  let above: SharedSpan | undefined = watchedAt(place);
+  for (; above; above = above.parent) keys.push(above.span);
   return keys;
 }
 

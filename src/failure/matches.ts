@@ -1,10 +1,14 @@
 // Applies the rule of same-failure.ts to each root cause of an error.
 
+import type { PastRecord } from '../base/between-copies.js';
 import { isError, quietly, rawMessageOf } from '../base/values.js';
 import { driverMessageOf } from '../tree/links.js';
 import { thrownValueOf } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
-import type { Call, Failure, FailureRecord, Match, Matches } from './failure.js';
+import type { Call } from './call.js';
+import type { Failure } from './failure.js';
+import { notesOf } from './history.js';
+import type { Match, Matches } from './new-record.js';
 import { continued, relationOf } from './same-failure.js';
 import { watchedAt } from './watched.js';
 
@@ -51,9 +55,9 @@ export function messagesAbove(visit: Visit): string[] {
   return messages;
 }
 
-function matchOf(visit: Visit, earlier: FailureRecord, { context, by }: Call): Match | undefined {
+function matchOf(visit: Visit, earlier: PastRecord, { context, by }: Call): Match | undefined {
   const failures: Failure[] = [];
-  for (const failure of earlier.failures) {
+  for (const failure of notesOf(earlier).failures) {
     const same = continued(failure, context, by);
     if (!same) return undefined;
     failures.push(same);

@@ -1,5 +1,5 @@
 import type { CapturedStack, Layer } from '../tree/state.js';
-import type { Call, Failure, FailureLayer } from './failure.js';
+import type { Call, FailureLayer } from './call.js';
 
 /** Bounds what one failure keeps, if a long request records it again and again. */
 const MAX_KEPT = 256;
@@ -19,13 +19,11 @@ export interface Addition {
 /** What the processor keeps of a failure's records while it waits, and the little that it keeps after. */
 export class Records {
   #isHandled = false;
-  #hasClock = false;
   #error: unknown;
   #cause: unknown;
   #captured: CapturedStack | undefined;
   #calls: Call[] = [];
   #layers: Map<Layer, FailureLayer> | undefined;
-  #repetitions: Failure[] | undefined;
   readonly #messages: string[] = [];
 
   /** Whether the latest was `handled`. */
@@ -51,11 +49,6 @@ export class Records {
   /** Innermost first. */
   get calls(): readonly Call[] {
     return this.#calls;
-  }
-
-  /** The failures on other branches that were taken for repetitions of this one. */
-  get repetitions(): readonly Failure[] {
-    return this.#repetitions ?? [];
   }
 
   /** The words, hints and properties so far, innermost first. */
@@ -94,34 +87,10 @@ export class Records {
       if (!known.includes(message) && known.push(message) > MAX_MESSAGES) known.shift();
   }
 
-  /** Notes a failure that repeats this one. */
-  addRepetition(other: Failure): void {
-    this.#repetitions ??= [];
-    if (this.#repetitions.length < MAX_KEPT) this.#repetitions.push(other);
-  }
-
-  /** Notes that the failure's wait has begun, and says whether that is news. */
-  startClock(): boolean {
-    const starts = !this.#hasClock;
-    this.#hasClock = true;
-    return starts;
-  }
-
   /** Lets go of all that only the event needed. */
   forget(): void {
-    this.#error = this.#cause = this.#captured = this.#layers = this.#repetitions = undefined;
+    this.#error = this.#cause = this.#captured = this.#layers = undefined;
     // A string or a copy may still be tied to its error, by what its span says.
     this.#calls = this.#messages.length === 0 && this.#calls[0]?.text ? [this.#calls[0]] : [];
   }
-}
-
-/** The records of a failure, which may be of another loaded copy. */
-export function recordsOf(failure: Failure): Records {
-  failure.records ??= new Records();
-  return failure.records as Records;
-}
-
-/** Whether the event of a failure is still to be written. */
-export function isWaiting({ summary, dismissal }: Failure): boolean {
-  return !summary && !dismissal;
 }

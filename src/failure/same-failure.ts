@@ -2,19 +2,20 @@
 
 import type { Context, Span } from '@opentelemetry/api';
 import { ATTR_EXCEPTION_MESSAGE } from '../base/attribute-names.js';
+import type { ErrorHistory, PastRecord } from '../base/between-copies.js';
 import { read, readText } from '../base/values.js';
 import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { framesOf } from '../tree/frames.js';
 import type { Visit } from '../tree/walk.js';
-import type { Call, Failure, FailureRecord } from './failure.js';
-import { type History, historyOf, latestRecord, nearestRecord } from './history.js';
+import type { Call } from './call.js';
+import type { Failure } from './failure.js';
+import { historyOf, latestRecord, nearestRecord, notesOf } from './history.js';
 import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
-import type { Entry } from './older-copies.js';
-import { isWaiting, recordsOf } from './records.js';
+import { restates } from './same-message.js';
 
 /** How a record stands to the earlier ones of the same error. */
 export type Relation =
-  | { readonly is: 'same' | 'beside'; readonly earlier: FailureRecord }
+  | { readonly is: 'same' | 'beside'; readonly earlier: PastRecord }
   | { readonly is: 'recurrence' | 'new' };
 
 const NEW: Relation = { is: 'new' };
@@ -42,7 +43,7 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
   if (isHandedOver(there, place)) return { is: 'same', earlier: latest };
 
   // Above this span, earlier: a cached error has struck again.
-  const [failure] = latest.failures;
+  const [failure] = notesOf(latest).failures;
   if (failure?.isRecurrence || isBeneath(place, there, false)) return { is: 'recurrence' };
 
   // On another branch: a new failure, as words and properties never cross branches. If the record is
@@ -55,14 +56,14 @@ export function repeatedBy(error: Visit, place: Context): Failure | undefined {
   const relation = relationOf(error, place);
   if (relation.is !== 'beside' || !isSameRequest(relation.earlier.layer.context, place))
     return undefined;
-  const failure = relation.earlier.failures[0]?.original;
+  const failure = notesOf(relation.earlier).failures[0]?.original;
   // The event of a record-only span cannot stand for that of a sampled one.
   if (!failure || (isSampled(place) && !isSampled(failure.context))) return undefined;
   return isAnotherAttempt(error, failure, spanOf(place) as Span) ? undefined : failure;
 }
 
 /** The record of the same failure further down, if there is one. */
-export function earlierRecord(error: Visit, place: Context | undefined): FailureRecord | undefined {
+export function earlierRecord(error: Visit, place: Context | undefined): PastRecord | undefined {
   const relation = relationOf(error, place);
   return relation.is === 'same' ? relation.earlier : undefined;
 }
@@ -93,13 +94,13 @@ export function failureByEvidence(
 ): Failure | undefined {
   const here = spanOf(context);
   const fits = (failure: Failure): boolean => {
-    const { calls, messages } = recordsOf(failure);
+    const { calls, messages } = failure.records;
     const [first] = calls;
     const isText = messages.length === 0;
     // One side must be an instrumentation's mere text. Any other value is found by its own history.
     if (!(isText ? first?.text : text)) return false;
     // The event of a text has no stack, and can gain none once it is written.
-    if (!text && !isWaiting(failure)) return false;
+    if (!text && !failure.isUndecided) return false;
     const span = spanOf(failure.context);
     // The same string twice on one span may well be two attempts.
     if (isText && text && span === here) return false;
@@ -114,12 +115,6 @@ export function failureByEvidence(
     candidates.findLast((failure) => isBeneath(failure.context, context, false)) ??
     candidates.findLast((failure) => isHandedOver(failure.context, context))
   );
-}
-
-/** Whether a message is an earlier one, perhaps with a wrapper's words or Knex's query before it. */
-export function restates(later: string, earlier: string): boolean {
-  const words = later.endsWith(earlier) ? later.slice(0, -earlier.length) : undefined;
-  return words !== undefined && /^$|(:| -) $/.test(words.slice(-3));
 }
 
 function reaches(from: Context, place: Context): boolean {
@@ -137,7 +132,7 @@ function isAnotherAttempt(error: Visit, earlier: Failure, span: Span): boolean {
   const scope = read(span, 'instrumentationScope') ?? read(span, 'instrumentationLibrary');
   const first = spanOf(earlier.context);
   // On a connection that stays open, a cached error may come back a day later.
-  const isLater = !isWaiting(earlier) && !(startOf(span) <= startOf(first) + SAME_FAILURE_MS);
+  const isLater = !earlier.isUndecided && !(startOf(span) <= startOf(first) + SAME_FAILURE_MS);
   return (
     isLater ||
     read(scope, 'name') === 'otel-errors' ||
@@ -146,14 +141,14 @@ function isAnotherAttempt(error: Visit, earlier: Failure, span: Span): boolean {
   );
 }
 
-function relationOutsideSpans({ value, state }: Visit, history: History): Relation {
+function relationOutsideSpans({ value, state }: Visit, history: ErrorHistory): Relation {
   const only = latestRecord(history, undefined);
   const isSame = only && (state?.wrapped || isStillInFlight(value, only));
   return isSame ? { is: 'same', earlier: only } : NEW;
 }
 
-function isStillInFlight(error: unknown, { at, layer, failures }: Entry): boolean {
+function isStillInFlight(error: unknown, { at, layer, reported }: PastRecord): boolean {
   if (Date.now() - at > SAME_FAILURE_MS) return false;
   // Reading frames formats the stack, so it is done only where a wrong answer has a price.
-  return !(failures.length > 0 || layer.hint || layer.properties) || !framesOf(error).atModuleLoad;
+  return !(reported || layer.hint || layer.properties) || !framesOf(error).atModuleLoad;
 }

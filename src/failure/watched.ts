@@ -1,19 +1,15 @@
-import type { Context, Span } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
+import { type SharedSpan, WATCHED } from '../base/between-copies.js';
 import { spanOf } from '../guard/contexts.js';
 import type { Visit } from '../tree/walk.js';
-import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from './failure.js';
+import type { Call, FailureLayer, NonFailure } from './call.js';
+import type { Failure } from './failure.js';
+import type { NewRecord } from './new-record.js';
 
-/** A span as `ErrorSpanProcessor` knows it. The processor may be of another loaded copy. */
-export interface WatchedSpan {
-  readonly span: Span;
-  readonly id: string;
-  readonly parent: WatchedSpan | undefined;
-  /** The same object for all spans beneath one that has no parent in this process. */
-  readonly request: object;
+/** A span as the processor knows it. Only the processor's copy records, so no other uses these members. */
+export interface WatchedSpan extends SharedSpan {
   /** A status message that we have written, and that need not be scanned again. */
   cleanMessage: string | undefined;
-  /** Whether this is that span, or lies beneath it. */
-  isWithin(other: WatchedSpan): boolean;
   /** The failure to which a root cause is tied, where only a string or a copy stood for one of them. */
   tiedByEvidence(root: Visit, call: Call): Failure | undefined;
   /**
@@ -31,9 +27,6 @@ export interface WatchedSpan {
   /** Takes the record of an error that is no failure. */
   takeNonFailure(nonFailure: NonFailure): void;
 }
-
-/** The key under which the processor leaves its `WatchedSpan` on a span. */
-export const WATCHED: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.watched');
 
 /** What the processor knows of a span, if it is at work. */
 export function watchedOf(span: object | undefined): WatchedSpan | undefined {

@@ -1,10 +1,4 @@
-import {
-  DEFAULT_LIMITS,
-  type Limits,
-  type Settings,
-  settings,
-  swapSettings,
-} from '../base/settings.js';
+import { addLayer, DEFAULT_LIMITS, type Limits, type Settings } from '../base/settings.js';
 import { tagOf } from '../base/values.js';
 import {
   type Check,
@@ -43,19 +37,19 @@ const settingChecks: Record<keyof Settings, Check> = {
  * Changes the process-wide settings. A setting that is left out stays as it is, and one given as
  * `undefined` returns to its default.
  *
- * @returns A function that restores the earlier settings.
+ * @returns A function that undoes this call, and no other.
  * @throws TypeError or RangeError for an unknown or invalid setting. Nothing changes then.
  */
 export function configure(changes: Settings): () => void {
   requireOptions(changes, 'settings', settingChecks);
   const resetsLimits = Object.hasOwn(changes, 'limits') && !changes.limits;
-  const limits = Object.assign({}, resetsLimits ? DEFAULT_LIMITS : settings().limits);
+  const limits: Partial<Limits> = resetsLimits ? { ...DEFAULT_LIMITS } : {};
   for (const [key, value] of Object.entries(changes.limits ?? {})) {
     limits[key as keyof Limits] = value ?? DEFAULT_LIMITS[key as keyof Limits];
   }
   const usable = Object.entries({ ...hooksFor(changes), logger: changes.logger });
-  const changed = Object.fromEntries(usable.filter(([key]) => Object.hasOwn(changes, key)));
-  return swapSettings(Object.assign({}, settings(), changed, { limits }));
+  const values = Object.fromEntries(usable.filter(([key]) => Object.hasOwn(changes, key)));
+  return addLayer({ from: 'code', values, limits });
 }
 
 function requireKeyRules(value: unknown, name: string): void {

@@ -1,6 +1,14 @@
 import { diag } from '../base/api.js';
+import { shared } from '../base/between-copies.js';
 import { isPromise, quietly, readText, typeNameOf } from '../base/values.js';
 import { redactSecrets } from '../redact/redact.js';
+
+const said = /* @__PURE__ */ shared('notices', () => new Set());
+
+/** Whether no copy of the library has said this yet. From now on, one has. */
+export function isNews(message: string): boolean {
+  return said().size !== said().add(message).size;
+}
 
 /** Tells the application's `diag` logger about trouble. That logger may itself throw. */
 export function warn(message: string): void {

@@ -1,5 +1,4 @@
-// The user's settings in the form in which the library calls them. Only `configure` imports this, so
-// a bundle that has no settings does not carry it.
+// The user's settings in the form in which the library calls them.
 import type { Hooks, Settings } from '../base/settings.js';
 import { quietly } from '../base/values.js';
 import { REDACTED } from '../redact/redact.js';

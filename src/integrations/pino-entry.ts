@@ -1,4 +1,6 @@
 // Writes an error through a pino logger's own serializers and redaction, so that they still hold.
+
+import { REDACTS } from '../base/between-copies.js';
 import { defineHidden, isError, isObject, quietly, read } from '../base/values.js';
 import { FIELDS } from '../describe/identity.js';
 import { within } from '../guard/contexts.js';
@@ -30,7 +32,6 @@ export type Serializer = (value: unknown) => unknown;
 
 /** pino's public key for the serializers of a logger. */
 export const SERIALIZERS: unique symbol = /* @__PURE__ */ Symbol.for('pino.serializers');
-const REDACTS = /* @__PURE__ */ Symbol.for('otel-errors.v1.redacts');
 
 /** The fields that repeat each part of an error, and so must go where the user hides that part. */
 const COPIES: Record<string, RegExp> = {

@@ -4,7 +4,7 @@ import { report } from '../describe/report.js';
 import { guarded } from '../guard/diagnostics.js';
 import { recordCrash } from '../trace/crash.js';
 import { framesOf } from '../tree/frames.js';
-import { waitFor } from './bounded-wait.js';
+import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 import { checkApiVersions } from './registered-sdk.js';
 import { writeToStderr } from './stderr.js';
 
@@ -20,6 +20,22 @@ type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 /** What `process.exit` throws while it waits for the export, so that the code after it does not run. */
 const EXITING = /* @__PURE__ */ Object.freeze({ message: 'the process is exiting' });
 const CRASH_EVENTS: readonly unknown[] = ['uncaughtException', 'unhandledRejection'];
+
+const exporters = new Set<Exporter>();
+let watch: CrashWatch | undefined;
+
+/** Has one watch serve all callers, so that a crash is reported once. */
+export function watchCrashes(options: Partial<Exporter>): () => void {
+  const exporter = { ...options, timeout: options.timeout ?? DEFAULT_TIMEOUT } as Exporter;
+  checkApiVersions();
+  exporters.add(exporter);
+  watch ??= new CrashWatch(exporters);
+  return () => {
+    if (!exporters.delete(exporter) || exporters.size > 0) return;
+    watch?.stop();
+    watch = undefined;
+  };
+}
 
 /** Records the crashes of this process, and delays its end until they are exported. */
 export class CrashWatch {

@@ -1,8 +1,5 @@
-import { shared } from '../base/shared.js';
 import { MAX_TIMER, requireFunction, requireOptions, wholeNumber } from '../guard/arguments.js';
-import { DEFAULT_TIMEOUT } from './bounded-wait.js';
-import { CrashWatch, type Exporter } from './crash-watch.js';
-import { checkApiVersions } from './registered-sdk.js';
+import { workingCopy } from './working-copy.js';
 
 /** Options of `recordCrashes`. */
 export interface CrashOptions {
@@ -16,12 +13,6 @@ export interface CrashOptions {
   /** Milliseconds to wait for `shutdown` before the process exits. Default 5,000. */
   timeout?: number | undefined;
 }
-
-/** One watch serves all callers and loaded copies, so that a crash is reported once. */
-const watching = /* @__PURE__ */ shared('crashes', () => ({
-  exporters: new Set<Exporter>(),
-  watch: undefined as CrashWatch | undefined,
-}));
 
 /**
  * Records an uncaught exception or unhandled rejection in the trace in which it happened. If it
@@ -37,15 +28,6 @@ export function recordCrashes(options: CrashOptions): () => void {
     flush: requireFunction,
     timeout: wholeNumber(0, MAX_TIMER),
   });
-  const { shutdown, flush, timeout = DEFAULT_TIMEOUT } = options;
-  requireFunction(shutdown, 'options.shutdown');
-  checkApiVersions();
-  const [all, exporter] = [watching(), { shutdown, flush, timeout }];
-  all.exporters.add(exporter);
-  all.watch ??= new CrashWatch(all.exporters);
-  return () => {
-    if (!all.exporters.delete(exporter) || all.exporters.size > 0) return;
-    all.watch?.stop();
-    all.watch = undefined;
-  };
+  requireFunction(options.shutdown, 'options.shutdown');
+  return workingCopy().recordCrashes({ ...options });
 }

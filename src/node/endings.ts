@@ -2,14 +2,14 @@
 
 import { isMainThread } from 'node:worker_threads';
 import { read } from '../base/values.js';
-import type { Joined } from '../sdk/joining/join.js';
+import type { JoinedProvider } from '../sdk/joining/join.js';
 import { isAlarmListener } from '../sdk/waiting/alarm.js';
 import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
 /** Watches for those endings, and gives a function that stops it. */
-export function flushAtTheEnd(sdk: Joined): () => void {
+export function flushAtTheEnd(sdk: JoinedProvider): () => void {
   const stops = [
     whenLoopEmpties(sdk),
     ...(isMainThread ? SIGNALS : []).map((name) => onSignal(name, sdk)),
@@ -19,7 +19,7 @@ export function flushAtTheEnd(sdk: Joined): () => void {
   };
 }
 
-function whenLoopEmpties(sdk: Joined): () => void {
+function whenLoopEmpties(sdk: JoinedProvider): () => void {
   let hasEmptiedBefore = false;
   const listener = (): void => {
     const isOurs = (other: unknown): boolean => other === listener || isAlarmListener(other);
@@ -27,7 +27,7 @@ function whenLoopEmpties(sdk: Joined): () => void {
     // The application's own listener may yet end a span that is open.
     const endsOpenSpans = isAlone || hasEmptiedBefore;
     hasEmptiedBefore = true;
-    if (!sdk.hasUnflushed() && !sdk.hasOpenSpans()) return;
+    if (!sdk.hasUnflushed && !sdk.hasOpenSpans) return;
     // One more turn of the loop brings us back here, even if nothing is sent now.
     if (!endsOpenSpans) setImmediate(() => {});
     void waitFor('flushing', () => sdk.flush(endsOpenSpans), DEFAULT_TIMEOUT).then((isDone) => {
@@ -39,7 +39,7 @@ function whenLoopEmpties(sdk: Joined): () => void {
   return () => process.off('beforeExit', listener);
 }
 
-function onSignal(signal: NodeJS.Signals, sdk: Joined): () => void {
+function onSignal(signal: NodeJS.Signals, sdk: JoinedProvider): () => void {
   let isDying = false;
   const stop = (): void => void process.off(signal, listener).off('exit', die);
   const die = (): void => {
@@ -57,7 +57,7 @@ function onSignal(signal: NodeJS.Signals, sdk: Joined): () => void {
     } else {
       isDying = true;
       process.once('exit', die);
-      void waitFor('shutdown', sdk.shutdown, DEFAULT_TIMEOUT).then(die);
+      void waitFor('shutdown', () => sdk.shutdown(), DEFAULT_TIMEOUT).then(die);
     }
   };
   process.prependListener(signal, listener);

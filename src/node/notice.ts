@@ -1,8 +1,11 @@
-import { shared } from '../base/shared.js';
+import { basename } from 'node:path';
 import { printable } from '../describe/terminal.js';
+import { isNews } from '../guard/diagnostics.js';
 import { writeToStderr } from './stderr.js';
 
-const said = /* @__PURE__ */ shared('notices', () => new Set<string>());
+/** The scripts of package managers, which get the flag through `NODE_OPTIONS` and need no SDK. */
+const PACKAGE_MANAGER =
+  /^(?:np[mx](?:-cli)?|pnp[mx]|yarn(?:pkg|-[\w.-]{1,32})?|corepack)(?:\.[cm]?js)?$/;
 
 /** Whether the standard variable turns OpenTelemetry off. */
 export function isSdkDisabled(): boolean {
@@ -11,7 +14,7 @@ export function isSdkDisabled(): boolean {
 
 /** Writes one line to stderr, once. Most services have no `diag` logger, so that would go unheard. */
 export function notice(message: string): void {
-  if (isSdkDisabled() || said().has(message)) return;
-  said().add(message);
+  const isPackageManager = PACKAGE_MANAGER.test(basename(process.argv[1] ?? ''));
+  if (isSdkDisabled() || isPackageManager || !isNews(message)) return;
   writeToStderr(`otel-errors: ${printable(message)}\n`);
 }

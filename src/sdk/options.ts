@@ -31,9 +31,6 @@ export type ProcessorSettings = {
   readonly [K in keyof ErrorSpanProcessorOptions]-?: NonNullable<ErrorSpanProcessorOptions[K]>;
 };
 
-/** The key under which an `ErrorSpanProcessor` of any loaded copy has the options that it was given. */
-export const OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.options');
-
 /** The default of each option. */
 const DEFAULTS: ProcessorSettings = {
   maxWait: 2000,
@@ -57,9 +54,17 @@ const CHECKS: Record<keyof ProcessorSettings, Check> = {
   },
 };
 
-/** Checks the options, and fills in their defaults. */
-export function processorSettings(options: ErrorSpanProcessorOptions): ProcessorSettings {
+/** Checks the options, and gives a copy without those that are `undefined`. */
+export function checkedOptions(options: ErrorSpanProcessorOptions): ErrorSpanProcessorOptions {
   requireOptions(options, 'options', CHECKS);
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  return { ...DEFAULTS, ...Object.fromEntries(given) };
+  return definedIn(options);
+}
+
+/** The options with their defaults. */
+export function withDefaults(options: ErrorSpanProcessorOptions): ProcessorSettings {
+  return { ...DEFAULTS, ...definedIn(options) } as ProcessorSettings;
+}
+
+function definedIn(options: ErrorSpanProcessorOptions): ErrorSpanProcessorOptions {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }

@@ -1,9 +1,9 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
 import { ATTR_FAILURE_PASSED_OVER } from '../base/attribute-names.js';
-import type { Call, Failure, FailureLayer, NonFailure } from '../failure/failure.js';
+import type { Call, FailureLayer, NonFailure } from '../failure/call.js';
+import { Failure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
-import { isWaiting, recordsOf } from '../failure/records.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
 import { fittedTo } from '../trace/span-limits.js';
 import { endUnfinished, showLayers } from '../trace/write.js';
@@ -20,7 +20,8 @@ import {
 import { OpenSpans } from './tracking/open-spans.js';
 import { recordException } from './tracking/record-exception.js';
 import { type Request, TrackedSpan, type Tracker } from './tracking/tracked-span.js';
-import { WaitingRoom } from './waiting/waiting-room.js';
+import { type WaitingLimits, WaitingRoom } from './waiting/waiting-room.js';
+import { spanForEvent } from './writing/event-span.js';
 import { FailureEvent } from './writing/failure-event.js';
 import { Gains } from './writing/gains.js';
 import { failureOf, summarize } from './writing/summary.js';
@@ -28,25 +29,32 @@ import { failureOf, summarize } from './writing/summary.js';
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
 const MAX_WAITING_OF_A_REQUEST = 1024;
 const NON_FAILURES_KEPT = 8;
+const NOT_ASKED = { admission: 'not asked', passedOver: 0 } as const;
 
 /** The way of a span through the processor: a healthy one goes on at once, and a failed one waits. */
 export class Pipeline implements Tracker {
   readonly downstream = new Downstream();
-  readonly #settings: ProcessorSettings;
   readonly #waiting: WaitingRoom<Failure | TrackedSpan, Request>;
   readonly #open = new OpenSpans();
-  #failedTraces: FailedTraces | undefined;
+  readonly #failedTraces = new FailedTraces((tracked) => this.#passOn(tracked, true));
+  #settings: ProcessorSettings;
   #crash: { readonly failure: Failure; readonly traceId: string } | undefined;
 
   constructor(settings: ProcessorSettings) {
     this.#settings = settings;
-    const { maxWait: millis, maxHeldSpans: items } = settings;
     this.#waiting = new WaitingRoom(
-      { millis, items, itemsOfAGroup: MAX_WAITING_OF_A_REQUEST },
+      waitingLimitsOf(settings),
       (item, request) => this.#endWait([item], request),
       () => void this.release(),
     );
-    this.keepFailedTracesIf(settings);
+    this.#failedTraces.configure(settings);
+  }
+
+  /** Changes the settings, also for what waits already. */
+  configure(settings: ProcessorSettings): void {
+    this.#settings = settings;
+    this.#waiting.setLimits(waitingLimitsOf(settings));
+    this.#failedTraces.configure(settings);
   }
 
   get hasWaiting(): boolean {
@@ -59,13 +67,13 @@ export class Pipeline implements Tracker {
 
   /** Turns `keepFailedTraces` on, if these settings ask for it. */
   keepFailedTracesIf(settings: ProcessorSettings): void {
-    if (!settings.keepFailedTraces) return;
-    this.#failedTraces ??= new FailedTraces(settings, (tracked) => this.#passOn(tracked, true));
+    if (settings.keepFailedTraces && !this.#failedTraces.isOn)
+      this.#failedTraces.configure(settings);
   }
 
   /** Without us such a span would not be recorded, so the others hear of it only if it is kept. */
   isOnTrial(tracked: TrackedSpan): boolean {
-    return this.#failedTraces !== undefined && !tracked.isSampled;
+    return (this.#failedTraces.isOn || !!tracked.parentContext) && !tracked.isSampled;
   }
 
   onStart(span: SdkSpan, parentContext: Context): void {
@@ -108,11 +116,12 @@ export class Pipeline implements Tracker {
       this.#crash = { failure: first, traceId: tracked.span.spanContext().traceId };
     for (const failure of failures) {
       const { original } = failure;
-      const records = recordsOf(failure);
       // A repetition has no event to wait for.
-      if (failure === original && isWaiting(failure) && records.startClock())
+      if (failure === original && failure.stage === 'new') {
+        failure.wait();
         this.#wait(failure, tracked.request);
-      else if (original.summary && !records.isHandled) tracked.pointAt(original);
+      } else if (original.stage === 'written' && !failure.records.isHandled)
+        tracked.pointAt(original);
     }
     const written = late.length > 0 && failures.find(({ original }) => original.summary?.spanId);
     if (written) this.#showLate(tracked, late, written, call);
@@ -149,6 +158,14 @@ export class Pipeline implements Tracker {
     };
     this.#crash = undefined;
     return this.downstream.drain(() => guarded('releasing spans', releaseAll), failure && urgency);
+  }
+
+  /** Leaves the open spans as the SDK made them, since their end will not come here. */
+  forgetOpenSpans(): void {
+    for (const tracked of this.#open.newestFirst()) {
+      this.#open.delete(tracked);
+      tracked.unwatch();
+    }
   }
 
   #track(span: SdkSpan, parentContext: Context): TrackedSpan | undefined {
@@ -209,35 +226,30 @@ export class Pipeline implements Tracker {
   }
 
   #write(failure: Failure): void {
-    if (!isWaiting(failure)) return;
-    const records = recordsOf(failure);
-    const { isHandled } = records;
+    if (!failure.isUndecided) return;
+    const { isHandled } = failure.records;
+    const { eventOn, fingerprintKeys } = this.#settings;
     try {
       const event = new FailureEvent(failure);
       const { origin, call } = event;
-      const trial = origin.isSampled ? undefined : this.#failedTraces;
-      // A handled failure stays in the reserve, in case its request fails later.
-      const passedOver = trial && !isHandled ? trial.admit(origin, event.fingerprint()) : 0;
-      const isKept = trial && passedOver !== undefined;
-      // The event of a record-only span would never be exported.
-      const sampled = origin.closest(({ isSampled }) => isSampled);
-      const staysAtOrigin = isKept && !(isHandled && sampled);
-      const home = staysAtOrigin ? origin : (sampled ?? (trial ? undefined : origin));
-      const entry = this.#settings.eventOn === 'entry' ? home?.entry : undefined;
-      const movesToEntry = entry?.isHeld && entry.isSampled === home?.isSampled;
-      const carrier = movesToEntry ? entry : home && this.#carrierAt(home, call);
-      const isWanted = !!carrier && !!isKept && !isHandled;
+      // A handled failure is no reason to keep a request. It stays in reserve, in case that fails later.
+      const { admission, passedOver } =
+        this.isOnTrial(origin) && !isHandled
+          ? this.#failedTraces.admit(origin, event.fingerprint())
+          : NOT_ASKED;
+      const span = spanForEvent(origin, admission, eventOn);
+      const carrier = span && this.#carrierAt(span, call);
 
-      failure.close(event.write(carrier, this.#settings.fingerprintKeys, isWanted));
+      failure.close(event.write(carrier, fingerprintKeys, admission === 'kept'));
       if (passedOver) carrier?.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, passedOver);
       if (!isHandled) origin.pointAt(failure);
-      if (isWanted) for (const span of [carrier, origin]) trial.want(span);
+      if (carrier && admission === 'kept')
+        for (const wanted of [carrier, origin]) this.#failedTraces.want(wanted);
       if (carrier?.isShort) this.#leave(carrier, true);
     } catch (thrown) {
-      if (isWaiting(failure)) failure.close({ spanId: undefined, isExported: false });
+      if (failure.isUndecided) failure.close({ spanId: undefined, isExported: false });
       warnThrown('writing a failure', thrown);
     }
-    records.forget();
   }
 
   /** Shows on a span what was added to a failure after its event went out. */
@@ -271,7 +283,7 @@ export class Pipeline implements Tracker {
         if (failure) summarize(tracked, failure);
         isExplained = !!(failure || tracked.nonFailure);
       }
-      if (this.isOnTrial(tracked)) this.#failedTraces?.take(tracked, isExplained);
+      if (this.isOnTrial(tracked)) this.#failedTraces.take(tracked, isExplained);
       else this.#passOn(tracked, hasWaited);
     } catch (thrown) {
       warnThrown('passing a span on', thrown);
@@ -284,7 +296,10 @@ export class Pipeline implements Tracker {
   }
 }
 
-/** A failure may have been made by another loaded copy, so `instanceof` does not tell. */
+function waitingLimitsOf({ maxWait, maxHeldSpans }: ProcessorSettings): WaitingLimits {
+  return { millis: maxWait, items: maxHeldSpans, itemsOfAGroup: MAX_WAITING_OF_A_REQUEST };
+}
+
 function isFailure(item: Failure | TrackedSpan): item is Failure {
-  return !(item instanceof TrackedSpan);
+  return item instanceof Failure;
 }

@@ -1,7 +1,8 @@
 import type { Context } from '@opentelemetry/api';
+import { OPTIONS, type SharedFront } from '../base/between-copies.js';
 import { requireType, withMethod } from '../guard/arguments.js';
-import { Front, finishAll } from './joining/front.js';
-import { type ErrorSpanProcessorOptions, OPTIONS, processorSettings } from './options.js';
+import { finishAll, frontOf } from './joining/front.js';
+import { checkedOptions, type ErrorSpanProcessorOptions } from './options.js';
 import type { SpanProcessor } from './spans/sdk-types.js';
 
 /**
@@ -15,7 +16,7 @@ import type { SpanProcessor } from './spans/sdk-types.js';
  */
 export class ErrorSpanProcessor implements SpanProcessor {
   readonly #next: readonly SpanProcessor[];
-  readonly #front: Front;
+  readonly #front: SharedFront;
 
   /**
    * @param next - The processor, or processors, to which spans are passed on.
@@ -31,8 +32,9 @@ export class ErrorSpanProcessor implements SpanProcessor {
       const name = Array.isArray(next) ? `next[${at}]` : 'next';
       withMethod('onEnd', 'a span processor, such as a BatchSpanProcessor')(processor, name);
     }
-    this.#front = new Front(this.#next, processorSettings(options));
-    Object.defineProperty(this, OPTIONS, { value: { ...options } });
+    const checked = checkedOptions(options);
+    this.#front = frontOf(this.#next, checked);
+    Object.defineProperty(this, OPTIONS, { value: checked });
   }
 
   /** Starts to watch a span. */

@@ -1,6 +1,7 @@
+import type { Boundary } from '../base/between-copies.js';
 import { historyOf } from '../failure/history.js';
 import { idsOf } from '../guard/contexts.js';
-import { areUseful, type Boundary, captureStack, framesOf } from '../tree/frames.js';
+import { areUseful, captureStack, framesOf } from '../tree/frames.js';
 import type { ErrorState } from '../tree/state.js';
 import { framesAt, subjectAt, type Tree } from '../tree/walk.js';
 

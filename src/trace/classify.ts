@@ -1,6 +1,6 @@
+import type { Presumption } from '../base/between-copies.js';
 import { type Outcome, settings } from '../base/settings.js';
 import { nameOf } from '../base/values.js';
-import type { Presumption } from '../failure/failure.js';
 import { saysCancelled } from '../tree/cancellation.js';
 import { subjectAt, type Visit, walk } from '../tree/walk.js';
 

@@ -10,12 +10,12 @@ import type {
   TimeInput,
 } from '@opentelemetry/api';
 import { INVALID_SPAN_CONTEXT, SpanStatusCode, trace } from '../base/api.js';
+import { OLDER_PROCESSOR, START_FOR_REAL, WATCHED } from '../base/between-copies.js';
 import { read } from '../base/values.js';
-import { OLDER_PROCESSOR } from '../failure/older-copies.js';
-import { WATCHED, type WatchedSpan, watchedOf } from '../failure/watched.js';
+import { type WatchedSpan, watchedOf } from '../failure/watched.js';
 import { idsOf } from '../guard/contexts.js';
 import { guarded } from '../guard/diagnostics.js';
-import { isRecording, START_FOR_REAL, startSpan } from './spans.js';
+import { isRecording, startSpan } from './spans.js';
 
 /** As many as the SDK keeps of attributes, events and links together. */
 const MAX_HELD_WRITES = 384;

@@ -1,11 +1,10 @@
 import type { Context } from '@opentelemetry/api';
 import { ATTR_EXCEPTION_MESSAGE } from '../base/attribute-names.js';
 import { type ExceptionLogger, settings } from '../base/settings.js';
-import { shared } from '../base/shared.js';
 import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
 import type { FieldValue } from '../describe/properties.js';
-import { guarded, warn } from '../guard/diagnostics.js';
+import { guarded, isNews, warn } from '../guard/diagnostics.js';
 import { SCOPE_NAME } from './spans.js';
 
 /** Where a new failure is written, beside or instead of the span event. */
@@ -21,7 +20,6 @@ interface LoggerProvider {
 const API: unique symbol = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');
 const OPT_IN = 'OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN';
 const SEVERITY_ERROR = 17;
-const warnings = /* @__PURE__ */ shared('warnings', () => ({ noLogger: false }));
 let lastReadUnder: object | undefined;
 
 /** The log signal, if the environment asks for it and there is a logger that takes it. */
@@ -38,12 +36,8 @@ export function logSignal(): LogSignal | undefined {
 
   const logger = guarded('finding a logger', workingLogger);
   if (logger) return { logger, alsoEvent };
-  if (!warnings().noLogger) {
-    warnings().noLogger = true;
-    warn(
-      `${OPT_IN} asks for logs, but no logger takes them: writing span events. See configure({ logger })`,
-    );
-  }
+  const warning = `${OPT_IN} asks for logs, but no logger takes them: writing span events. See configure({ logger })`;
+  if (isNews(warning)) warn(warning);
   return undefined;
 }
 

@@ -1,8 +1,9 @@
 import type { Context } from '@opentelemetry/api';
 import type { Outcome } from '../base/settings.js';
-import type { Call, FailureLayer, Matches, NewRecord } from '../failure/failure.js';
+import type { Call, FailureLayer } from '../failure/call.js';
 import { layersOf } from '../failure/layers.js';
 import { matchFailures } from '../failure/matches.js';
+import type { Matches, NewRecord } from '../failure/new-record.js';
 import { spanOf } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import { isAbridged, type Tree, walk, walkAbridged } from '../tree/walk.js';

@@ -1,9 +1,8 @@
+import type { Boundary, Presumption } from '../base/between-copies.js';
 import { assemble, type ErrorWithContext } from '../error/error-with-context.js';
 import { copyOptions, type WrapOptions } from '../error/options.js';
 import { messageIn, optionsIn, wrapperInit } from '../error/wrap.js';
-import type { Presumption } from '../failure/failure.js';
 import { guarded } from '../guard/diagnostics.js';
-import type { Boundary } from '../tree/frames.js';
 import { recordError } from './recorder.js';
 
 /** Options of `record` and `recordAndWrap`. A `context` with a span is also where they record. */

@@ -1,46 +1,41 @@
-// The one way of a record of ours: read the error, find its failure, decide, write.
+// What a call of ours does beside the steps of every record: it finds a span, and marks it.
 
 import type { Context, Span } from '@opentelemetry/api';
+import {
+  type Boundary,
+  library,
+  type PastRecord,
+  type Presumption,
+  type RecordRequest,
+} from '../base/between-copies.js';
 import { climbingMessageOf } from '../describe/climbing-message.js';
 import { describe } from '../describe/description.js';
 import { errorTypeOf } from '../describe/identity.js';
 import { addWords, growingMessageAt } from '../describe/messages.js';
 import { assemble, type ErrorInit } from '../error/error-with-context.js';
-import { addedLayersOf, addToHistory, failuresOf, goesUp } from '../failure/add-record.js';
-import type {
-  Call,
-  Failure,
-  FailureLayer,
-  FailureRecord,
-  Presumption,
-} from '../failure/failure.js';
-import { remember } from '../failure/history.js';
+import { addedLayersOf, goesUp } from '../failure/add-record.js';
+import type { Call, FailureLayer } from '../failure/call.js';
+import type { Failure } from '../failure/failure.js';
+import { notesOf, remember } from '../failure/history.js';
 import { contextOf, layersOf, newsOf, originOf } from '../failure/layers.js';
-import { olderProcessorAt } from '../failure/older-copies.js';
+import { olderProcessorAt } from '../failure/older-processor.js';
 import { earlierRecord } from '../failure/same-failure.js';
 import { watchedAt, watchedOf } from '../failure/watched.js';
 import { activeContext, idsOf, isSampled, spanOf, withActiveSpan } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
-import type { Boundary } from '../tree/frames.js';
 import { messageOf } from '../tree/message.js';
 import type { ErrorState, Layer } from '../tree/state.js';
 import { visitOf, walk } from '../tree/walk.js';
 import { captureCallSite, lacksFrames } from './call-site.js';
 import { classify } from './classify.js';
+import { type Destination, writeEvent } from './event.js';
 import { type LogSignal, logSignal } from './log-signal.js';
 import { Reading } from './reading.js';
 import { fittedTo } from './span-limits.js';
 import { endSpan, isRecording, SUPPRESSED, startSpan } from './spans.js';
-import {
-  annotate,
-  type Destination,
-  markFailed,
-  showLayers,
-  type WritableSpan,
-  writeEvent,
-  writeOutcome,
-} from './write.js';
+import { takeRecord } from './take-record.js';
+import { markFailed, showLayers, type WritableSpan, writeOutcome } from './write.js';
 
 /** How one call records. */
 export interface Recording {
@@ -54,37 +49,42 @@ export interface Recording {
 export function recordError(
   init: ErrorInit,
   options: { readonly event?: boolean | undefined; readonly handled?: boolean | undefined },
-  how: Recording,
+  { boundary, wraps = false, presumed }: Recording,
 ): void {
   try {
-    const { state } = init;
     const [event, handled] = [options.event !== false, options.handled === true];
-    const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
-    const active = spanOf(here);
-    const span = isRecording(active) ? active : undefined;
-    const logs = event ? logSignal() : undefined;
-    const isUnsampled = !span && !!idsOf(here) && !isSampled(here) && !watchedOf(active);
-    if (here.getValue(SUPPRESSED) || (isUnsampled && !logs)) {
-      rememberUnseen(state, how, here);
-      return;
-    }
-
-    const { presumed } = how;
-    const call: Call = { by: 'us', context: here, time: state.time, handled, event, presumed };
-    const reading = new Reading(assemble(init), call);
-    if (reading.outcome !== 'failure') recordNonFailure(reading, state, how, span);
-    else if (span || isUnsampled) recordFailure(reading, state, how, { context: here, span, logs });
-    else recordWithoutSpan(reading, state, how, logs);
+    const wrapper = (): Error => assemble(init);
+    library().record ??= recordInThisCopy;
+    library().record?.({ state: init.state, wrapper, wraps, event, handled, boundary, presumed });
   } catch (thrown) {
     warnThrown('recording an error', thrown);
   }
 }
 
+/** Makes a record, for whichever copy of the library has asked. */
+export function recordInThisCopy(request: RecordRequest): void {
+  const { state, event, handled, presumed } = request;
+  const here = state.contextGiven && !idsOf(state.context) ? activeContext() : state.context;
+  const active = spanOf(here);
+  const span = isRecording(active) ? active : undefined;
+  const logs = event ? logSignal() : undefined;
+  const isUnsampled = !span && !!idsOf(here) && !isSampled(here) && !watchedOf(active);
+  if (here.getValue(SUPPRESSED) || (isUnsampled && !logs)) {
+    rememberUnseen(request, here);
+    return;
+  }
+
+  const call: Call = { by: 'us', context: here, time: state.time, handled, event, presumed };
+  const reading = new Reading(request.wrapper(), call);
+  if (reading.outcome !== 'failure') recordNonFailure(reading, request, span);
+  else if (span || isUnsampled) recordFailure(reading, request, { context: here, span, logs });
+  else recordWithoutSpan(reading, request, logs);
+}
+
 /** The span has ended, or there is none. A short span carries what no span shows yet. */
 function recordWithoutSpan(
   reading: Reading,
-  state: ErrorState,
-  how: Recording,
+  request: RecordRequest,
   logs: LogSignal | undefined,
 ): void {
   // An error that was made under `suppressTracing` may be recorded outside it.
@@ -98,7 +98,7 @@ function recordWithoutSpan(
     const context = short ? withActiveSpan(parent, short) : parent;
     reading.call = { ...reading.call, context };
     reading.place = idsOf(parent) ? parent : context;
-    recordFailure(reading, state, how, {
+    recordFailure(reading, request, {
       context,
       span: isRecording(short) ? short : undefined,
       logs,
@@ -108,38 +108,35 @@ function recordWithoutSpan(
   }
 }
 
-function recordFailure(reading: Reading, state: ErrorState, how: Recording, to: Destination): void {
+function recordFailure(reading: Reading, request: RecordRequest, to: Destination): void {
   const { context: here, span, logs } = to;
   const watched = watchedAt(here);
   const older = olderProcessorAt(here);
   const isNew = reading.matches.fresh.length > 0;
   if (isNew && !(span || logs || watched || older)) {
-    rememberUnseen(state, how, here);
+    rememberUnseen(request, here);
     return;
   }
-  if (isNew && lacksFrames(reading.whole().tree)) captureCallSite(state, how.boundary);
+  if (isNew && lacksFrames(reading.whole().tree)) captureCallSite(request.state, request.boundary);
 
-  if (!how.wraps) reading.given = layerGivenTo(state, reading.place);
-  const failures = failuresOf(reading);
-  const [first] = failures;
-  const layers = isNew ? reading.whole().layers : addedLayersOf(reading);
-  const shown = isNew ? layers : [...shownHere(reading, here), ...layers];
+  if (!request.wraps) reading.given = layerGivenTo(request.state, reading.place);
 
-  const message = fittedTo(span, () => {
-    // A processor waits for what is added on the way up, and then writes the event itself.
-    const writesEvent = isNew && !watched && !older;
-    return writesEvent
-      ? writeNewFailure(reading, first as Failure, to)
-      : markSpan(reading, span, shown, watched ? undefined : first?.originId);
+  takeRecord(reading, watched, ([first], layers) => {
+    const shown = isNew ? layers : [...shownHere(reading, here), ...layers];
+    const message = fittedTo(span, () => {
+      // A processor waits for what is added on the way up, and then writes the event itself.
+      const writesEvent = isNew && !watched && !older;
+      return writesEvent
+        ? writeNewFailure(reading, first as Failure, to)
+        : markSpan(reading, span, shown, watched ? undefined : first?.originId);
+    });
+    if (older && !watched && isNew) first?.close({ spanId: first.originId, isExported: true });
+    const news = newsOf(shown);
+    // An ended span already shows what earlier records gave it.
+    const needsSpan = !span && newsOf(layers).length > 0;
+    const said = message && { own: messageOf(goesUp(reading).value), message };
+    return { said, shown: news, unshown: needsSpan ? news : [] };
   });
-  if (older && !watched && isNew) first?.close({ spanId: first.originId, isExported: true });
-
-  const said = message && { own: messageOf(goesUp(reading).value), message };
-  const news = newsOf(shown);
-  addToHistory(reading, failures, said, news);
-  // An ended span already shows what earlier records gave it.
-  const needsSpan = !span && newsOf(layers).length > 0;
-  watched?.takeRecord(reading, failures, layers, needsSpan ? news : []);
   tellOlderProcessor(reading, here);
 }
 
@@ -149,15 +146,12 @@ function writeNewFailure(reading: Reading, failure: Failure, to: Destination): G
   const { tree, layers } = reading.whole();
   const { handled, event, time } = reading.call;
   const description = describe(tree, layers, here);
-  const { message, errorType, fingerprint, hint, properties } = description;
   const origin = originOf(layers);
-  const originId = idsOf(origin?.context ?? here)?.spanId;
-  if (span && !handled) markFailed(span, message, errorType);
-  if (span) annotate(span, { fingerprint, hint, originId }, properties);
-  const beginning = { origin, time: origin?.time ?? time };
-  const isLogged = writeEvent(description, beginning, event, to);
-  failure.close({ spanId: originId, isExported: isLogged || isSampled(here) });
-  return growingMessageAt(tree[0], message);
+  if (span && !handled) markFailed(span, description.message, description.errorType);
+  const isLogged = writeEvent(description, { origin, time: origin?.time ?? time, emit: event }, to);
+  const spanId = idsOf(origin?.context ?? here)?.spanId;
+  failure.close({ spanId, isExported: isLogged || isSampled(here) });
+  return growingMessageAt(tree[0], description.message);
 }
 
 /** Marks a span that gets no event now, and gives the failure's message if that was needed. */
@@ -186,25 +180,20 @@ function markSpan(
 
 /** What earlier records of the failure have put on this same span, which stays beside what is added. */
 function shownHere({ matches }: Reading, here: Context): readonly FailureLayer[] {
-  const earlier: FailureRecord | undefined = matches.known[0]?.earlier;
+  const earlier: PastRecord | undefined = matches.known[0]?.earlier;
   const isHere = earlier && spanOf(earlier.layer.context) === spanOf(here);
-  return (isHere && earlier.shown) || [];
+  return (isHere && notesOf(earlier).shown) || [];
 }
 
-function recordNonFailure(
-  reading: Reading,
-  state: ErrorState,
-  how: Recording,
-  span: Span | undefined,
-): void {
-  const { outcome, call, tree } = reading;
+function recordNonFailure(reading: Reading, request: RecordRequest, span: Span | undefined): void {
+  const { outcome, call } = reading;
   const here = ownContextOf(reading);
   if (span) writeOutcome(span, outcome, outcome === 'cancelled' ? reading.whole() : undefined);
   if (here) {
-    watchedAt(here)?.takeNonFailure({ outcome, error: tree[0].value, call });
+    takeRecord(reading, watchedAt(here));
     tellOlderProcessor(reading, here);
   }
-  rememberUnseen(state, how, call.context, here);
+  rememberUnseen(request, call.context, here);
 }
 
 /** The Context of a record if it has a span, and else that of its error. */
@@ -224,12 +213,12 @@ function tellOlderProcessor(reading: Reading, context: Context): void {
 }
 
 /** What `record` was given must reach the log, also where no span shows it. */
-function rememberUnseen(state: ErrorState, how: Recording, here: Context, place = here): void {
-  if (how.wraps) return;
+function rememberUnseen({ state, wraps }: RecordRequest, here: Context, place = here): void {
+  if (wraps) return;
   const error = visitOf(state.wrapped);
   const previous = earlierRecord(error, here);
-  const [layer, failures] = [layerGivenTo(state, place), previous?.failures ?? []];
-  remember(error, { layer, placeOnly: false, failures, previous });
+  const failures = previous ? notesOf(previous).failures : [];
+  remember(error, { layer: layerGivenTo(state, place), placeOnly: false, previous }, { failures });
 }
 
 function layerGivenTo(state: ErrorState, context: Context): Layer {

@@ -1,14 +1,12 @@
 import type { Context, Span, SpanOptions, Tracer, TracerProvider } from '@opentelemetry/api';
 import { INVALID_SPAN_CONTEXT, trace } from '../base/api.js';
+import { START_FOR_REAL } from '../base/between-copies.js';
 import { VERSION } from '../base/version.js';
 import { idsOf } from '../guard/contexts.js';
 import { warnThrown } from '../guard/diagnostics.js';
 
 /** The name of the instrumentation scope. */
 export const SCOPE_NAME = 'otel-errors';
-
-/** The method of a stand-in span that starts the real one, because something failed in it. */
-export const START_FOR_REAL: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.start');
 
 /** Under this key `suppressTracing` marks a Context in which no telemetry is wanted. */
 export const SUPPRESSED: symbol = /* @__PURE__ */ Symbol.for(

@@ -1,7 +1,6 @@
 import type {
   Attributes,
   AttributeValue,
-  Context,
   Link,
   Span,
   SpanContext,
@@ -10,7 +9,6 @@ import type {
 import { SpanStatusCode } from '../base/api.js';
 import {
   ATTR_ERROR_TYPE,
-  ATTR_FAILURE_CREATED_AT,
   ATTR_FAILURE_DROPPED_PROPERTIES,
   ATTR_FAILURE_FINGERPRINT,
   ATTR_FAILURE_HINT,
@@ -18,17 +16,11 @@ import {
   ATTR_OPERATION_OUTCOME,
   ATTR_OPERATION_REASON,
 } from '../base/attribute-names.js';
-import { attributesOf } from '../describe/attributes.js';
-import type { Description } from '../describe/description.js';
 import { addWords, messageAt } from '../describe/messages.js';
-import { type FieldValue, type Flat, flatten, hintText } from '../describe/properties.js';
-import type { FailureLayer } from '../failure/failure.js';
+import { type Flat, flatten, hintText } from '../describe/properties.js';
+import type { FailureLayer } from '../failure/call.js';
 import { mergedHints, mergedProperties } from '../failure/layers.js';
-import { startOf } from '../failure/lineage.js';
-import { idsOf } from '../guard/contexts.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
-import type { Layer } from '../tree/state.js';
-import { emitLog, type LogSignal } from './log-signal.js';
 import type { WholeError } from './reading.js';
 import { attributesOn, fittedTo, limitOf } from './span-limits.js';
 import { endSpan, isRecording } from './spans.js';
@@ -40,22 +32,6 @@ export interface WritableSpan {
   setStatus(status: SpanStatus): void;
   addEvent(name: string, attributes: Attributes, time?: Date): void;
   addLink?(link: Link): void;
-}
-
-/** Where an event goes. */
-export interface Destination {
-  readonly context: Context;
-  /** The span of `context`, if it takes writes. */
-  readonly span: WritableSpan | undefined;
-  readonly logs: LogSignal | undefined;
-  /** More attributes for the event. */
-  readonly more?: Readonly<Record<string, FieldValue>> | undefined;
-}
-
-/** Where a failure began, if not in the span of its event, and when, in epoch milliseconds. */
-export interface Beginning {
-  readonly origin: Layer | undefined;
-  readonly time: number;
 }
 
 /** What a span says of a failure beside its properties. */
@@ -129,50 +105,4 @@ export function writeOutcome(span: WritableSpan, outcome: string, said?: WholeEr
 export function endUnfinished(span: Span): void {
   if (isRecording(span)) writeOutcome(span, 'unfinished');
   endSpan(span);
-}
-
-/**
- * Writes the exception event, the log record or both, and says whether it was logged.
- *
- * @param emit - False where the user leaves the event itself to an instrumentation.
- */
-export function writeEvent(
-  description: Description,
-  { origin, time: created }: Beginning,
-  emit: boolean,
-  to: Destination,
-): boolean {
-  const { context, span } = to;
-  const ids = idsOf(origin?.context);
-  const elsewhere = ids?.spanId === idsOf(context)?.spanId ? undefined : ids;
-  if (elsewhere) guarded('a span', () => span?.addLink?.({ context: elsewhere }));
-  if (!emit) return false;
-
-  const now = Date.now();
-  const start = (span && startOf(span)) || 0;
-  const inSpan = !elsewhere && created <= now && created >= Math.floor(start);
-  // The SDK's clock is finer than ours: within this millisecond only it can say "inside the span".
-  const time = inSpan && created < now ? new Date(Math.ceil(Math.max(created, start))) : undefined;
-  const more = {
-    [ATTR_FAILURE_ORIGIN_SPAN_ID]: elsewhere?.spanId,
-    [ATTR_FAILURE_CREATED_AT]: inSpan ? undefined : new Date(created).toISOString(),
-  };
-  const limit = limitOf(span, 'attributePerEventCountLimit');
-  const attributes = attributesOf(description, to.more ? { ...to.more, ...more } : more, limit);
-  return emitException(attributes, to, time);
-}
-
-/** Sends the attributes of an exception where the user wants them, and says whether they were logged. */
-export function emitException(
-  attributes: Record<string, FieldValue>,
-  { context, span, logs }: Destination,
-  time?: Date,
-): boolean {
-  const logged = !!logs && emitLog(logs, attributes, context, time);
-  try {
-    if (!logged || logs.alsoEvent) span?.addEvent('exception', attributes, time);
-  } catch (thrown) {
-    warnThrown('a span', thrown);
-  }
-  return logged;
 }

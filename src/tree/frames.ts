@@ -1,12 +1,9 @@
+import type { Boundary } from '../base/between-copies.js';
 import { setBounded } from '../base/bounded.js';
 import type { ActiveSettings } from '../base/settings.js';
 import { quietly, read } from '../base/values.js';
 import { type Caller, parseFrame, siteOf, withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
-
-/** A public function of ours. A captured stack starts at its caller. */
-export type Boundary =
-  ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
 
 /** The frames of one stack, and what they say. Equal stacks share one object. */
 export interface Frames {

@@ -26,7 +26,8 @@ export interface Visit {
   wordedMessage: string | undefined;
   code: string | undefined;
   fields: Record<string, string | number> | false | undefined;
-  library: object | false | undefined;
+  /** The number of its row among the known libraries, or -1. */
+  libraryRow: number | undefined;
   details: Record<string, string | number> | false | undefined;
 }
 
@@ -155,7 +156,7 @@ export function visitOf(value: unknown, link?: Edge, parent?: Visit): Visit {
     wordedMessage: undefined,
     code: undefined,
     fields: undefined,
-    library: undefined,
+    libraryRow: undefined,
     details: undefined,
   };
 }

@@ -1,7 +1,8 @@
 import type { Context } from '@opentelemetry/api';
 import { propagation, ROOT_CONTEXT, trace } from '../base/api.js';
+import { DETAILS } from '../base/between-copies.js';
 import { defineHidden, isError, read, typeNameOf } from '../base/values.js';
-import { DETAILS, type Details } from '../describe/details.js';
+import type { Details } from '../describe/details.js';
 import { FIELDS } from '../describe/identity.js';
 import { LIBRARIES } from '../describe/libraries.js';
 import { definedClasses } from '../error/define-error.js';

@@ -3,11 +3,11 @@ import { isError, quietly, read } from '../base/values.js';
 import { detailsAt } from '../describe/details.js';
 import { fieldsAt, ownTypeAt } from '../describe/identity.js';
 import { addWords, messageAt, ownMessageAt } from '../describe/messages.js';
-import { bothEnds, type Chain, type Entry, outlineOf } from '../describe/outline.js';
+import { bothEnds, type Chain, type OutlinedError, outlineOf } from '../describe/outline.js';
 import { baggageOf, extractedAt } from '../describe/properties.js';
 import { cleanFramesAt } from '../describe/sections.js';
 import { viewOf } from '../describe/views.js';
-import type { FailureLayer } from '../failure/failure.js';
+import type { FailureLayer } from '../failure/call.js';
 import { idsOf } from '../guard/contexts.js';
 import { type JsonObject, moreMark, snapshotEntries } from '../redact/snapshot.js';
 import { clean, cleanMessage } from '../redact/text.js';
@@ -84,7 +84,7 @@ function writeChain(chain: Chain, layers: LayersByVisit): WireChain {
   return chain.map((entry) => writeEntry(entry, layers));
 }
 
-function writeEntry(entry: Entry, layers: LayersByVisit): WireEntry {
+function writeEntry(entry: OutlinedError, layers: LayersByVisit): WireEntry {
   const { subject } = entry;
   const { value, state } = subject;
   const kind = isPanic(value)
@@ -130,7 +130,7 @@ function writeEntry(entry: Entry, layers: LayersByVisit): WireEntry {
 
 /** What `record` and `withSpan` kept beside an error travels as wrappers that add no words. */
 function writeWrappers(
-  entry: Entry,
+  entry: OutlinedError,
   subjectMessage: string,
   layers: LayersByVisit,
 ): [WireWrapper[], number] {

@@ -1,4 +1,4 @@
-// Versions 0.1 and 0.2, built from this repository's history, loaded beside today's source.
+// The released versions, built from this repository's history, loaded beside today's source.
 import { createRequire } from 'node:module';
 import * as today from 'otel-errors';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
@@ -11,13 +11,15 @@ import { eventsOf, onlyEvent, useProvider } from '../support/tracing.js';
 
 const load = (version, path) =>
   createRequire(import.meta.url)(`${folderOf(version, 'cjs')}/${path}.js`);
-const [released, second] = ['0.1', '0.2'].map((version) => load(version, 'index'));
+const [released, second, third] = ['0.1', '0.2', '0.3'].map((version) => load(version, 'index'));
 
 describe.each([
   ['0.1 beneath ours', released, today],
   ['ours beneath 0.1', today, released],
   ['0.2 beneath ours', second, today],
   ['ours beneath 0.2', today, second],
+  ['0.3 beneath ours', third, today],
+  ['ours beneath 0.3', today, third],
 ])('%s', (_, inner, outer) => {
   const Gone = inner.defineError('GONE', { message: 'gone', status: 410 });
 
@@ -64,6 +66,8 @@ test.each([
 describe.each([
   ['0.1 under our processor', released, ErrorSpanProcessor],
   ['0.2 under our processor', second, ErrorSpanProcessor],
+  ['0.3 under our processor', third, ErrorSpanProcessor],
+  ['ours under the processor of 0.3', today, load('0.3', 'sdk/index').ErrorSpanProcessor],
   ['ours under the processor of 0.2', today, load('0.2', 'sdk/index').ErrorSpanProcessor],
 ])('%s', (_, { withSpan }, Processor) => {
   test.each([
@@ -77,4 +81,14 @@ describe.each([
     caught(levels.reduceRight((inner, level) => () => level('s', inner), fail));
     expect([passed.length, passed.flatMap(eventsOf).length]).toEqual([levels.length, 1]);
   });
+});
+
+test('what an older copy has configured outlasts a call of ours, and its undoing', () => {
+  const shown = () => today.redact('iban=DE89');
+  const undoOlder = third.configure({ redactKeys: ['iban'] });
+  today.configure({ limits: { value: 500 } })();
+  expect(shown()).toBe('iban=[REDACTED]');
+  undoOlder();
+  today.configure({})();
+  expect(shown()).toBe('iban=DE89');
 });

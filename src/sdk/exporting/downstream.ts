@@ -21,9 +21,12 @@ export class Downstream {
     return this.#isStartingSpan;
   }
 
-  /** Adds processors. */
-  add(outboxes: readonly Outbox[]): void {
-    this.#outboxes = [...new Set([...this.#outboxes, ...outboxes])];
+  /** Puts some processors in the place of others. */
+  replace(earlier: readonly Outbox[], later: readonly Outbox[]): void {
+    const others = this.#outboxes.filter(
+      (outbox) => !earlier.includes(outbox) && !later.includes(outbox),
+    );
+    this.#outboxes = [...others, ...later];
     this.#hasOnEnding = this.#outboxes.some(({ hasOnEnding }) => hasOnEnding);
   }
 

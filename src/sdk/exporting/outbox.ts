@@ -1,8 +1,9 @@
 import type { Context } from '@opentelemetry/api';
 import { warnThrown } from '../../guard/diagnostics.js';
-import { type ExportQueue, exportQueueOf } from '../joining/sdk-internals.js';
+import type { ProcessorSettings } from '../options.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
 import { Alarm } from '../waiting/alarm.js';
+import { type ExportQueue, exportQueueOf } from './processor-internals.js';
 
 /** For a queue that cannot be seen: a quarter of the batch processor's default. */
 const SPANS_BETWEEN_FLUSHES = 512;
@@ -14,9 +15,7 @@ const MAX_RETRY_MILLIS = 200;
  * others. Spans that we have delayed must not overrun its queue, so they wait here for room.
  */
 export class Outbox {
-  readonly #processor: SpanProcessor;
   readonly #queue: ExportQueue | undefined;
-  readonly #maxBacklog: number;
   readonly #alarm = new Alarm(
     () => this.#passWhatFits(),
     () => void this.drain(),
@@ -26,26 +25,37 @@ export class Outbox {
   /** Whoever flushes next must also wait for the parts that are still on their way. */
   #draining: Promise<void> | undefined;
   #retryMillis = RETRY_MILLIS;
+  #maxBacklog = 0;
+  #takesKeptTraces = false;
+  #callsUnderWay = 0;
 
-  /** @param takesKeptTraces - Whether it is to get the unsampled spans of failed requests. */
-  constructor(
-    processor: SpanProcessor,
-    maxBacklog: number,
-    readonly takesKeptTraces: boolean,
-  ) {
-    this.#processor = processor;
+  constructor(readonly processor: SpanProcessor) {
     this.#queue = exportQueueOf(processor);
-    this.#maxBacklog = maxBacklog;
+  }
+
+  configure({ maxHeldSpans, keepFailedTraces }: ProcessorSettings): void {
+    this.#maxBacklog = maxHeldSpans;
+    this.#takesKeptTraces = keepFailedTraces;
+  }
+
+  /** Whether it is to get the unsampled spans of failed requests. */
+  get takesKeptTraces(): boolean {
+    return this.#takesKeptTraces;
+  }
+
+  /** Whether we are in the middle of passing a span on, or of asking for a flush. */
+  get isCalling(): boolean {
+    return this.#callsUnderWay > 0;
   }
 
   /** Whether the processor wants to see a span while it can still be changed. */
   get hasOnEnding(): boolean {
-    return typeof this.#processor.onEnding === 'function';
+    return typeof this.processor.onEnding === 'function';
   }
 
   onStart(span: object, parentContext: Context): void {
     try {
-      this.#processor.onStart(span, parentContext);
+      this.processor.onStart(span, parentContext);
     } catch (thrown) {
       warnThrown('a span processor', thrown);
     }
@@ -53,7 +63,7 @@ export class Outbox {
 
   onEnding(span: object): void {
     try {
-      this.#processor.onEnding?.(span);
+      this.processor.onEnding?.(span);
     } catch (thrown) {
       warnThrown('a span processor', thrown);
     }
@@ -100,7 +110,7 @@ export class Outbox {
   async #drainInParts(spans: SdkSpan[]): Promise<void> {
     try {
       while (spans.length > 0) {
-        await this.#processor.forceFlush();
+        await this.#flush();
         for (const span of spans.splice(0, Math.max(1, this.#room()))) this.#pass(span);
       }
     } catch (thrown) {
@@ -131,10 +141,21 @@ export class Outbox {
   }
 
   #pass(span: SdkSpan): void {
+    this.#callsUnderWay++;
     try {
-      this.#processor.onEnd(span);
+      this.processor.onEnd(span);
     } catch (thrown) {
       warnThrown('a span processor', thrown);
+    }
+    this.#callsUnderWay--;
+  }
+
+  #flush(): Promise<void> {
+    this.#callsUnderWay++;
+    try {
+      return this.processor.forceFlush();
+    } finally {
+      this.#callsUnderWay--;
     }
   }
 }

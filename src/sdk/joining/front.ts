@@ -1,31 +1,51 @@
 import type { Context } from '@opentelemetry/api';
+import { library, type SharedFront } from '../../base/between-copies.js';
 import { warnThrown } from '../../guard/diagnostics.js';
+import { recordInThisCopy } from '../../trace/recorder.js';
 import { Outbox } from '../exporting/outbox.js';
-import type { ProcessorSettings } from '../options.js';
+import {
+  type ErrorSpanProcessorOptions,
+  type ProcessorSettings,
+  withDefaults,
+} from '../options.js';
 import { Pipeline } from '../pipeline.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
+
+/** A front for some processors, made by the copy of the library that made the process's first. */
+export function frontOf(
+  next: readonly SpanProcessor[],
+  options: ErrorSpanProcessorOptions,
+): SharedFront {
+  const working = library();
+  if (!working.frontOf) {
+    working.frontOf = (behind, given) => new Front(behind as SpanProcessor[], given);
+    working.record = recordInThisCopy;
+  }
+  return working.frontOf(next, options);
+}
 
 /**
  * Stands in front of some processors. A provider may have two of us, side by side or one behind the
  * other. The first to see a span then does the work for both, so that nothing is done twice.
  */
-export class Front {
-  readonly #settings: ProcessorSettings;
-  readonly #outboxes: readonly Outbox[];
+class Front implements SharedFront {
   readonly #pipeline: Pipeline;
+  #settings: ProcessorSettings;
+  #outboxes: readonly Outbox[] = [];
   /** The pipeline of the other, if there is one, and where we stand to it. */
   #other: { readonly pipeline: Pipeline; readonly isBehind: boolean } | undefined;
 
-  constructor(next: readonly SpanProcessor[], settings: ProcessorSettings) {
-    const { maxHeldSpans, keepFailedTraces } = settings;
-    this.#settings = settings;
-    this.#outboxes = next.map((processor) => new Outbox(processor, maxHeldSpans, keepFailedTraces));
-    this.#pipeline = new Pipeline(settings);
-    this.#pipeline.downstream.add(this.#outboxes);
+  constructor(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions) {
+    this.#settings = withDefaults(options);
+    this.#pipeline = new Pipeline(this.#settings);
+    this.update(next, options);
   }
 
-  /** Whether a failure or a span waits. */
+  get isCalling(): boolean {
+    return this.#outboxes.some(({ isCalling }) => isCalling);
+  }
+
   get hasWaiting(): boolean {
     return this.#pipeline.hasWaiting;
   }
@@ -50,7 +70,8 @@ export class Front {
   onEnding(span: object): void {
     try {
       if (this.#pipelineOf(span) === this.#pipeline) this.#pipeline.onEnding(span as SdkSpan);
-      else if (this.#other?.isBehind) for (const outbox of this.#outboxes) outbox.onEnding(span);
+      else if (!this.#isServedByOther(span))
+        for (const outbox of this.#outboxes) outbox.onEnding(span);
     } catch (thrown) {
       warnThrown('ending a span', thrown);
     }
@@ -59,14 +80,30 @@ export class Front {
   onEnd(span: object): void {
     try {
       if (this.#pipelineOf(span) === this.#pipeline) this.#pipeline.onEnd(span as SdkSpan);
-      else if (this.#other?.isBehind)
+      else if (!this.#isServedByOther(span))
         for (const outbox of this.#outboxes) outbox.onEnd(span as SdkSpan, true);
     } catch (thrown) {
       warnThrown('ending a span', thrown);
     }
   }
 
-  /** Passes on all that waits. Gives a promise only if it has to go in parts. */
+  update(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions): void {
+    const earlier = this.#outboxes;
+    this.#settings = withDefaults(options);
+    this.#outboxes = next.map(
+      (processor) =>
+        earlier.find((outbox) => outbox.processor === processor) ?? new Outbox(processor),
+    );
+    for (const outbox of this.#outboxes) outbox.configure(this.#settings);
+    this.#pipeline.downstream.replace(earlier, this.#outboxes);
+    this.#pipeline.configure(this.#settings);
+  }
+
+  leave(): void {
+    void this.release(false);
+    this.#pipeline.forgetOpenSpans();
+  }
+
   release(endsOpenSpans: boolean): Promise<unknown> | undefined {
     const other = this.#other?.isBehind ? undefined : this.#other?.pipeline.release(endsOpenSpans);
     const own = this.#pipeline.release(endsOpenSpans);
@@ -77,11 +114,16 @@ export class Front {
     return (TrackedSpan.of(span)?.tracker as Pipeline | undefined) ?? this.#pipeline;
   }
 
+  /** A span that started before we came is watched by a front that does not know of our processors. */
+  #isServedByOther(span: object): boolean {
+    return this.#other?.pipeline === this.#pipelineOf(span) && !this.#other.isBehind;
+  }
+
   #join(pipeline: Pipeline): void {
     const isBehind = pipeline.downstream.isStartingSpan;
     this.#other = { pipeline, isBehind };
     if (isBehind) return;
-    pipeline.downstream.add(this.#outboxes);
+    pipeline.downstream.replace([], this.#outboxes);
     pipeline.keepFailedTracesIf(this.#settings);
   }
 }

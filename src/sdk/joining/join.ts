@@ -1,91 +1,144 @@
-// Puts the processor in front of those of a provider that someone else has set up.
+// Puts the processor in front of those of a provider that someone else has set up. The owner's
+// processors stay in the owner's list, where vendors look for them.
 
+import type { Context } from '@opentelemetry/api';
+import { OPTIONS, type SharedFront } from '../../base/between-copies.js';
+import { override } from '../../base/override.js';
 import { read } from '../../base/values.js';
-import { type ErrorSpanProcessorOptions, OPTIONS, processorSettings } from '../options.js';
+import { processorsWithin } from '../exporting/processor-internals.js';
+import type { ErrorSpanProcessorOptions } from '../options.js';
 import type { SpanProcessor } from '../spans/sdk-types.js';
-import { Front, finishAll } from './front.js';
-import { internalsOf, processorsWithin, type Sampler } from './sdk-internals.js';
-
-/** A provider that has been joined. Trouble in its processors goes to `diag`. */
-export interface Joined {
-  /** Exports what has ended. */
-  flush(endsOpenSpans?: boolean): Promise<void>;
-  /** Ends the open spans, and shuts the provider's processors down. */
-  shutdown(): Promise<void>;
-  /** Whether a span has ended, or a failure has come, since the last flush or shutdown. */
-  hasUnflushed(): boolean;
-  hasOpenSpans(): boolean;
-  /** Passes on what waits, and gives the provider its own processors back. */
-  leave(): void;
-}
+import { finishAll, frontOf } from './front.js';
+import { internalsOf, type ProviderInternals, type Sampler } from './provider-internals.js';
 
 const NOT_RECORD = 0;
 const RECORD = 1;
 
-/** Joins a provider. Gives nothing if it is of no SDK that we know. */
-export function join(provider: object, given: ErrorSpanProcessorOptions): Joined | undefined {
-  const internals = internalsOf(provider);
-  if (!internals) return undefined;
-  let isUnflushed = false;
-  let isShutDown = false;
+/** A provider that has been joined. Trouble in its processors goes to `diag`. */
+export class JoinedProvider {
+  readonly #internals: ProviderInternals;
+  readonly #front: SharedFront;
+  readonly #restoreDispatcher: () => void;
+  #restoreProcessors: (() => void)[] = [];
+  #restoreSamplers: (() => void) | undefined;
+  #processors: readonly SpanProcessor[] = [];
+  #options: ErrorSpanProcessorOptions = {};
+  #isUnflushed = false;
+  #isShutDown = false;
 
-  const enter = () => {
-    const own = internals.processors();
-    // A processor that was put there by hand only passes spans on from now on, but its options hold.
-    const byHand = own.flatMap((one) => processorsWithin(one)).map((one) => read(one, OPTIONS));
-    const settings = processorSettings(Object.assign({}, ...byHand, given));
-    const front = new Front(own, settings);
-    const finish = (processor: SpanProcessor, method: 'forceFlush' | 'shutdown'): Promise<void> => {
-      const rest = front.release(method === 'shutdown');
-      isUnflushed = false;
-      isShutDown ||= method === 'shutdown';
-      return rest ? rest.then(() => processor[method]()) : processor[method]();
-    };
-    // Each processor keeps a place of its own, so that the provider gets each one's answer as before.
-    const places = own.map(
-      (processor, at): SpanProcessor => ({
-        ...(at > 0
-          ? { onStart() {}, onEnd() {} }
-          : {
-              onStart: (span, parentContext) => front.onStart(span, parentContext),
-              onEnding: (span) => front.onEnding(span),
-              onEnd(span) {
-                isUnflushed = true;
-                front.onEnd(span);
-              },
-            }),
-        forceFlush: () => finish(processor, 'forceFlush'),
-        shutdown: () => finish(processor, 'shutdown'),
-      }),
+  /** Joins a provider. Gives nothing if it is of no SDK that we know. */
+  static of(provider: object, options: ErrorSpanProcessorOptions): JoinedProvider | undefined {
+    const internals = internalsOf(provider);
+    return internals && new JoinedProvider(internals, options);
+  }
+
+  private constructor(internals: ProviderInternals, options: ErrorSpanProcessorOptions) {
+    this.#internals = internals;
+    this.#front = frontOf([], options);
+    this.configure(options);
+    this.#restoreDispatcher = internals.changeDispatcher((dispatcher) =>
+      this.#takeOver(dispatcher),
     );
-    const undos = [internals.replaceProcessors(places)];
-    if (settings.keepFailedTraces) undos.push(internals.replaceSamplers(alwaysRecording));
-    const leave = (): void => {
-      for (const undo of undos) undo();
-      void front.release(false);
-    };
-    return { front, places, leave };
-  };
+  }
 
-  let current = enter();
-  const stopWatching = internals.aroundAdding((add) => {
-    current.leave();
-    add();
-    current = enter();
-  });
-  return {
-    flush(endsOpenSpans = false) {
-      void current.front.release(endsOpenSpans);
-      return finishAll(current.places, 'forceFlush');
-    },
-    shutdown: () => finishAll(current.places, 'shutdown'),
-    hasUnflushed: () => !isShutDown && (isUnflushed || current.front.hasWaiting),
-    hasOpenSpans: () => !isShutDown && current.front.hasOpenSpans,
-    leave() {
-      stopWatching();
-      current.leave();
-    },
-  };
+  get isShutDown(): boolean {
+    return this.#isShutDown;
+  }
+
+  /** Whether a span has ended, or a failure has come, since the last flush or shutdown. */
+  get hasUnflushed(): boolean {
+    return !this.#isShutDown && (this.#isUnflushed || this.#front.hasWaiting);
+  }
+
+  get hasOpenSpans(): boolean {
+    return !this.#isShutDown && this.#front.hasOpenSpans;
+  }
+
+  /** Changes the options in place. */
+  configure(given: ErrorSpanProcessorOptions): void {
+    this.#options = given;
+    this.#processors = [...this.#internals.processors()];
+    // A processor that was put there by hand only passes spans on from now on, but its options hold.
+    const within = this.#processors.flatMap((processor) => processorsWithin(processor));
+    const byHand = within.map((processor) => read(processor, OPTIONS));
+    const options: ErrorSpanProcessorOptions = Object.assign({}, ...byHand, given);
+    this.#front.update(this.#processors, options);
+
+    for (const restore of [...this.#restoreProcessors, this.#restoreSamplers]) restore?.();
+    // The provider flushes each processor by itself, and so may the owner.
+    this.#restoreProcessors = [...new Set(this.#processors)].flatMap((processor) => [
+      this.#releaseBefore(processor, 'forceFlush'),
+      this.#releaseBefore(processor, 'shutdown'),
+    ]);
+    this.#restoreSamplers = options.keepFailedTraces
+      ? this.#internals.replaceSamplers(alwaysRecording)
+      : undefined;
+  }
+
+  /** Exports what has ended. */
+  flush(endsOpenSpans = false): Promise<void> {
+    void this.#release(endsOpenSpans);
+    return finishAll(this.#internals.processors(), 'forceFlush');
+  }
+
+  /** Ends the open spans, and shuts the provider's processors down. */
+  shutdown(): Promise<void> {
+    this.#isShutDown = true;
+    void this.#release(true);
+    return finishAll(this.#internals.processors(), 'shutdown');
+  }
+
+  /** Passes on what waits, and leaves the provider as it was. */
+  leave(): void {
+    const restores = [this.#restoreDispatcher, this.#restoreSamplers, ...this.#restoreProcessors];
+    for (const restore of restores) restore?.();
+    this.#front.leave();
+  }
+
+  #takeOver(dispatcher: object): () => void {
+    const front = this.#front;
+    const undos = [
+      override(dispatcher, 'onStart', () => (span: object, parentContext: Context) => {
+        this.#followList();
+        front.onStart(span, parentContext);
+      }),
+      override(dispatcher, 'onEnding', () => (span: object) => front.onEnding(span)),
+      override(dispatcher, 'onEnd', () => (span: object) => {
+        this.#followList();
+        this.#isUnflushed = true;
+        front.onEnd(span);
+      }),
+      override(dispatcher, 'shutdown', (shutdown) => () => {
+        this.#isShutDown = true;
+        const rest = this.#release(true);
+        return rest ? rest.then(() => shutdown.call(dispatcher)) : shutdown.call(dispatcher);
+      }),
+    ];
+    return () => {
+      for (const undo of undos) undo();
+    };
+  }
+
+  /** SDK 1 can be given more processors later, and some vendors add to the list of the others. */
+  #followList(): void {
+    const [now, known] = [this.#internals.processors(), this.#processors];
+    const isSame = now.length === known.length && now.every((each, at) => each === known[at]);
+    if (!isSame) this.configure(this.#options);
+  }
+
+  #releaseBefore(processor: SpanProcessor, method: 'forceFlush' | 'shutdown'): () => void {
+    return override(processor, method, (finish) => (...args) => {
+      // We flush it ourselves between the parts of a release, and it may flush itself after each span.
+      const rest = this.#front.isCalling ? undefined : this.#release(false);
+      return rest ? rest.then(() => finish.apply(processor, args)) : finish.apply(processor, args);
+    });
+  }
+
+  #release(endsOpenSpans: boolean): Promise<unknown> | undefined {
+    const rest = this.#front.release(endsOpenSpans);
+    this.#isUnflushed = false;
+    return rest;
+  }
 }
 
 /** Records the spans that a sampler would not. What is sampled, and so propagated, stays the same. */

@@ -6,26 +6,18 @@ import {
 } from '../../base/attribute-names.js';
 import { hash } from '../../base/hash.js';
 import type { ProcessorSettings } from '../options.js';
-import type { TrackedSpan } from '../tracking/tracked-span.js';
+import type { Reserve, TrackedSpan } from '../tracking/tracked-span.js';
+import type { Admission } from '../writing/event-span.js';
 import { FaultCap } from './fault-cap.js';
-
-/** The unsampled spans of one request. */
-interface Reserve {
-  /** Whether the request has failed, and the cap has let it through. */
-  isKept: boolean;
-  spans: TrackedSpan[];
-  /** How many more healthy spans it may keep, and how many it has had to drop. */
-  room: number;
-  dropped: number;
-}
 
 /** Half of the batch processor's default queue. */
 const HEALTHY_SPANS_OF_A_REQUEST = 1000;
 
 /** `keepFailedTraces`: holds the unsampled spans of a request, and passes them on if it fails. */
 export class FailedTraces {
-  readonly #cap: FaultCap;
-  readonly #maxSpans: number;
+  readonly #cap = new FaultCap();
+  #isOn = false;
+  #maxSpans = 0;
   readonly #passOn: (tracked: TrackedSpan) => void;
   /** The reserves of requests that are still running, oldest first, with their counted sizes. */
   readonly #running = new Map<Reserve, number>();
@@ -35,26 +27,34 @@ export class FailedTraces {
   readonly #passedOver = new WeakSet<TrackedSpan>();
   readonly #dropped = new WeakSet<TrackedSpan>();
 
-  constructor(settings: ProcessorSettings, passOn: (tracked: TrackedSpan) => void) {
-    this.#cap = new FaultCap(settings.maxTracesPerSecond);
-    this.#maxSpans = settings.maxHeldSpans;
+  constructor(passOn: (tracked: TrackedSpan) => void) {
     this.#passOn = passOn;
+  }
+
+  get isOn(): boolean {
+    return this.#isOn;
+  }
+
+  configure({ keepFailedTraces, maxHeldSpans, maxTracesPerSecond }: ProcessorSettings): void {
+    this.#isOn = keepFailedTraces;
+    this.#maxSpans = maxHeldSpans;
+    this.#cap.perSecond = maxTracesPerSecond;
   }
 
   /**
    * Decides whether a failure is exported, and its request with it. Each failure is counted by itself,
    * so that the cap also holds under a span that stays open.
    *
-   * @returns How many failures of the fault were passed over before it. Nothing, if it is too.
+   * @returns For one that is kept, also how many failures of the fault were passed over before it.
    */
-  admit(origin: TrackedSpan, fingerprint: string): number | undefined {
+  admit(origin: TrackedSpan, fingerprint: string): { admission: Admission; passedOver: number } {
     if (this.#cap.admit(fingerprint)) {
       this.#reserveOf(origin).isKept = true;
-      return this.#cap.takePassedOver(fingerprint);
+      return { admission: 'kept', passedOver: this.#cap.takePassedOver(fingerprint) };
     }
     this.#cap.passOver(fingerprint);
     this.#mark(origin, this.#passedOver);
-    return undefined;
+    return { admission: 'passed over', passedOver: 0 };
   }
 
   /** Makes sure that a span which has a kept failure's event is exported, with those above it. */
@@ -130,7 +130,7 @@ export class FailedTraces {
 
   #reserveOf({ request }: TrackedSpan): Reserve {
     request.reserve ??= { isKept: false, spans: [], room: HEALTHY_SPANS_OF_A_REQUEST, dropped: 0 };
-    return request.reserve as Reserve;
+    return request.reserve;
   }
 }
 

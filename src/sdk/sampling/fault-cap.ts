@@ -10,19 +10,16 @@ const MAX_FAULTS = 4096;
 
 /** Lets a few traces a second through for each fingerprint, so that no fault crowds out another. */
 export class FaultCap {
-  readonly #perSecond: number;
   readonly #faults = new Map<string, Allowance>();
 
-  constructor(perSecond: number) {
-    this.#perSecond = perSecond;
-  }
+  constructor(public perSecond = 0) {}
 
   /** Whether a trace with this fault may be kept now. If so, it is counted. */
   admit(fingerprint: string): boolean {
     const allowance = this.#allowanceOf(fingerprint);
     const now = performance.now();
-    const earned = ((now - allowance.refilledAt) / 1000) * this.#perSecond;
-    allowance.tokens = Math.min(this.#perSecond, allowance.tokens + earned);
+    const earned = ((now - allowance.refilledAt) / 1000) * this.perSecond;
+    allowance.tokens = Math.min(this.perSecond, allowance.tokens + earned);
     allowance.refilledAt = now;
     if (allowance.tokens < 1) return false;
     allowance.tokens--;
@@ -44,7 +41,7 @@ export class FaultCap {
 
   #allowanceOf(fingerprint: string): Allowance {
     const allowance = this.#faults.get(fingerprint) ?? {
-      tokens: this.#perSecond,
+      tokens: this.perSecond,
       refilledAt: performance.now(),
       passedOver: 0,
     };

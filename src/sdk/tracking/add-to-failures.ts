@@ -1,10 +1,11 @@
 // Gives each failure that waits its own part of a record, and the layers around that part.
 
 import { goesUp } from '../../failure/add-record.js';
-import type { Failure, FailureLayer, Match, NewRecord } from '../../failure/failure.js';
+import type { FailureLayer } from '../../failure/call.js';
+import type { Failure } from '../../failure/failure.js';
 import { ownLayersOf } from '../../failure/layers.js';
 import { messagesAbove } from '../../failure/matches.js';
-import { isWaiting, recordsOf } from '../../failure/records.js';
+import type { Match, NewRecord } from '../../failure/new-record.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
 import { addsOnlyWords, type Visit, walk } from '../../tree/walk.js';
 
@@ -22,9 +23,7 @@ export function addToFailures(
   const [created, root] = [failures[0], matches.fresh[0]];
   if (created && root) {
     add(record, created, layers, call.text ? undefined : goesUp(record));
-    if (!call.text) recordsOf(created).addMessages(messagesAbove(root));
-    const { original } = created;
-    if (original !== created && isWaiting(original)) recordsOf(original).addRepetition(created);
+    if (!call.text) created.records.addMessages(messagesAbove(root));
   }
   for (const match of matches.known) {
     const top = failures.length === 1 ? tree[0] : topOfPart(match.visit);
@@ -32,8 +31,8 @@ export function addToFailures(
     const isWhole = !call.text && match.failures.length === 1;
     const around = layersAround(match, record);
     for (const failure of match.failures) {
-      const records = recordsOf(failure);
-      if (!isWaiting(failure)) records.addLate(call);
+      const records = failure.records;
+      if (!failure.isUndecided) records.addLate(call);
       else
         add(
           record,
@@ -59,7 +58,7 @@ function add(
     given && found.layer === wrapper?.state
       ? { ...found, layer: given, visit: goesUp(record) }
       : found;
-  recordsOf(failure).add({
+  failure.records.add({
     call,
     layers: given ? layers.map(handedUp) : layers,
     error: fuller?.value,

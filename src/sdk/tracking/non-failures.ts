@@ -7,20 +7,20 @@ import {
   ATTR_OPERATION_OUTCOME,
 } from '../../base/attribute-names.js';
 import { readText } from '../../base/values.js';
-import type { NonFailure } from '../../failure/failure.js';
+import type { Call, NonFailure } from '../../failure/call.js';
 import { layersOf } from '../../failure/layers.js';
 import { isFrameworkLayer } from '../../failure/lineage.js';
 import { matchFailures } from '../../failure/matches.js';
-import { isWaiting, recordsOf } from '../../failure/records.js';
-import { restates } from '../../failure/same-failure.js';
+import { restates } from '../../failure/same-message.js';
 import { spanOf } from '../../guard/contexts.js';
+import { Reading } from '../../trace/reading.js';
+import { takeRecord } from '../../trace/take-record.js';
 import { writeOutcome } from '../../trace/write.js';
 import { isHangUp } from '../../tree/cancellation.js';
 import { messageOf } from '../../tree/message.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
 import { subjectAt, walk, walkAbridged } from '../../tree/walk.js';
 import { Gains } from '../writing/gains.js';
-import { recordOn } from './record-exception.js';
 import type { TrackedSpan } from './tracked-span.js';
 
 const ERRORS_COMPARED = 8;
@@ -32,13 +32,12 @@ export function dismissFailures(nonFailure: NonFailure): void {
   const call = { ...nonFailure.call, by: 'instrumentation' } as const;
   for (const { visit, failures } of matchFailures(subject, [subject], call).known) {
     for (const { original } of failures) {
-      const records = recordsOf(original);
-      if (!isWaiting(original) || records.calls.some(({ by }) => by === 'us')) continue;
+      const records = original.records;
+      if (!original.isUndecided || records.calls.some(({ by }) => by === 'us')) continue;
       // An expected error with a failure as its cause leaves that failure what it was.
       const failed = records.error === undefined ? visit.value : originalOf(records.error);
       if (thrownValueOf(failed) !== subject.thrown) continue;
-      original.dismissal = nonFailure;
-      records.forget();
+      original.dismiss(nonFailure);
     }
   }
 }
@@ -56,7 +55,8 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   const { error, call } = nonFailure;
   // If this span had only its message, the record is of a span above, and came after this one's end.
   const eventTime = spanOf(call.context) === span ? call.eventTime : undefined;
-  recordOn(tracked, error, { ...call, context: tracked.context, presumed: 'failure', eventTime });
+  const anew: Call = { ...call, context: tracked.context, presumed: 'failure', eventTime };
+  takeRecord(new Reading(error, anew), tracked);
 }
 
 /** Says on a span how it ended, if all that went wrong in it was no failure. */

@@ -7,14 +7,16 @@ import {
   TraceFlags,
   trace,
 } from '../../base/api.js';
+import { SCOPE, type SharedSpan, START_FOR_REAL, WATCHED } from '../../base/between-copies.js';
 import type { ListNode } from '../../base/linked-list.js';
 import { quietly } from '../../base/values.js';
-import type { Call, Failure, FailureLayer, NewRecord, NonFailure } from '../../failure/failure.js';
-import { isFrameworkLayer, SCOPE } from '../../failure/lineage.js';
+import type { Call, FailureLayer, NonFailure } from '../../failure/call.js';
+import type { Failure } from '../../failure/failure.js';
+import { isFrameworkLayer } from '../../failure/lineage.js';
 import { messagesAbove } from '../../failure/matches.js';
+import type { NewRecord } from '../../failure/new-record.js';
 import { failureByEvidence } from '../../failure/same-failure.js';
-import { WATCHED, type WatchedSpan, watchedOf } from '../../failure/watched.js';
-import { START_FOR_REAL } from '../../trace/spans.js';
+import { type WatchedSpan, watchedOf } from '../../failure/watched.js';
 import type { Visit } from '../../tree/walk.js';
 import type { SdkEvent, SdkSpan } from '../spans/sdk-types.js';
 import { SpanCopy } from '../spans/span-copy.js';
@@ -23,14 +25,23 @@ import { EventChanges } from '../writing/event-changes.js';
 import { addToFailures } from './add-to-failures.js';
 
 /** A span with no parent in this process, and all spans beneath it. */
-export interface Request extends Group {
+export interface Request extends Group<Failure | TrackedSpan> {
   openSpans: number;
   /** Whether a failure or a span of it has ever waited. */
   hasWaited: boolean;
   /** While some of its spans wait: the latest errors in it that were no failures. */
   nonFailures: NonFailure[] | undefined;
-  /** Under `keepFailedTraces`. Only `failed-traces.ts` looks inside. */
-  reserve?: object;
+  reserve?: Reserve;
+}
+
+/** The unsampled spans of one request, under `keepFailedTraces`. */
+export interface Reserve {
+  /** Whether the request has failed, and the cap has let it through. */
+  isKept: boolean;
+  spans: TrackedSpan[];
+  /** How many more healthy spans it may keep, and how many it has had to drop. */
+  room: number;
+  dropped: number;
 }
 
 /** What the records on a span are handed to. */
@@ -59,7 +70,7 @@ export class TrackedSpan implements WatchedSpan {
   cleanMessage: string | undefined;
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
-  /** Its place among the open spans. */
+  /** Its node in the list of open spans. */
   amongOpen: ListNode<TrackedSpan> | undefined;
   /** A span that has `ended` may wait, and can still be changed. */
   #stage: 'open' | 'ended' | 'passed on' = 'open';
@@ -195,7 +206,7 @@ export class TrackedSpan implements WatchedSpan {
     return this.#copy ?? this.span;
   }
 
-  isWithin(other: WatchedSpan): boolean {
+  isWithin(other: SharedSpan): boolean {
     for (let above: TrackedSpan | undefined = this; above; above = above.parent) {
       if (above === other) return true;
     }
@@ -282,6 +293,12 @@ export class TrackedSpan implements WatchedSpan {
   edit(): SpanCopy {
     this.#copy ??= this.span instanceof SpanCopy ? this.span : new SpanCopy(this.span);
     return this.#copy;
+  }
+
+  /** Leaves the span as the SDK made it. */
+  unwatch(): void {
+    this.span.recordException = this.#stockRecordException;
+    Reflect.set(this.span, WATCHED, undefined);
   }
 
   /** Notes that the span has ended. */

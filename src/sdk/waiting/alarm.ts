@@ -1,4 +1,5 @@
 import { ROOT_CONTEXT } from '../../base/api.js';
+import { IS_OURS } from '../../base/between-copies.js';
 import { read } from '../../base/values.js';
 import { within } from '../../guard/contexts.js';
 
@@ -7,7 +8,8 @@ interface ProcessEvents {
   off?(event: 'beforeExit', listener: () => void): void;
 }
 
-const IS_ALARM = /* @__PURE__ */ Symbol.for('otel-errors.v2.alarm');
+/** A test's fake timers may be put away before they have run. */
+const timerAtLoad = globalThis.setTimeout;
 /** One listener serves all alarms, since Node warns of more than ten. */
 const atExit = /* @__PURE__ */ new Set<Alarm>();
 const processEvents = (): ProcessEvents | undefined =>
@@ -15,7 +17,7 @@ const processEvents = (): ProcessEvents | undefined =>
 
 /** Whether a listener of `beforeExit` is that of the alarms of any loaded copy. */
 export function isAlarmListener(listener: unknown): boolean {
-  return read(listener, IS_ALARM) === true;
+  return read(listener, IS_OURS) === true;
 }
 
 function runAtExit(): void {
@@ -24,6 +26,9 @@ function runAtExit(): void {
 
 /** A timer that keeps no process alive, and says if the process is about to end before it rings. */
 export class Alarm {
+  /** Stands for the latest setting, so that the timers of earlier ones do nothing. */
+  #setting: object | undefined;
+
   constructor(
     readonly onRing: () => void,
     readonly onExit: () => void,
@@ -31,18 +36,27 @@ export class Alarm {
 
   /** Sets the timer, unless it runs already: in an outage, setting it anew each time would cost more. */
   set(millis: number): void {
-    if (atExit.has(this)) return;
-    // A timer keeps the Context in which it was set, and so the spans of some request.
-    const timer = within(ROOT_CONTEXT, (delay) => setTimeout(() => this.#ring(), delay), millis);
-    (timer as { unref?(): void }).unref?.();
+    if (this.#setting) return;
+    const setting = {};
+    const ring = (): void => {
+      if (this.#setting !== setting) return;
+      this.clear();
+      this.onRing();
+    };
+    this.#setting = setting;
+    for (const startTimer of new Set([setTimeout, timerAtLoad])) {
+      // A timer keeps the Context in which it was set, and so the spans of some request.
+      const timer = within(ROOT_CONTEXT, (delay) => startTimer(ring, delay), millis);
+      (timer as { unref?(): void }).unref?.();
+    }
     if (atExit.size === 0)
-      processEvents()?.on?.('beforeExit', Object.assign(runAtExit, { [IS_ALARM]: true }));
+      processEvents()?.on?.('beforeExit', Object.assign(runAtExit, { [IS_OURS]: true }));
     atExit.add(this);
   }
 
-  #ring(): void {
-    atExit.delete(this);
-    if (atExit.size === 0) processEvents()?.off?.('beforeExit', runAtExit);
-    this.onRing();
+  /** Stops the timer. */
+  clear(): void {
+    this.#setting = undefined;
+    if (atExit.delete(this) && atExit.size === 0) processEvents()?.off?.('beforeExit', runAtExit);
   }
 }

@@ -2,16 +2,17 @@ import { LinkedList, type ListNode } from '../../base/linked-list.js';
 import { Alarm } from './alarm.js';
 
 /** Things that leave together. */
-export interface Group {
-  /** What waits of it, oldest first. Only `waiting-room.ts` looks inside. */
-  tickets: object[] | undefined;
+export interface Group<T> {
+  /** What waits of it, oldest first. */
+  tickets: ListNode<Ticket<T, this>>[] | undefined;
 }
 
-interface Ticket<T, G> {
+/** One thing that waits. */
+export interface Ticket<T, G> {
   readonly item: T;
   readonly group: G;
-  /** When its wait is over, by `performance.now()`. */
-  readonly due: number;
+  /** When its wait began, by `performance.now()`. */
+  readonly since: number;
 }
 
 /** How long, and how many, may wait. */
@@ -25,9 +26,9 @@ export interface WaitingLimits {
  * Things that wait, each on its own clock, so that they leave at the pace at which they came. Past a
  * bound, the oldest leaves for each that comes.
  */
-export class WaitingRoom<T, G extends Group> {
+export class WaitingRoom<T, G extends Group<T>> {
   readonly #all = new LinkedList<Ticket<T, G>>();
-  readonly #limits: WaitingLimits;
+  #limits: WaitingLimits;
   readonly #leave: (item: T, group: G) => void;
   readonly #alarm: Alarm;
 
@@ -40,6 +41,13 @@ export class WaitingRoom<T, G extends Group> {
 
   get isEmpty(): boolean {
     return this.#all.size === 0;
+  }
+
+  /** Changes the limits, also for what waits already. */
+  setLimits(limits: WaitingLimits): void {
+    this.#limits = limits;
+    this.#alarm.clear();
+    this.#setAlarm(performance.now());
   }
 
   /** The groups of which something waits, oldest first. */
@@ -59,10 +67,10 @@ export class WaitingRoom<T, G extends Group> {
 
   /** Starts the wait of an item. */
   add(item: T, group: G): void {
-    const { millis, items, itemsOfAGroup } = this.#limits;
+    const { items, itemsOfAGroup } = this.#limits;
     const now = performance.now();
     group.tickets ??= [];
-    const count = group.tickets.push(this.#all.add({ item, group, due: now + millis }));
+    const count = group.tickets.push(this.#all.add({ item, group, since: now }));
     // This may come while others leave, when the alarm is off and older ones still wait.
     this.#setAlarm(now);
     if (count > itemsOfAGroup) this.#releaseOldestOf(group);
@@ -78,15 +86,20 @@ export class WaitingRoom<T, G extends Group> {
   }
 
   #releaseDue(): void {
-    const now = performance.now();
-    for (let next = this.#all.oldest; next && next.due <= now; next = this.#all.oldest)
+    let next = this.#all.oldest;
+    for (; next && this.#millisLeft(next, performance.now()) === 0; next = this.#all.oldest)
       this.#releaseOldestOf(next.group);
-    this.#setAlarm(now);
+    this.#setAlarm(performance.now());
   }
 
   #setAlarm(now: number): void {
     const next = this.#all.oldest;
-    if (next) this.#alarm.set(Math.max(0, Math.ceil(next.due - now)));
+    if (next) this.#alarm.set(Math.ceil(this.#millisLeft(next, now)));
+  }
+
+  /** The clock goes back when a test's fake one is put away. */
+  #millisLeft({ since }: Ticket<T, G>, now: number): number {
+    return since > now ? 0 : Math.max(0, since + this.#limits.millis - now);
   }
 
   #releaseOldestOf(group: G): void {
@@ -98,6 +111,6 @@ export class WaitingRoom<T, G extends Group> {
   }
 
   #ticketsOf({ tickets = [] }: G): ListNode<Ticket<T, G>>[] {
-    return tickets as ListNode<Ticket<T, G>>[];
+    return tickets;
   }
 }

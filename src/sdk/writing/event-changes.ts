@@ -1,3 +1,4 @@
+import type { Call } from '../../failure/call.js';
 import type { SdkEvent, SdkSpan } from '../spans/sdk-types.js';
 import type { SpanCopy } from '../spans/span-copy.js';
 
@@ -6,7 +7,7 @@ export class EventChanges {
   readonly #span: SdkSpan;
   readonly #replaced: SdkEvent[] = [];
   #replacedCount = 0;
-  readonly #added: { readonly event: SdkEvent; readonly after: object | undefined }[] = [];
+  readonly #added: { readonly event: SdkEvent; readonly after: Call['lastEvent'] }[] = [];
 
   constructor(span: SdkSpan) {
     this.#span = span;
@@ -20,7 +21,7 @@ export class EventChanges {
   }
 
   /** Adds an event of ours at the place that it would have had. `after` was the last event then. */
-  insert(event: SdkEvent, after: object | undefined): void {
+  insert(event: SdkEvent, after: Call['lastEvent']): void {
     const isKept = this.#span.events.includes(after as SdkEvent);
     this.#added.push({ event, after: isKept ? after : undefined });
   }

@@ -1,4 +1,4 @@
-// Writes the one event of a failure that has waited, in the way that any record takes.
+// Gathers the records of a failure that has waited into its one event.
 
 import { ROOT_CONTEXT, SpanStatusCode, trace } from '../../base/api.js';
 import {
@@ -8,22 +8,22 @@ import {
   ATTR_EXCEPTION_TYPE,
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../base/attribute-names.js';
-import { settings } from '../../base/settings.js';
 import { describe } from '../../describe/description.js';
 import { fingerprintOf, fingerprintOfEvent } from '../../describe/fingerprint.js';
 import { wholeMessageAt } from '../../describe/messages.js';
+import { describeText } from '../../describe/text-description.js';
 import { nowhere } from '../../describe/views.js';
 import { assemble } from '../../error/error-with-context.js';
 import { wrapperInit } from '../../error/wrap.js';
-import type { Call, Failure, FailureLayer, Summary } from '../../failure/failure.js';
+import type { Call, FailureLayer } from '../../failure/call.js';
+import type { Failure, Summary } from '../../failure/failure.js';
 import { originOf } from '../../failure/layers.js';
-import { type Records, recordsOf } from '../../failure/records.js';
-import { idsOf } from '../../guard/contexts.js';
-import { cleanMessage } from '../../redact/text.js';
+import type { Records } from '../../failure/records.js';
+import { wordsBefore } from '../../failure/same-message.js';
+import { type Circumstances, writeEvent } from '../../trace/event.js';
 import { logSignal } from '../../trace/log-signal.js';
 import type { WholeError } from '../../trace/reading.js';
 import { fittedTo } from '../../trace/span-limits.js';
-import { annotate, type Beginning, emitException, writeEvent } from '../../trace/write.js';
 import type { Layer } from '../../tree/state.js';
 import { type Tree, type Visit, walk } from '../../tree/walk.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
@@ -40,10 +40,10 @@ export class FailureEvent {
   readonly #text: Call['text'];
 
   constructor(failure: Failure) {
-    const records = recordsOf(failure);
+    const records = failure.records;
     const { calls, error } = records;
     this.#records = records;
-    this.call = originCallOf(failure, records);
+    this.call = originCallOf(failure);
     this.origin = this.call.span as TrackedSpan;
     if (error !== undefined) this.#whole = fullestFormOf(records);
     else
@@ -90,36 +90,24 @@ export class FailureEvent {
 
     return fittedTo(span, () => {
       const whole = this.#whole;
-      const description = whole && describe(whole.tree, whole.layers, context);
-      const text = description ? undefined : cleanedText(this.#text);
-      const fingerprint = description?.fingerprint ?? this.fingerprint();
-      const message = description?.message ?? text?.[ATTR_EXCEPTION_MESSAGE];
-      const errorType = description?.errorType ?? text?.[ATTR_EXCEPTION_TYPE];
-      const more =
-        fingerprintKeys.length > 0
-          ? Object.fromEntries(fingerprintKeys.map((key) => [key, fingerprint]))
-          : undefined;
-      const to = { context, span, logs, more };
+      const description = whole
+        ? describe(whole.tree, whole.layers, context)
+        : describeText(this.#text, this.fingerprint());
+      const { message, errorType, fingerprint } = description;
 
       // A short span is red only if a span has failed.
       const hasFailed = !isHandled && (this.origin.isRed || this.call.by === 'us');
       if (isShort && hasFailed)
         span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
-      if (carrier && description && this.#isFailureOf(carrier)) {
+      if (carrier && 'type' in description && this.#isFailureOf(carrier)) {
         // The http instrumentation gives the error's name, where the code says more.
         if (carrier.current.attributes[ATTR_ERROR_TYPE] === description.type)
           carrier.edit().deleteAttribute(ATTR_ERROR_TYPE);
         span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
       }
       const beginning = this.#beginning(whole && originOf(whole.layers));
-      const originId = idsOf(beginning.origin?.context)?.spanId;
-      const { hint, properties = { values: {}, dropped: 0 } } = description ?? {};
-      if (span) annotate(span, { fingerprint, hint, originId }, properties);
-      for (const key of fingerprintKeys) span?.setAttribute(key, fingerprint);
-
-      const isLogged = description
-        ? writeEvent(description, beginning, emit, to)
-        : emitException({ ...text, ...more }, to, new Date(this.call.time));
+      const to = { context, span, logs, fingerprintKeys };
+      const isLogged = writeEvent(description, { ...beginning, emit }, to);
       const isExported = isLogged || isKept || !!carrier?.isSampled;
       return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
     });
@@ -132,7 +120,7 @@ export class FailureEvent {
   }
 
   /** A wrapper that was made above the failure's span tells neither where it began nor when. */
-  #beginning(innermost: Layer | undefined): Beginning {
+  #beginning(innermost: Layer | undefined): Pick<Circumstances, 'origin' | 'time'> {
     const madeIn = innermost && TrackedSpan.at(innermost.context);
     if (!innermost || (madeIn && !madeIn.isWithin(this.origin)))
       return { origin: undefined, time: this.call.time };
@@ -144,14 +132,12 @@ export class FailureEvent {
  * The record on the deepest red span. A failure is recorded innermost first, so a span that a framework
  * hands it to later is not where it began.
  */
-function originCallOf(failure: Failure, { calls, repetitions }: Records): Call {
+function originCallOf({ records: { calls }, repetitions }: Failure): Call {
   // A record-only span is not exported, so a sampled one that saw the failure comes first.
   const sent = calls.find(isSent);
   const fits = sent ? isRedAndSent : isRed;
   return (calls.find(fits) ??
-    repetitions
-      .flatMap((other) => (other.original === failure ? recordsOf(other).calls : []))
-      .find(fits) ??
+    repetitions.flatMap(({ records }) => records.calls).find(fits) ??
     sent ??
     calls[0]) as Call;
 }
@@ -188,9 +174,9 @@ function fullestFormOf({ error, cause, captured, calls, layers }: Records): Whol
   // A wrapper that was recorded only as a string still gives its words.
   const [top] = tree;
   const said = calls.findLast(({ text }) => text)?.text?.[ATTR_EXCEPTION_MESSAGE];
-  const ending = said && `: ${wholeMessageAt(top)}`;
-  if (ending && said.endsWith(ending)) {
-    const layer = { context: ROOT_CONTEXT, time: 0, words: said.slice(0, -ending.length) };
+  const words = said && wordsBefore(said, wholeMessageAt(top));
+  if (words) {
+    const layer = { context: ROOT_CONTEXT, time: 0, words };
     inTree.push({ layer, visit: top, withheld: false, hasContext: false });
   }
   return { tree, layers: inTree };
@@ -203,13 +189,4 @@ function movedTo(tree: Tree, layers: readonly FailureLayer[]): FailureLayer[] {
   return layers.map(({ layer, visit, withheld, hasContext }) => {
     return { layer, visit: visits.get(visit.value) ?? visit, withheld, hasContext };
   });
-}
-
-function cleanedText(text: Call['text']): Record<string, string> {
-  const { message, stack } = settings().limits;
-  const entries = Object.entries(text ?? {}).map(([key, value]) => [
-    key,
-    cleanMessage(value, key === ATTR_EXCEPTION_STACKTRACE ? stack : message),
-  ]);
-  return Object.fromEntries(entries);
 }

@@ -7,7 +7,7 @@ import type {
   SpanStatus,
 } from '@opentelemetry/api';
 import { read } from '../../base/values.js';
-import type { Call } from '../../failure/failure.js';
+import type { Call } from '../../failure/call.js';
 import { millisOf } from '../../failure/lineage.js';
 import type { WritableSpan } from '../../trace/write.js';
 import { hrTimeOf } from '../spans/sdk-types.js';

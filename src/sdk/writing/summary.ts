@@ -5,7 +5,7 @@ import {
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../base/attribute-names.js';
 import type { Failure } from '../../failure/failure.js';
-import { recordsOf } from '../../failure/records.js';
+import { restates } from '../../failure/same-message.js';
 import { redactText } from '../../redact/text.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 
@@ -16,7 +16,8 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
   // The span of a socket is red with the error's message, but its instrumentation passes no error on.
   const { message } = span.status;
   if (!message) return undefined;
-  const says = (other: Failure): boolean => recordsOf(other).messages.includes(message);
+  const says = (other: Failure): boolean =>
+    other.records.messages.some((earlier) => restates(message, earlier));
   const nearby = tracked.closest(({ leadsToFailure }) => leadsToFailure);
   const written = tracked.closest((above) => above.failures.some(says))?.failures ?? [];
   const candidates = [nearby?.failureBeneath ?? [], written, nearby?.failuresNearby() ?? []];

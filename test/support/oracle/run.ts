@@ -1,9 +1,10 @@
-import { context, ROOT_CONTEXT } from '@opentelemetry/api';
-import { SamplingDecision } from '@opentelemetry/sdk-trace-base';
+import { context, ROOT_CONTEXT, trace } from '@opentelemetry/api';
+import { BasicTracerProvider, SamplingDecision } from '@opentelemetry/sdk-trace-base';
+import { attach } from 'otel-errors/node';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { vi } from 'vitest';
 import { keeper } from '../processor.js';
-import { eventsOf, idOf, takeDiagnostics, useProvider } from '../tracing.js';
+import { eventsOf, idOf, takeDiagnostics } from '../tracing.js';
 import { applicationOf } from './application.js';
 import { MAX_WAIT } from './programs.js';
 
@@ -37,17 +38,26 @@ export async function run({ requests, overlap, spanLimits, options }, way) {
     new ErrorSpanProcessor(processor, { maxWait: MAX_WAIT, ...options });
   const processorsFor = {
     processor: () => [inFrontOf(behind)],
+    flag: () => [behind],
+    'the flag and a processor': () => [inFrontOf(behind)],
     unsampled: () => [inFrontOf(behind)],
     'one behind another': () => [inFrontOf(inFrontOf(behind))],
     'side by side': () => [inFrontOf(keeper()), inFrontOf(behind)],
   };
-  const provider = useProvider({
+  const provider = new BasicTracerProvider({
     spanLimits,
     sampler: {
       shouldSample: (_, __, name) => ({ decision: isSampled(name) ? RECORD_AND_SAMPLED : RECORD }),
     },
     spanProcessors: processorsFor[way]?.() ?? [behind],
   });
+  const hasFlag = way.includes('flag');
+  const undo = hasFlag ? attach({ maxWait: MAX_WAIT, ...options }) : undefined;
+  trace.disable();
+  // A flag that is loaded cannot join a provider that it does not see.
+  trace.setGlobalTracerProvider(
+    hasFlag ? provider : { getTracer: provider.getTracer.bind(provider) },
+  );
 
   const failed = new Set();
   const requestsByTrace = new Map();
@@ -64,6 +74,7 @@ export async function run({ requests, overlap, spanLimits, options }, way) {
   const inTime = passed.length;
   await provider.forceFlush();
   const spans = passed.filter((span) => span.spanContext().traceFlags);
+  undo?.();
   return {
     thrown,
     spans,

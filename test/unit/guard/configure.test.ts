@@ -17,14 +17,33 @@ describe('configure', () => {
     expect([error.constructor, error.message]).toEqual([type, expect.stringContaining(message)]);
   });
 
-  test('adds to the earlier settings, and restores them', () => {
-    const shown = () => logFields(wrap(new Error('x'), { properties: { a: 1, b: 2 } }));
+  const shown = () => {
+    const { a, b } = logFields(wrap(new Error('x'), { properties: { a: 1, b: 2 } }));
+    return [a, b];
+  };
+
+  test('adds to the earlier settings, and `undefined` asks for the default', () => {
     useSettings({ redactKeys: ['a'] });
-    const restore = configure({ limits: { properties: 1 } });
-    expect([shown().a, shown().b]).toEqual(['[REDACTED]', undefined]);
-    configure({ limits: undefined, redactKeys: undefined });
-    expect([shown().a, shown().b]).toEqual([1, 2]);
-    restore();
-    expect([shown().a, shown().b]).toEqual(['[REDACTED]', 2]);
+    useSettings({ limits: { properties: 1 } });
+    expect(shown()).toEqual(['[REDACTED]', undefined]);
+    const undo = configure({ limits: undefined, redactKeys: undefined });
+    expect(shown()).toEqual([1, 2]);
+    undo();
+    expect(shown()).toEqual(['[REDACTED]', undefined]);
+  });
+
+  test('undoing a call undoes that call alone, and only once', () => {
+    const undo = configure({ limits: { properties: 1 }, redactKeys: ['b'] });
+    useSettings({ redactKeys: ['a'] });
+    undo();
+    undo();
+    expect(shown()).toEqual(['[REDACTED]', 2]);
+  });
+
+  test('a setting outlasts thousands of later calls that are never undone', () => {
+    configure({ redactKeys: ['a'] });
+    for (let call = 0; call < 3000; call++) configure({ limits: { value: 1024 } });
+    expect(shown()).toEqual(['[REDACTED]', 2]);
+    configure({ redactKeys: undefined });
   });
 });

@@ -1,0 +1,243 @@
+// All that the loaded copies of this library share. The flag is a bundle of its own, so most processes
+// have two. Copies of any version read what is declared here: a field may be added, and none may change
+// or go. A shape that has to change needs a new key. No other file may name such a key.
+
+import type { Context, Span } from '@opentelemetry/api';
+import type { ActiveSettings, Outcome, Properties, SettingsLayer } from './setting-types.js';
+import type { SideTable } from './side-table.js';
+
+/** Version 1 of what copies share, on `globalThis`. */
+export interface Shared {
+  /** One copy does the work for all, so that its failures, spans and queues never meet another's code. */
+  library: {
+    /** That of the copy which made the first processor, and until then of the first that recorded. */
+    record?: (request: RecordRequest) => void;
+    /** That of the copy which made the first processor. The options have been checked. */
+    frontOf?: (next: readonly object[], options: object) => SharedFront;
+    /** That of the copy which first watched the process. The options have been checked. */
+    node?: {
+      attach(options: object): () => void;
+      recordCrashes(options: object): () => void;
+    };
+  };
+  settings: { current: ActiveSettings };
+  /** What the settings are made of, oldest first, and what that came to. */
+  layers: { layers: readonly SettingsLayer[]; sum: ActiveSettings };
+  /** Those of errors that have no state of ours. */
+  histories: { objects: SideTable<ErrorHistory>; primitives: Map<string, ErrorHistory> };
+  /** The `defineError` classes, by code. */
+  classes: Map<string, DefinedClass>;
+  /** What has been said once, and is not to be said again. */
+  notices: Set<string>;
+}
+
+/** Gives access to a shared value. It is made on first use, so that importing has no side effect. */
+export function shared<K extends keyof Shared>(name: K, create: () => Shared[K]): () => Shared[K] {
+  let value: Shared[K] | undefined;
+  return () => {
+    if (value === undefined) {
+      const key = Symbol.for(`otel-errors.v1.${name}`);
+      value = (Reflect.get(globalThis, key) as Shared[K] | undefined) ?? create();
+      // A frozen global refuses quietly, and this copy keeps the value to itself.
+      Reflect.defineProperty(globalThis, key, { value });
+    }
+    return value;
+  };
+}
+
+/** The copy that does the work. */
+export const library: () => Shared['library'] = /* @__PURE__ */ shared('library', () => ({}));
+
+// What is handed to that copy.
+
+/** A public function of ours. A captured stack starts at its caller. */
+export type Boundary =
+  ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
+
+/** What an error means where `classify` does not say. A crash is a failure whatever it says. */
+export type Presumption = Outcome | 'crash';
+
+/** One call that records. */
+export interface RecordRequest {
+  /** The state of a wrapper around the error, with what the call was given. */
+  readonly state: ErrorState;
+  /** Gives that wrapper, which is made only if it must be read. */
+  readonly wrapper: () => Error;
+  /** Whether the caller gets the wrapper back. If not, the original remembers the record. */
+  readonly wraps: boolean;
+  readonly event: boolean;
+  readonly handled: boolean;
+  readonly boundary: Boundary;
+  readonly presumed: Presumption | undefined;
+}
+
+/** The work of a span processor, in front of others. */
+export interface SharedFront {
+  onStart(span: object, parentContext: Context): void;
+  onEnding(span: object): void;
+  onEnd(span: object): void;
+  /** Passes on all that waits. Gives a promise only if it has to go in parts. */
+  release(endsOpenSpans: boolean): Promise<unknown> | undefined;
+  /** Changes the processors behind it and its options. No span is lost. */
+  update(next: readonly object[], options: object): void;
+  /** Passes on what waits, and leaves the open spans as the SDK made them. */
+  leave(): void;
+  /** Whether a failure or a span waits. */
+  readonly hasWaiting: boolean;
+  readonly hasOpenSpans: boolean;
+  /** Whether it is in the middle of a call of one of the processors behind it. */
+  readonly isCalling: boolean;
+}
+
+// What is kept on errors, spans and Contexts, where any copy may read it.
+
+/** On an `ErrorWithContext`: its `ErrorState`. */
+export const STATE: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.state');
+/** On a `PanicError`: `true`. */
+export const PANIC: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.panic');
+/** On a deserialized error: the details of its original. */
+export const DETAILS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.details');
+/** On the `is` method of `ErrorWithContext`, to tell it from a subclass's own: `true`. */
+export const BUILT_IN: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.built-in');
+/** On a serializer of pino's that redacts already: `true`. */
+export const REDACTS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.redacts');
+/** In a Context: the function that `setClock` was given. */
+export const CLOCK: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.clock');
+/** In a Context: the `Scope` of the nearest span that this library started. */
+export const SCOPE: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
+/** On a stand-in for a span: the method that starts the real one, because something failed in it. */
+export const START_FOR_REAL: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.start');
+/** On a span that a processor watches: its `SharedSpan`. */
+export const WATCHED: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.watched');
+/** On a span that the processor of 0.2 watches: that processor. */
+export const OLDER_PROCESSOR: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.watched');
+/** On an `ErrorSpanProcessor`: the options that it was given. */
+export const OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.options');
+/** On a listener of `beforeExit` that is ours: `true`. */
+export const IS_OURS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.alarm');
+
+/** An object on which the engine has captured a stack. It is formatted when first read. */
+export interface CapturedStack {
+  readonly stack?: string | undefined;
+}
+
+/** What is known about a failure at one point of its way up. */
+export interface Layer {
+  readonly context: Context;
+  /** Epoch milliseconds. */
+  readonly time: number;
+  /** The words of a `record` call. Those of a wrapper are in its message. */
+  readonly words?: string | undefined;
+  readonly hint?: string | undefined;
+  readonly properties?: Properties | undefined;
+  /** The hash of the `fingerprint` option. */
+  readonly fingerprint?: string | undefined;
+  readonly caller?: CapturedStack | undefined;
+  /** Whether the user chose the Context, rather than it being the active one. */
+  readonly contextGiven?: boolean | undefined;
+  /** For a deserialized error: the Context in which it arrived. */
+  readonly arrivedIn?: Context | undefined;
+}
+
+/** What a `defineError` class says about all of its instances. */
+export interface Definition {
+  readonly code: string;
+  readonly status: number | undefined;
+}
+
+/** The hidden part of an `ErrorWithContext`. */
+export interface ErrorState extends Layer {
+  self?: Error | undefined;
+  /** The error that this one stands for. Only a wrapper has one. */
+  readonly wrapped?: Error | undefined;
+  /** The error's own words, without those of what it wraps or was caused by. */
+  readonly text?: string | undefined;
+  /** What the wrapped error said when it was wrapped. */
+  readonly innerMessage?: string | undefined;
+  /** The message that it was made with. */
+  readonly message?: string | undefined;
+  /** Of a wrapper that has been recorded: the next error beneath it that adds more than words. */
+  abridged?: unknown;
+  readonly definition?: Definition | undefined;
+  captured?: CapturedStack | undefined;
+  /** Whether a stack was asked for. If none was `captured`, one beneath stands. */
+  readonly stackAsked?: boolean | undefined;
+  shape?: Shape | undefined;
+  history?: ErrorHistory | undefined;
+}
+
+/** A class that `deserialize` may build. */
+export interface DefinedClass {
+  readonly definition: Definition;
+  /** Makes an instance in the copy of this library that made the class. */
+  revive(message: string, cause: unknown, state: ErrorState): Error;
+}
+
+/** A class of errors. */
+export type ErrorMaker = new (...args: never[]) => Error;
+
+/** What the wrappers that share a prototype have in common. */
+export interface Shape {
+  /** The prototype of the original. */
+  readonly base: object;
+  /** The original's fields. A proxy is not told for which object `in` is asked. */
+  readonly keys: readonly PropertyKey[];
+  /** Whether the message differs from the original's. */
+  readonly hasWords: boolean;
+  /** The class of its wrappers, in the copy of the library whose `ErrorWithContext` is `from`. */
+  made?: { readonly from: ErrorMaker; readonly Wrapper: ErrorMaker } | undefined;
+}
+
+/** One call that recorded an error on a span. */
+export interface PastRecord {
+  /** Where and when it was made. For `record`, also the words, hint and properties that it gave. */
+  readonly layer: Layer;
+  /** Whether the layer says only where and when, because a wrapper has the rest. */
+  readonly placeOnly: boolean;
+  /** The record of the same error and failure further down. */
+  readonly previous: PastRecord | undefined;
+  /** Its number in that chain, and when it was made. */
+  readonly count: number;
+  readonly at: number;
+  /** Whether it is of a failure, which then has an event. */
+  readonly reported: boolean;
+  /** Only a copy of 0.2 writes this. */
+  readonly summary?: { readonly originId?: string; readonly logged?: boolean } | undefined;
+}
+
+/**
+ * Most errors fail once, and keep their `last` record. A cached one fails again and again, so from its
+ * second failure on each record is kept by its spans, and lives no longer than they do.
+ */
+export interface ErrorHistory {
+  last: PastRecord | undefined;
+  bySpan: WeakMap<object, PastRecord> | undefined;
+  byTrace:
+    | Map<string, { readonly top?: WeakRef<object>; deref(): PastRecord | undefined }>
+    | undefined;
+  sweepAt: number;
+  readonly firstTrace: string | undefined;
+  crossedTraces: boolean;
+}
+
+/**
+ * One span that this library started. The API cannot say which span lies beneath which, so these
+ * form a chain in the Context, and the SDK's `parentSpanContext` fills in what it can.
+ */
+export interface Scope {
+  readonly span: Span;
+  readonly parent: Span | undefined;
+  readonly outer: Scope | undefined;
+  readonly depth: number;
+}
+
+/** Where a span stands among the others, as the processor knows it. */
+export interface SharedSpan {
+  readonly span: Span;
+  readonly id: string;
+  readonly parent: SharedSpan | undefined;
+  /** The same object for all spans beneath one that has no parent in this process. */
+  readonly request: object;
+  /** Whether this is that span, or lies beneath it. */
+  isWithin(other: SharedSpan): boolean;
+}

@@ -1,0 +1,32 @@
+/** Any method. */
+export type Method = (this: unknown, ...args: never[]) => unknown;
+
+/**
+ * Puts a method of our own on one object, and gives a function that takes it off again. If someone has
+ * wrapped ours by then, it stays, and only calls the original.
+ */
+export function override<M extends Method>(
+  target: object,
+  key: PropertyKey,
+  around: (original: M) => M,
+): () => void {
+  const original = Reflect.get(target, key) as M;
+  const earlier = Object.getOwnPropertyDescriptor(target, key);
+  let current = around(original);
+  function ours(this: unknown, ...args: never[]): unknown {
+    return current?.apply(this, args);
+  }
+  const enumerable = earlier?.enumerable ?? false;
+  Reflect.defineProperty(target, key, {
+    value: ours,
+    writable: true,
+    configurable: true,
+    enumerable,
+  });
+  return () => {
+    current = original;
+    if (Reflect.get(target, key) !== ours) return;
+    if (earlier) Reflect.defineProperty(target, key, earlier);
+    else Reflect.deleteProperty(target, key);
+  };
+}

@@ -1,0 +1,31 @@
+import {
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_STACKTRACE,
+  ATTR_EXCEPTION_TYPE,
+} from '../base/attribute-names.js';
+import { settings } from '../base/settings.js';
+import type { Call } from '../failure/call.js';
+import { cleanMessage } from '../redact/text.js';
+import type { Description } from './description.js';
+import { flatten } from './properties.js';
+
+/** All that is said of a failure of which only a string or a copy was recorded. */
+export interface TextDescription extends Pick<Description, 'fingerprint' | 'hint' | 'properties'> {
+  /** The attributes of the event that the SDK makes of it, redacted. */
+  readonly text: Readonly<Record<string, string>>;
+  readonly message: string | undefined;
+  readonly errorType: string | undefined;
+}
+
+/** Describes such a failure. */
+export function describeText(given: Call['text'], fingerprint: string): TextDescription {
+  const { limits } = settings();
+  const text: Record<string, string> = {};
+  for (const [key, value] of Object.entries(given ?? {}))
+    text[key] = cleanMessage(
+      value,
+      key === ATTR_EXCEPTION_STACKTRACE ? limits.stack : limits.message,
+    );
+  const [message, errorType] = [text[ATTR_EXCEPTION_MESSAGE], text[ATTR_EXCEPTION_TYPE]];
+  return { text, message, errorType, fingerprint, hint: undefined, properties: flatten(undefined) };
+}

@@ -1,0 +1,122 @@
+import { isMainThread } from 'node:worker_threads';
+import { addLayer } from '../base/settings.js';
+import { quietly } from '../base/values.js';
+import { hooksFor } from '../guard/hooks.js';
+import { JoinedProvider } from '../sdk/joining/join.js';
+import { vendorOf } from '../sdk/joining/provider-internals.js';
+import type { ErrorSpanProcessorOptions } from '../sdk/options.js';
+import { watchCrashes } from './crash-watch.js';
+import { flushAtTheEnd } from './endings.js';
+import { readEnvironment } from './environment.js';
+import { isSdkDisabled, notice } from './notice.js';
+import { followTracerProvider } from './registered-sdk.js';
+
+/** How long an SDK may take to start before we say that there is none. We still join a later one. */
+const PATIENCE_MS = 10_000;
+/** A suite of tests may register a provider for each. */
+const MAX_PROVIDERS = 16;
+
+/** The options of each call of `attach` that has not been undone. */
+let calls: readonly ErrorSpanProcessorOptions[] = [];
+let attachment: Attachment | undefined;
+
+/** Attaches, or changes the options in place. Gives a function that undoes this call alone. */
+export function addAttachCall(options: ErrorSpanProcessorOptions): () => void {
+  setCalls([...calls, options]);
+  return () => setCalls(calls.filter((other) => other !== options));
+}
+
+function setCalls(all: readonly ErrorSpanProcessorOptions[]): void {
+  calls = all;
+  const given: ErrorSpanProcessorOptions = Object.assign({}, ...all);
+  if (all.length === 0) {
+    attachment?.detach();
+    attachment = undefined;
+  } else if (attachment) attachment.configure(given);
+  else if (!isSdkDisabled()) attachment = new Attachment(given);
+}
+
+/** The flag at work: it joins each provider that is registered. */
+class Attachment {
+  readonly #environment = readEnvironment();
+  /** One that has been replaced stays joined, since the tracers that it gave out are still in use. */
+  readonly #joined = new Map<
+    object,
+    { readonly sdk: JoinedProvider; readonly undos: (() => void)[] }
+  >();
+  readonly #undos: (() => void)[];
+  #options: ErrorSpanProcessorOptions = {};
+
+  constructor(given: ErrorSpanProcessorOptions) {
+    const { settings, complaints } = this.#environment;
+    if (complaints.length > 0) notice(`${complaints.join('. ')}.`);
+    this.configure(given);
+    const stopMissing = sayIfMissing();
+    this.#undos = [
+      stopMissing,
+      addLayer({ from: 'environment', values: hooksFor(settings), limits: {} }),
+      followTracerProvider((provider) => {
+        stopMissing();
+        if (!this.#joined.has(provider)) this.#join(provider);
+      }),
+    ];
+  }
+
+  configure(given: ErrorSpanProcessorOptions): void {
+    const { options } = this.#environment;
+    const fingerprintKeys = [...(options.fingerprintKeys ?? []), ...(given.fingerprintKeys ?? [])];
+    this.#options = {
+      ...options,
+      ...given,
+      ...(fingerprintKeys.length > 0 && { fingerprintKeys }),
+    };
+    for (const { sdk } of this.#joined.values()) sdk.configure(this.#options);
+  }
+
+  detach(): void {
+    // What waits is still to be redacted by the keys of the environment.
+    for (const provider of [...this.#joined.keys()]) this.#leave(provider);
+    for (const undo of this.#undos) undo();
+  }
+
+  #join(provider: object): void {
+    const sdk = quietly(() => JoinedProvider.of(provider, this.#options));
+    if (!sdk) {
+      notice(whyNotJoined(provider));
+      return;
+    }
+    for (const [earlier, joined] of this.#joined)
+      if (joined.sdk.isShutDown || this.#joined.size >= MAX_PROVIDERS) this.#leave(earlier);
+    const exports = { flush: () => sdk.flush(), shutdown: () => sdk.shutdown() };
+    this.#joined.set(provider, { sdk, undos: [watchCrashes(exports), flushAtTheEnd(sdk)] });
+  }
+
+  #leave(provider: object): void {
+    const { sdk, undos = [] } = this.#joined.get(provider) ?? {};
+    this.#joined.delete(provider);
+    sdk?.leave();
+    for (const undo of undos) undo();
+  }
+}
+
+function whyNotJoined(provider: object): string {
+  const vendor = vendorOf(provider);
+  return vendor
+    ? `the registered tracer provider is ${vendor}'s own, which takes no span processor, so the flag leaves its spans as they are. Calls such as record and withSpan still work.`
+    : 'the registered tracer provider is of no SDK that it knows (1.30, 2 or 3), so it does nothing. If that provider takes span processors, put an ErrorSpanProcessor in by hand.';
+}
+
+function sayIfMissing(): () => void {
+  // A worker is given the flags of its process, but need not have an SDK.
+  if (!isMainThread) return () => {};
+  const say = (): void =>
+    notice(
+      'no OpenTelemetry SDK has been registered, so it does nothing. Start one, for example with --import @opentelemetry/auto-instrumentations-node/register.',
+    );
+  const timer = setTimeout(say, PATIENCE_MS).unref();
+  process.on('exit', say);
+  return () => {
+    clearTimeout(timer);
+    process.off('exit', say);
+  };
+}

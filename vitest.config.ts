@@ -55,7 +55,8 @@ export default defineConfig({
         test: {
           name: 'flag',
           include: ['test/services/flag/*.test.ts'],
-          maxConcurrency: 2,
+          // Most of these wait for a collector that does not answer.
+          maxConcurrency: 3,
           testTimeout: 180_000,
         },
       },

@@ -16,6 +16,8 @@ import {
   TraceFlags as theTraceFlags,
 } from '@opentelemetry/api';
 
+/** The key on `globalThis` under which all copies of the API share their providers. */
+export const API_GLOBAL: unique symbol = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');
 /** The active Context, and running in another. */
 export const context: typeof theContext = theContext;
 /** The SDK owner's diagnostics. */

@@ -13,7 +13,7 @@ export interface Shared {
     /** That of the copy which made the first processor, and until then of the first that recorded. */
     record?: (request: RecordRequest) => void;
     /** That of the copy which made the first processor. The options have been checked. */
-    frontOf?: (next: readonly object[], options: object) => SharedFront;
+    frontOf?: (next: readonly object[], options: object, role: FrontRole) => SharedFront;
     /** That of the copy which first watched the process. The options have been checked. */
     node?: {
       attach(options: object): () => void;
@@ -71,13 +71,19 @@ export interface RecordRequest {
   readonly presumed: Presumption | undefined;
 }
 
+/** What the maker of a front asks of it beside the user's options. */
+export interface FrontRole {
+  /** Whether it is to pass on what waits when the event loop empties. */
+  readonly releasesBeforeExit: boolean;
+}
+
 /** The work of a span processor, in front of others. */
 export interface SharedFront {
   onStart(span: object, parentContext: Context): void;
   onEnding(span: object): void;
   onEnd(span: object): void;
-  /** Passes on all that waits. Gives a promise only if it has to go in parts. */
-  release(endsOpenSpans: boolean): Promise<unknown> | undefined;
+  /** Passes on all that waits. Gives a promise only if it has to go in parts, which `atOnce` forbids. */
+  release(endsOpenSpans: boolean, atOnce?: boolean): Promise<unknown> | undefined;
   /** Changes the processors behind it and its options. No span is lost. */
   update(next: readonly object[], options: object): void;
   /** Passes on what waits, and leaves the open spans as the SDK made them. */
@@ -113,6 +119,8 @@ export const WATCHED: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3
 export const OLDER_PROCESSOR: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.watched');
 /** On an `ErrorSpanProcessor`: the options that it was given. */
 export const OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.options');
+/** On an `ErrorSpanProcessor`: its `SharedFront` as `front`, and the processors behind it as `next`. */
+export const PARTS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.parts');
 /** On a listener of `beforeExit` that is ours: `true`. */
 export const IS_OURS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.alarm');
 

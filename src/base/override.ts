@@ -30,3 +30,18 @@ export function override<M extends Method>(
     else Reflect.deleteProperty(target, key);
   };
 }
+
+/** One function that undoes several things. */
+export function allOf(undos: readonly ((() => void) | undefined)[]): () => void {
+  return () => {
+    for (const undo of undos) undo?.();
+  };
+}
+
+/** Whether a method of an object is that of its base class, and not a subclass's or its own. */
+export function isOfBaseClass(target: object, key: PropertyKey): boolean {
+  let base = target;
+  for (let above = base; above && above !== Object.prototype; above = Object.getPrototypeOf(above))
+    base = above;
+  return base !== target && Reflect.get(base, key) === Reflect.get(target, key);
+}

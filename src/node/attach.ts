@@ -3,7 +3,7 @@ import { workingCopy } from './working-copy.js';
 
 /**
  * Puts the span processor in front of the processors of the registered SDK, now or once there is one,
- * records crashes, and flushes when the process ends. An option that is left out is read from its
+ * records crashes, and exports what is left when the process ends. An option that is left out is read from its
  * `OTEL_ERRORS_*` variable. A second call adds its options to those of the first.
  *
  * @returns A function that undoes this call.

@@ -1,15 +1,15 @@
 import { isMainThread } from 'node:worker_threads';
+import { allOf } from '../base/override.js';
 import { addLayer } from '../base/settings.js';
-import { quietly } from '../base/values.js';
 import { hooksFor } from '../guard/hooks.js';
 import { JoinedProvider } from '../sdk/joining/join.js';
 import { vendorOf } from '../sdk/joining/provider-internals.js';
 import type { ErrorSpanProcessorOptions } from '../sdk/options.js';
-import { watchCrashes } from './crash-watch.js';
-import { flushAtTheEnd } from './endings.js';
+import { watchForFlag } from './ending/process-watch.js';
 import { readEnvironment } from './environment.js';
 import { isSdkDisabled, notice } from './notice.js';
-import { followTracerProvider } from './registered-sdk.js';
+import { checkApiVersions } from './providers/api-versions.js';
+import { followProviders } from './providers/registered.js';
 
 /** How long an SDK may take to start before we say that there is none. We still join a later one. */
 const PATIENCE_MS = 10_000;
@@ -40,12 +40,11 @@ function setCalls(all: readonly ErrorSpanProcessorOptions[]): void {
 class Attachment {
   readonly #environment = readEnvironment();
   /** One that has been replaced stays joined, since the tracers that it gave out are still in use. */
-  readonly #joined = new Map<
-    object,
-    { readonly sdk: JoinedProvider; readonly undos: (() => void)[] }
-  >();
+  readonly #joined = new Map<object, JoinedProvider>();
   readonly #undos: (() => void)[];
   #options: ErrorSpanProcessorOptions = {};
+  /** With no SDK, the end of the process is left alone. */
+  #watch: ReturnType<typeof watchForFlag> | undefined;
 
   constructor(given: ErrorSpanProcessorOptions) {
     const { settings, complaints } = this.#environment;
@@ -55,9 +54,10 @@ class Attachment {
     this.#undos = [
       stopMissing,
       addLayer({ from: 'environment', values: hooksFor(settings), limits: {} }),
-      followTracerProvider((provider) => {
+      followProviders((signal, provider) => {
+        if (signal !== 'traces' || this.#joined.has(provider)) return;
         stopMissing();
-        if (!this.#joined.has(provider)) this.#join(provider);
+        this.#join(provider);
       }),
     ];
   }
@@ -70,32 +70,36 @@ class Attachment {
       ...given,
       ...(fingerprintKeys.length > 0 && { fingerprintKeys }),
     };
-    for (const { sdk } of this.#joined.values()) sdk.configure(this.#options);
+    for (const sdk of this.#joined.values()) sdk.configure(this.#options);
   }
 
   detach(): void {
     // What waits is still to be redacted by the keys of the environment.
-    for (const provider of [...this.#joined.keys()]) this.#leave(provider);
-    for (const undo of this.#undos) undo();
+    for (const sdk of this.#joined.values()) sdk.leave();
+    this.#watch?.stop();
+    allOf(this.#undos)();
   }
 
   #join(provider: object): void {
-    const sdk = quietly(() => JoinedProvider.of(provider, this.#options));
+    const sdk = JoinedProvider.of(provider, this.#options, () => this.#watch?.onFirstSpan());
     if (!sdk) {
       notice(whyNotJoined(provider));
       return;
     }
-    for (const [earlier, joined] of this.#joined)
-      if (joined.sdk.isShutDown || this.#joined.size >= MAX_PROVIDERS) this.#leave(earlier);
-    const exports = { flush: () => sdk.flush(), shutdown: () => sdk.shutdown() };
-    this.#joined.set(provider, { sdk, undos: [watchCrashes(exports), flushAtTheEnd(sdk)] });
-  }
-
-  #leave(provider: object): void {
-    const { sdk, undos = [] } = this.#joined.get(provider) ?? {};
-    this.#joined.delete(provider);
-    sdk?.leave();
-    for (const undo of undos) undo();
+    checkApiVersions();
+    for (const [earlier, joined] of this.#joined) {
+      if (!joined.isShutDown && this.#joined.size < MAX_PROVIDERS) continue;
+      joined.leave();
+      this.#joined.delete(earlier);
+    }
+    this.#joined.set(provider, sdk);
+    const all = (): JoinedProvider[] => [...this.#joined.values()];
+    this.#watch ??= watchForFlag({
+      release: (endsOpenSpans, atOnce) => all().map((each) => each.release(endsOpenSpans, atOnce)),
+      shutdown: () => Promise.all(all().map((each) => each.shutdown())),
+      hasUnflushed: () => all().some(({ hasUnflushed }) => hasUnflushed),
+      hasOpenSpans: () => all().some(({ hasOpenSpans }) => hasOpenSpans),
+    });
   }
 }
 

@@ -3,3 +3,4 @@
 export type { ErrorSpanProcessorOptions } from '../sdk/options.js';
 export { attach } from './attach.js';
 export { type CrashOptions, recordCrashes } from './crashes.js';
+export { flush } from './flush.js';

@@ -1,10 +1,10 @@
 import { library, type Shared } from '../base/between-copies.js';
 import { addAttachCall } from './attachment.js';
-import { watchCrashes } from './crash-watch.js';
+import { watchForCaller } from './ending/process-watch.js';
 
 /** The copy of the library that watches this process: the first that was asked to. */
 export function workingCopy(): NonNullable<Shared['library']['node']> {
   const working = library();
-  working.node ??= { attach: addAttachCall, recordCrashes: watchCrashes };
+  working.node ??= { attach: addAttachCall, recordCrashes: watchForCaller };
   return working.node;
 }

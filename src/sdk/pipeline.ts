@@ -1,6 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
 import { ATTR_FAILURE_PASSED_OVER } from '../base/attribute-names.js';
+import type { FrontRole } from '../base/between-copies.js';
 import type { Call, FailureLayer, NonFailure } from '../failure/call.js';
 import { Failure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
@@ -40,12 +41,12 @@ export class Pipeline implements Tracker {
   #settings: ProcessorSettings;
   #crash: { readonly failure: Failure; readonly traceId: string } | undefined;
 
-  constructor(settings: ProcessorSettings) {
+  constructor(settings: ProcessorSettings, { releasesBeforeExit }: FrontRole) {
     this.#settings = settings;
     this.#waiting = new WaitingRoom(
       waitingLimitsOf(settings),
       (item, request) => this.#endWait([item], request),
-      () => void this.release(),
+      releasesBeforeExit ? () => void this.release() : undefined,
     );
     this.#failedTraces.configure(settings);
   }
@@ -141,9 +142,10 @@ export class Pipeline implements Tracker {
    * Writes every failure, and passes on every span that waits, a crash first.
    *
    * @param endsOpenSpans - Whether the open spans are ended as `unfinished`, and passed on too.
+   * @param atOnce - Whether they all go now, however full the queues are.
    * @returns A promise only if they have to go in parts.
    */
-  release(endsOpenSpans = false): Promise<unknown> | undefined {
+  release(endsOpenSpans = false, atOnce = false): Promise<unknown> | undefined {
     const releaseAll = (): void => {
       for (const tracked of endsOpenSpans ? this.#open.newestFirst() : []) {
         endUnfinished(tracked.span);
@@ -157,7 +159,10 @@ export class Pipeline implements Tracker {
       return ids.traceId !== traceId ? 0 : ids.spanId === failure?.originId ? 2 : 1;
     };
     this.#crash = undefined;
-    return this.downstream.drain(() => guarded('releasing spans', releaseAll), failure && urgency);
+    return this.downstream.drain(() => guarded('releasing spans', releaseAll), {
+      urgency: failure && urgency,
+      atOnce,
+    });
   }
 
   /** Leaves the open spans as the SDK made them, since their end will not come here. */

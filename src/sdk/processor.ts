@@ -1,5 +1,5 @@
 import type { Context } from '@opentelemetry/api';
-import { OPTIONS, type SharedFront } from '../base/between-copies.js';
+import { OPTIONS, PARTS, type SharedFront } from '../base/between-copies.js';
 import { requireType, withMethod } from '../guard/arguments.js';
 import { finishAll, frontOf } from './joining/front.js';
 import { checkedOptions, type ErrorSpanProcessorOptions } from './options.js';
@@ -33,8 +33,9 @@ export class ErrorSpanProcessor implements SpanProcessor {
       withMethod('onEnd', 'a span processor, such as a BatchSpanProcessor')(processor, name);
     }
     const checked = checkedOptions(options);
-    this.#front = frontOf(this.#next, checked);
+    this.#front = frontOf(this.#next, checked, { releasesBeforeExit: true });
     Object.defineProperty(this, OPTIONS, { value: checked });
+    Object.defineProperty(this, PARTS, { value: { front: this.#front, next: this.#next } });
   }
 
   /** Starts to watch a span. */

@@ -1,4 +1,5 @@
 import type { Context } from '@opentelemetry/api';
+import { API_GLOBAL } from '../base/api.js';
 import { ATTR_EXCEPTION_MESSAGE } from '../base/attribute-names.js';
 import { type ExceptionLogger, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
@@ -17,7 +18,6 @@ interface LoggerProvider {
   getLogger(name: string, version: string): ExceptionLogger;
 }
 
-const API: unique symbol = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');
 const OPT_IN = 'OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN';
 const SEVERITY_ERROR = 17;
 let lastReadUnder: object | undefined;
@@ -66,8 +66,7 @@ export function emitLog(
 
 function loggerProvider(): LoggerProvider | undefined {
   // Importing `logs` is an error on API 1.9, and a namespace import would defeat tree shaking.
-  // This is the key under which all copies of the API share their providers.
-  return (globalThis as { [API]?: { logs?: LoggerProvider } })[API]?.logs;
+  return (globalThis as { [API_GLOBAL]?: { logs?: LoggerProvider } })[API_GLOBAL]?.logs;
 }
 
 function workingLogger(): ExceptionLogger | undefined {

@@ -1,9 +1,8 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, TraceFlags } from '../../base/api.js';
 import { hasSecret, redactSpan } from '../spans/redact-span.js';
-import type { SdkSpan } from '../spans/sdk-types.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
-import type { Outbox } from './outbox.js';
+import type { Draining, Outbox } from './outbox.js';
 
 /**
  * The processors behind ours. Each gets `onStart`, `onEnding` and `onEnd` once for each span, in that
@@ -80,10 +79,10 @@ export class Downstream {
    *
    * @returns A promise only if there was more than one part.
    */
-  drain(release: () => void, urgency?: (span: SdkSpan) => number): Promise<unknown> | undefined {
+  drain(release: () => void, how: Draining): Promise<unknown> | undefined {
     for (const outbox of this.#outboxes) outbox.collect();
     release();
-    const rest = this.#outboxes.flatMap((outbox) => outbox.drain(urgency) ?? []);
+    const rest = this.#outboxes.flatMap((outbox) => outbox.drain(how) ?? []);
     return rest.length > 0 ? Promise.all(rest) : undefined;
   }
 }

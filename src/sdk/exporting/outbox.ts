@@ -1,4 +1,5 @@
 import type { Context } from '@opentelemetry/api';
+import type { FrontRole } from '../../base/between-copies.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import type { ProcessorSettings } from '../options.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
@@ -10,17 +11,24 @@ const SPANS_BETWEEN_FLUSHES = 512;
 const RETRY_MILLIS = 5;
 const MAX_RETRY_MILLIS = 200;
 
+/** How all that waits is passed on. */
+export interface Draining {
+  /** Spans for which it is higher go first. */
+  readonly urgency?: ((span: SdkSpan) => number) | undefined;
+  /** Whether they all go now, however full the queue is. */
+  readonly atOnce?: boolean;
+}
+
 /**
  * The way to one processor behind ours. One that throws is reported, and stops neither us nor the
  * others. Spans that we have delayed must not overrun its queue, so they wait here for room.
  */
 export class Outbox {
   readonly #queue: ExportQueue | undefined;
-  readonly #alarm = new Alarm(
-    () => this.#passWhatFits(),
-    () => void this.drain(),
-  );
+  readonly #alarm: Alarm;
   #backlog: SdkSpan[] = [];
+  /** What a drain has yet to pass on, between its flushes. */
+  #parts: SdkSpan[] = [];
   #isCollecting = false;
   /** Whoever flushes next must also wait for the parts that are still on their way. */
   #draining: Promise<void> | undefined;
@@ -29,7 +37,12 @@ export class Outbox {
   #takesKeptTraces = false;
   #callsUnderWay = 0;
 
-  constructor(readonly processor: SpanProcessor) {
+  constructor(
+    readonly processor: SpanProcessor,
+    { releasesBeforeExit }: FrontRole,
+  ) {
+    const onExit = releasesBeforeExit ? () => void this.drain({}) : undefined;
+    this.#alarm = new Alarm(() => this.#passWhatFits(), onExit);
     this.#queue = exportQueueOf(processor);
   }
 
@@ -89,35 +102,33 @@ export class Outbox {
   /**
    * Passes on all that waits, in parts that the queue can take, and flushes between the parts.
    *
-   * @param urgency - Spans for which it is higher go first.
    * @returns A promise only if there was more than one part.
    */
-  drain(urgency?: (span: SdkSpan) => number): Promise<void> | undefined {
+  drain({ urgency, atOnce }: Draining): Promise<void> | undefined {
     this.#isCollecting = false;
-    const spans = this.#backlog;
-    this.#backlog = [];
-    if (urgency) spans.sort((first, second) => urgency(second) - urgency(first));
-    for (const span of spans.splice(0, Math.max(0, this.#room()))) this.#pass(span);
-    if (spans.length === 0) return this.#draining;
-    const earlier = this.#draining;
-    const draining: Promise<void> = Promise.all([earlier, this.#drainInParts(spans)]).then(() => {
-      if (this.#draining === draining) this.#draining = undefined;
-    });
-    this.#draining = draining;
-    return draining;
+    this.#parts = this.#parts.concat(this.#backlog.splice(0));
+    if (urgency) this.#parts.sort((first, second) => urgency(second) - urgency(first));
+    this.#passParts(atOnce ? Infinity : Math.max(0, this.#room()));
+    if (this.#parts.length > 0) this.#draining ??= this.#drainInParts();
+    return this.#draining;
   }
 
-  async #drainInParts(spans: SdkSpan[]): Promise<void> {
+  async #drainInParts(): Promise<void> {
     try {
-      while (spans.length > 0) {
+      while (this.#parts.length > 0) {
         await this.#flush();
-        for (const span of spans.splice(0, Math.max(1, this.#room()))) this.#pass(span);
+        this.#passParts(Math.max(1, this.#room()));
       }
     } catch (thrown) {
       // The collector is down. Waiting for each part to fail would only delay the exit.
       warnThrown("a span processor's forceFlush", thrown);
-      for (const span of spans) this.#pass(span);
+      this.#passParts(Infinity);
     }
+    this.#draining = undefined;
+  }
+
+  #passParts(count: number): void {
+    for (const span of this.#parts.splice(0, count)) this.#pass(span);
   }
 
   #passWhatFits(): void {
@@ -150,7 +161,7 @@ export class Outbox {
     this.#callsUnderWay--;
   }
 
-  #flush(): Promise<void> {
+  async #flush(): Promise<void> {
     this.#callsUnderWay++;
     try {
       return this.processor.forceFlush();

@@ -1,7 +1,13 @@
 // Every read of the private fields of the SDK's processors. Each shape is checked first.
 
+import { TraceFlags } from '../../base/api.js';
+import { PARTS } from '../../base/between-copies.js';
+import { isOfBaseClass, override } from '../../base/override.js';
 import { isObject, quietly, read } from '../../base/values.js';
-import type { SpanProcessor } from '../spans/sdk-types.js';
+import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
+
+/** What the processors of spans and of log records have in common. */
+export type Processor = Pick<SpanProcessor, 'forceFlush' | 'shutdown'>;
 
 /** The queue of a `BatchSpanProcessor`, which drops what does not fit. */
 export interface ExportQueue {
@@ -27,16 +33,62 @@ export function exportQueueOf(processor: SpanProcessor): ExportQueue | undefined
 }
 
 /** A processor, and those that it wraps, as far as its fields show. */
-export function processorsWithin(processor: SpanProcessor, depth = 0): SpanProcessor[] {
+export function processorsWithin(processor: Processor, depth = 0): Processor[] {
   if (depth === MAX_WRAPPING) return [processor];
   const fields = quietly(() => Object.values(Object.getOwnPropertyDescriptors(processor))) ?? [];
-  const wrapped = fields
+  const wrapped = [...fields, { value: read(read(processor, PARTS), 'next') }]
     .flatMap(({ value }) => (Array.isArray(value) ? value.slice(0, MAX_WRAPPED) : [value]))
     .filter(isProcessor);
   return [processor, ...wrapped.flatMap((inner) => processorsWithin(inner, depth + 1))];
 }
 
-/** Whether a value can be a span processor. */
-export function isProcessor(value: unknown): value is SpanProcessor {
-  return isObject(value) && typeof read(value, 'onEnd') === 'function';
+/** Whether a value can be a processor of spans or of log records. */
+export function isProcessor(value: unknown): value is Processor {
+  return isObject(value) && typeof (read(value, 'onEnd') ?? read(value, 'onEmit')) === 'function';
+}
+
+/** The exporter of one of the SDK's batch or simple processors. */
+export function exporterOf(processor: Processor): object | undefined {
+  const exporter = read(processor, '_exporter');
+  return isObject(read(processor, '_shutdownOnce')) && isObject(exporter) ? exporter : undefined;
+}
+
+/** The spans or log records that one of the SDK's batch processors has queued, in its own list. */
+export function queueOf(processor: Processor): object[] | undefined {
+  const queue = read(processor, '_finishedSpans') ?? read(processor, '_finishedLogRecords');
+  return Array.isArray(queue) ? queue : undefined;
+}
+
+/**
+ * Hears of each item that one of the SDK's processors takes on and does not hand to its exporter at
+ * once. What the processor would drop, or a subclass filters out, is left out.
+ *
+ * @param taken - Says whether the processor is to have the item too.
+ * @returns A function that stops this.
+ */
+export function watchIntake(processor: Processor, taken: (item: object) => boolean): () => void {
+  if (queueOf(processor)) {
+    const capacity = Number(read(processor, '_maxQueueSize'));
+    return override(processor, '_addToBuffer', (add) => (item: never) => {
+      const isFull = (queueOf(processor)?.length ?? 0) >= capacity;
+      if (isFull || taken(item)) add.call(processor, item);
+    });
+  }
+  // A simple processor holds an item only while the detectors of its resource have not answered.
+  const method = read(processor, 'onEnd') ? 'onEnd' : 'onEmit';
+  if (!isOfBaseClass(processor, method)) return () => {};
+  return override(processor, method, (take) => (item: never, ...rest) => {
+    const isPending = read(read(item, 'resource'), 'asyncAttributesPending') === true;
+    const isHeld =
+      isPending && !isShutDown(processor) && (method === 'onEmit' || isSampledSpan(item));
+    if (!isHeld || taken(item)) take.call(processor, item, ...rest);
+  });
+}
+
+function isShutDown(processor: Processor): boolean {
+  return read(read(processor, '_shutdownOnce'), 'isCalled') === true;
+}
+
+function isSampledSpan(span: SdkSpan): boolean {
+  return (span.spanContext().traceFlags & TraceFlags.SAMPLED) !== 0;
 }

@@ -1,5 +1,5 @@
 import type { Context } from '@opentelemetry/api';
-import { library, type SharedFront } from '../../base/between-copies.js';
+import { type FrontRole, library, type SharedFront } from '../../base/between-copies.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import { recordInThisCopy } from '../../trace/recorder.js';
 import { Outbox } from '../exporting/outbox.js';
@@ -16,13 +16,14 @@ import { TrackedSpan } from '../tracking/tracked-span.js';
 export function frontOf(
   next: readonly SpanProcessor[],
   options: ErrorSpanProcessorOptions,
+  role: FrontRole,
 ): SharedFront {
   const working = library();
   if (!working.frontOf) {
-    working.frontOf = (behind, given) => new Front(behind as SpanProcessor[], given);
+    working.frontOf = (behind, given, asked) => new Front(behind as SpanProcessor[], given, asked);
     working.record = recordInThisCopy;
   }
-  return working.frontOf(next, options);
+  return working.frontOf(next, options, role);
 }
 
 /**
@@ -31,14 +32,16 @@ export function frontOf(
  */
 class Front implements SharedFront {
   readonly #pipeline: Pipeline;
+  readonly #role: FrontRole;
   #settings: ProcessorSettings;
   #outboxes: readonly Outbox[] = [];
   /** The pipeline of the other, if there is one, and where we stand to it. */
   #other: { readonly pipeline: Pipeline; readonly isBehind: boolean } | undefined;
 
-  constructor(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions) {
+  constructor(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions, role: FrontRole) {
+    this.#role = role;
     this.#settings = withDefaults(options);
-    this.#pipeline = new Pipeline(this.#settings);
+    this.#pipeline = new Pipeline(this.#settings, role);
     this.update(next, options);
   }
 
@@ -92,7 +95,8 @@ class Front implements SharedFront {
     this.#settings = withDefaults(options);
     this.#outboxes = next.map(
       (processor) =>
-        earlier.find((outbox) => outbox.processor === processor) ?? new Outbox(processor),
+        earlier.find((outbox) => outbox.processor === processor) ??
+        new Outbox(processor, this.#role),
     );
     for (const outbox of this.#outboxes) outbox.configure(this.#settings);
     this.#pipeline.downstream.replace(earlier, this.#outboxes);
@@ -104,9 +108,11 @@ class Front implements SharedFront {
     this.#pipeline.forgetOpenSpans();
   }
 
-  release(endsOpenSpans: boolean): Promise<unknown> | undefined {
-    const other = this.#other?.isBehind ? undefined : this.#other?.pipeline.release(endsOpenSpans);
-    const own = this.#pipeline.release(endsOpenSpans);
+  release(endsOpenSpans: boolean, atOnce = false): Promise<unknown> | undefined {
+    const other = this.#other?.isBehind
+      ? undefined
+      : this.#other?.pipeline.release(endsOpenSpans, atOnce);
+    const own = this.#pipeline.release(endsOpenSpans, atOnce);
     return other && own ? Promise.all([other, own]) : (other ?? own);
   }
 
@@ -130,7 +136,7 @@ class Front implements SharedFront {
 
 /** Flushes or shuts down each processor. One that fails is reported, and stops none of the others. */
 export async function finishAll(
-  processors: readonly SpanProcessor[],
+  processors: readonly Pick<SpanProcessor, 'forceFlush' | 'shutdown'>[],
   method: 'forceFlush' | 'shutdown',
 ): Promise<void> {
   const calls = processors.map(async (processor) => processor[method]());

@@ -3,8 +3,9 @@
 
 import type { Context } from '@opentelemetry/api';
 import { OPTIONS, type SharedFront } from '../../base/between-copies.js';
-import { override } from '../../base/override.js';
+import { allOf, override } from '../../base/override.js';
 import { read } from '../../base/values.js';
+import { guarded } from '../../guard/diagnostics.js';
 import { processorsWithin } from '../exporting/processor-internals.js';
 import type { ErrorSpanProcessorOptions } from '../options.js';
 import type { SpanProcessor } from '../spans/sdk-types.js';
@@ -25,16 +26,27 @@ export class JoinedProvider {
   #options: ErrorSpanProcessorOptions = {};
   #isUnflushed = false;
   #isShutDown = false;
+  #onFirstSpan: (() => void) | undefined;
 
   /** Joins a provider. Gives nothing if it is of no SDK that we know. */
-  static of(provider: object, options: ErrorSpanProcessorOptions): JoinedProvider | undefined {
+  static of(
+    provider: object,
+    options: ErrorSpanProcessorOptions,
+    onFirstSpan: () => void,
+  ): JoinedProvider | undefined {
     const internals = internalsOf(provider);
-    return internals && new JoinedProvider(internals, options);
+    return internals && new JoinedProvider(internals, options, onFirstSpan);
   }
 
-  private constructor(internals: ProviderInternals, options: ErrorSpanProcessorOptions) {
+  private constructor(
+    internals: ProviderInternals,
+    options: ErrorSpanProcessorOptions,
+    onFirstSpan: () => void,
+  ) {
     this.#internals = internals;
-    this.#front = frontOf([], options);
+    this.#onFirstSpan = onFirstSpan;
+    // Whoever joins also sees to the end of the process.
+    this.#front = frontOf([], options, { releasesBeforeExit: false });
     this.configure(options);
     this.#restoreDispatcher = internals.changeDispatcher((dispatcher) =>
       this.#takeOver(dispatcher),
@@ -75,16 +87,17 @@ export class JoinedProvider {
       : undefined;
   }
 
-  /** Exports what has ended. */
-  flush(endsOpenSpans = false): Promise<void> {
-    void this.#release(endsOpenSpans);
-    return finishAll(this.#internals.processors(), 'forceFlush');
+  /** Passes on all that waits. Gives a promise only if it has to go in parts. */
+  release(endsOpenSpans: boolean, atOnce = false): Promise<unknown> | undefined {
+    const rest = this.#front.release(endsOpenSpans, atOnce);
+    this.#isUnflushed = false;
+    return rest;
   }
 
   /** Ends the open spans, and shuts the provider's processors down. */
   shutdown(): Promise<void> {
     this.#isShutDown = true;
-    void this.#release(true);
+    void this.release(true);
     return finishAll(this.#internals.processors(), 'shutdown');
   }
 
@@ -97,9 +110,11 @@ export class JoinedProvider {
 
   #takeOver(dispatcher: object): () => void {
     const front = this.#front;
-    const undos = [
+    return allOf([
       override(dispatcher, 'onStart', () => (span: object, parentContext: Context) => {
         this.#followList();
+        if (this.#onFirstSpan) guarded('the first span', this.#onFirstSpan);
+        this.#onFirstSpan = undefined;
         front.onStart(span, parentContext);
       }),
       override(dispatcher, 'onEnding', () => (span: object) => front.onEnding(span)),
@@ -110,13 +125,10 @@ export class JoinedProvider {
       }),
       override(dispatcher, 'shutdown', (shutdown) => () => {
         this.#isShutDown = true;
-        const rest = this.#release(true);
+        const rest = this.release(true);
         return rest ? rest.then(() => shutdown.call(dispatcher)) : shutdown.call(dispatcher);
       }),
-    ];
-    return () => {
-      for (const undo of undos) undo();
-    };
+    ]);
   }
 
   /** SDK 1 can be given more processors later, and some vendors add to the list of the others. */
@@ -129,15 +141,9 @@ export class JoinedProvider {
   #releaseBefore(processor: SpanProcessor, method: 'forceFlush' | 'shutdown'): () => void {
     return override(processor, method, (finish) => (...args) => {
       // We flush it ourselves between the parts of a release, and it may flush itself after each span.
-      const rest = this.#front.isCalling ? undefined : this.#release(false);
+      const rest = this.#front.isCalling ? undefined : this.release(false);
       return rest ? rest.then(() => finish.apply(processor, args)) : finish.apply(processor, args);
     });
-  }
-
-  #release(endsOpenSpans: boolean): Promise<unknown> | undefined {
-    const rest = this.#front.release(endsOpenSpans);
-    this.#isUnflushed = false;
-    return rest;
   }
 }
 

@@ -1,6 +1,5 @@
 import { ROOT_CONTEXT } from '../../base/api.js';
 import { IS_OURS } from '../../base/between-copies.js';
-import { read } from '../../base/values.js';
 import { within } from '../../guard/contexts.js';
 
 interface ProcessEvents {
@@ -15,13 +14,8 @@ const atExit = /* @__PURE__ */ new Set<Alarm>();
 const processEvents = (): ProcessEvents | undefined =>
   (globalThis as { process?: ProcessEvents }).process;
 
-/** Whether a listener of `beforeExit` is that of the alarms of any loaded copy. */
-export function isAlarmListener(listener: unknown): boolean {
-  return read(listener, IS_OURS) === true;
-}
-
 function runAtExit(): void {
-  for (const alarm of [...atExit]) alarm.onExit();
+  for (const alarm of [...atExit]) alarm.onExit?.();
 }
 
 /** A timer that keeps no process alive, and says if the process is about to end before it rings. */
@@ -31,7 +25,7 @@ export class Alarm {
 
   constructor(
     readonly onRing: () => void,
-    readonly onExit: () => void,
+    readonly onExit?: () => void,
   ) {}
 
   /** Sets the timer, unless it runs already: in an outage, setting it anew each time would cost more. */
@@ -49,6 +43,7 @@ export class Alarm {
       const timer = within(ROOT_CONTEXT, (delay) => startTimer(ring, delay), millis);
       (timer as { unref?(): void }).unref?.();
     }
+    if (!this.onExit) return;
     if (atExit.size === 0)
       processEvents()?.on?.('beforeExit', Object.assign(runAtExit, { [IS_OURS]: true }));
     atExit.add(this);

@@ -33,7 +33,7 @@ export class WaitingRoom<T, G extends Group<T>> {
   readonly #alarm: Alarm;
 
   /** @param onExit - Called if the process is about to end while something waits. */
-  constructor(limits: WaitingLimits, leave: (item: T, group: G) => void, onExit: () => void) {
+  constructor(limits: WaitingLimits, leave: (item: T, group: G) => void, onExit?: () => void) {
     this.#limits = limits;
     this.#leave = leave;
     this.#alarm = new Alarm(() => this.#releaseDue(), onExit);

@@ -5,11 +5,10 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { FLAG, ONE_EVENT, programsFor, run } from './run.js';
+import { FLAG, ONE_EVENT, programsFor, REQUIRED, run } from './run.js';
 
 const folders = programsFor('launching');
 const VENDOR = ['--require', './vendors.cjs'];
-const REQUIRED = ['--require', 'otel-errors/register'];
 
 async function beside(vendor, ending) {
   const setUp = { env: { VENDOR: vendor }, ending };

@@ -3,11 +3,10 @@ import { cpSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { INSTALLS } from '../../../scripts/installs.mjs';
-import { FLAG, ONE_EVENT, programsFor, run } from './run.js';
+import { FLAG, ONE_EVENT, programsFor, REQUIRED, run } from './run.js';
 
 const folders = programsFor('owners');
 const NODE_SDK = ['--require', './node-sdk.cjs'];
-const REQUIRED = ['--require', 'otel-errors/register'];
 const OWNERS = {
   'the stock register module, through NODE_OPTIONS': {
     env: { NODE_OPTIONS: '--require ./stock-register.cjs' },
@@ -96,7 +95,7 @@ describe.concurrent('the rest of the set-up', () => {
           format,
         },
         ...{
-          external: ['@sentry/node'],
+          external: ['@sentry/node', 'piscina'],
           banner: { js: format === 'esm' ? banner : '' },
           logLevel: 'error',
         },

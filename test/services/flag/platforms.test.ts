@@ -8,7 +8,8 @@ import { copyInto, INSTALLS } from '../../../scripts/installs.mjs';
 import { serve } from '../../support/helpers.js';
 import { exceptionsIn } from '../support/query.js';
 import { freePorts } from '../support/start-jaeger.js';
-import { FLAG, startReceiver } from './run.js';
+import { startReceiver } from './receiver.js';
+import { FLAG } from './run.js';
 
 const messagesIn = (spans) =>
   exceptionsIn(spans).map(({ attributes }) => attributes['exception.message']);

@@ -2,12 +2,11 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, vi } from 'vitest';
 
-const plainValue = ({ arrayValue, intValue, ...other }) =>
-  arrayValue
-    ? arrayValue.values.map(plainValue)
-    : intValue
-      ? Number(intValue)
-      : Object.values(other)[0];
+const plainValue = ({ arrayValue, kvlistValue, intValue, ...other } = {}) => {
+  if (arrayValue) return arrayValue.values.map(plainValue);
+  if (kvlistValue) return plain(kvlistValue.values);
+  return intValue ? Number(intValue) : (intValue ?? Object.values(other)[0]);
+};
 const plain = (attributes = []) =>
   Object.fromEntries(attributes.map(({ key, value }) => [key, plainValue(value)]));
 
@@ -35,6 +34,13 @@ export function spansOf({ resourceSpans }) {
       })),
     ),
   );
+}
+
+/** The log records of an OTLP message in JSON, with a plain body and attributes. */
+export function logsOf({ resourceLogs }) {
+  return resourceLogs
+    .flatMap(({ scopeLogs }) => scopeLogs.flatMap(({ logRecords }) => logRecords))
+    .map((log) => ({ ...log, body: plainValue(log.body), attributes: plain(log.attributes) }));
 }
 
 /** The spans of a trace, once Jaeger has at least `count` of them. */

@@ -4,3 +4,5 @@ const { NodeSDK } = require('@opentelemetry/sdk-node');
 
 globalThis.sdk = new NodeSDK({ instrumentations: [] });
 globalThis.sdk.start();
+const logs = require('@opentelemetry/api').logs ?? require('@opentelemetry/api-logs').logs;
+globalThis.logger = logs.getLogger('app');

@@ -1,4 +1,4 @@
-import { isObject, read } from '../base/values.js';
+import { isObject, read } from '../../base/values.js';
 
 /** Stops what was begun for a value, if anything was. */
 export type Stop = (() => void) | undefined;

@@ -1,6 +1,6 @@
-import { ROOT_CONTEXT } from '../base/api.js';
-import { within } from '../guard/contexts.js';
-import { warnThrown } from '../guard/diagnostics.js';
+import { ROOT_CONTEXT } from '../../base/api.js';
+import { within } from '../../guard/contexts.js';
+import { warnThrown } from '../../guard/diagnostics.js';
 
 /** How long the end of a process waits for the exporter, unless the user says otherwise. */
 export const DEFAULT_TIMEOUT = 5000;

@@ -48,7 +48,7 @@ export { configure } from './guard/configure.js';
 export { redact } from './redact/snapshot.js';
 export { type RecordOptions, record, recordAndWrap } from './trace/record.js';
 export { withSpan } from './trace/with-span.js';
-export type { Caller } from './tree/stack-text.js';
+export type { Caller } from './tree/frame-text.js';
 export { deserialize } from './wire/deserialize.js';
 export type { SerializedError } from './wire/format.js';
 export { serialize } from './wire/serialize.js';

@@ -30,6 +30,12 @@ export const ATTR_HTTP_STATUS_CODE = 'http.status_code';
 export const ATTR_HTTP_ROUTE = 'http.route';
 /** A whole URL. */
 export const ATTR_URL_FULL = 'url.full';
+/** The older name of a whole URL. */
+export const ATTR_HTTP_URL = 'http.url';
+/** The path of a URL. */
+export const ATTR_URL_PATH = 'url.path';
+/** The older name of that path, with its query. */
+export const ATTR_HTTP_TARGET = 'http.target';
 /** The query of a URL, without its `?`. */
 export const ATTR_URL_QUERY = 'url.query';
 /** The kind of database. */

@@ -41,6 +41,13 @@ export class LinkedList<T> {
     this.#size--;
   }
 
+  /** Takes the oldest item out, and gives it. */
+  shift(): T | undefined {
+    const node = this.#oldest;
+    if (node) this.delete(node);
+    return node?.item;
+  }
+
   /** The items, oldest first. */
   toArray(): T[] {
     const items: T[] = [];

@@ -1,3 +1,4 @@
+import { detached } from './detached.js';
 import { type Hooks, haveSameRules, settings } from './settings.js';
 
 const MAX_ENTRIES = 2048;
@@ -21,8 +22,9 @@ export function memoized<T>(judge: (text: string) => T, maxLength = 256): (text:
     under = now;
     let result = results.get(text);
     if (result === undefined) {
-      result = judge(text);
-      results.set(text, result);
+      const own = detached(text);
+      result = judge(own);
+      results.set(own, result);
       characters += text.length;
     }
     return result;

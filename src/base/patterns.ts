@@ -1,7 +1,13 @@
-/** A row of a table of patterns. A pattern takes time linear in the text. */
+/** A row of a table of patterns. `npm run check:patterns` holds each to linear time. */
 export interface Rule {
   readonly name: string;
   readonly pattern: RegExp;
+}
+
+/** A rule that is tried only on a text with one of its clues. */
+export interface RuleWithClues extends Rule {
+  /** Plain texts, of which each text that the rule changes holds one. Case does not count, and `0` is any digit. */
+  readonly clues: readonly string[];
 }
 
 /** The source of a pattern that matches where any of these does. */

@@ -69,7 +69,7 @@ export function commandOf(args: string[]): Command | string {
   if (!/^[1-9]\d{0,8}$/.test(limit)) refuse('--limit', 'a whole number above 0', limit);
   if (service.includes('')) refuse('--service', "a service's name", '');
 
-  const links = url.origin + url.pathname.replace(/\/+$/, '');
+  const links = url.origin + url.pathname.replace(/(?<!\/)\/+$/, '');
   const services = [...new Set(service)];
   const flags = [
     ...(values.jaeger ? ['--jaeger', links] : []),

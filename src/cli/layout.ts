@@ -8,13 +8,17 @@ const MAX_TEXT = 300;
 const INDENT = 7;
 const LABEL = 12;
 
-/** A text in lines that fit after `indent` columns. A link or a command stays whole, to be copied. */
+/** A text in lines that fit after `indent` columns. A long word, such as a link or a path, stays whole. */
 export function wrapped(text: string, indent: number): string[] {
   const room = COLUMNS - indent;
-  const pieces = printable(text).match(
-    new RegExp(`https?://\\S{${room - 8},}|\\S.{0,${room - 1}}(?= |$)|\\S{1,${room}}`, 'gu'),
-  );
-  return (pieces ?? ['']).map((line) => line.trimEnd());
+  const lines = [''];
+  for (const [index, word] of printable(text).trim().split(' ').entries()) {
+    const line = lines.at(-1) as string;
+    if (index === 0 || line.length + 1 + word.length <= room)
+      lines[lines.length - 1] = index === 0 ? word : `${line} ${word}`;
+    else if (word) lines.push(word);
+  }
+  return lines.map((line) => line.trimEnd());
 }
 
 /** A paragraph. */

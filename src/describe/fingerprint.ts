@@ -8,11 +8,10 @@ import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree
 import { detailsAt } from './details.js';
 import { codeAt, fieldsAt, ownTypeAt } from './identity.js';
 import { wholeMessageAt } from './messages.js';
-import { templateOf } from './template.js';
+import { MESSAGE_READ, templateOf } from './template.js';
 
 // These are not settings, so that every process computes the same fingerprint.
 const ERRORS_SAMPLED = 32;
-const MESSAGE_READ = 512;
 const MESSAGE_USED = 200;
 
 const knownHash = /* @__PURE__ */ memoized(hash);

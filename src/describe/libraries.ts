@@ -16,7 +16,7 @@ import {
   ATTR_URL_FULL,
 } from '../base/attribute-names.js';
 import { nameOf, read, readText } from '../base/values.js';
-import { REDACTED } from '../redact/redact.js';
+import { REDACTED } from '../redact/mark.js';
 import { driverMessageOf } from '../tree/links.js';
 
 /** Any error, whose fields are yet to be checked. */
@@ -55,7 +55,7 @@ export const LIBRARIES: readonly Library[] = [
       [ATTR_URL_FULL]: (error) => withoutQuery(read(error.options, 'url')),
       [ATTR_HTTP_RESPONSE_STATUS_CODE]: 'response.statusCode',
     },
-    message: (_, own) => own.replace(/(:\/\/[^\s?]{1,2048})\?\S*/, '$1'),
+    message: (_, own) => own.replace(/:\/\/\S+/, (url) => url.split('?', 1).join()),
   },
   // AWS SDK
   {

@@ -1,5 +1,6 @@
 // People put fingerprints in alerts. A change here must leave alone the template of any message
-// that is grouped rightly already.
+// that is grouped rightly already. Its patterns may take more than linear time, since they see only the
+// start of a message.
 import { memoized } from '../base/memo.js';
 import { either, matchAt } from '../base/patterns.js';
 
@@ -60,8 +61,11 @@ const RUN_OF_BLANKS =
 const DIRECTORIES =
   /(?<=['"])(?:file:|[A-Za-z]:)?[\\/][^'"\n]*[\\/](?=[^\\/#])|(?<!\S)(?:file:|[A-Za-z]:)?[\\/]\S*[\\/](?=[^\s\\/#])/g;
 
-let wordsWithDigits: RegExp | undefined;
-let allParts: RegExp | undefined;
+const WORDS_WITH_DIGITS = /* @__PURE__ */ atWords('[\\w-]+', '(?=[\\w-]*\\d)');
+const ALL_PARTS = /* @__PURE__ */ atWords(/* @__PURE__ */ either(VARYING));
+
+/** How much of a message is read. It is no setting, so that every process computes the same fingerprint. */
+export const MESSAGE_READ = 512;
 
 /**
  * A message without what differs between occurrences and machines.
@@ -70,13 +74,12 @@ let allParts: RegExp | undefined;
  */
 export function templateOf(message: string, status: number | '' = ''): string {
   // With a zero for each word that has a digit, most messages of one fault are the same already.
-  wordsWithDigits ??= atWords('[\\w-]+', '(?=[\\w-]*\\d)');
-  return withoutVaryingParts(blanked(message, wordsWithDigits, '0', `${status}`));
+  const start = message.slice(0, MESSAGE_READ);
+  return withoutVaryingParts(blanked(start, WORDS_WITH_DIGITS, '0', `${status}`));
 }
 
 const withoutVaryingParts = /* @__PURE__ */ memoized((message) => {
-  allParts ??= atWords(either(VARYING));
-  return blanked(message, allParts, BLANK)
+  return blanked(message, ALL_PARTS, BLANK)
     .replace(UNIT, (_, size) => `${BLANK} ${size ? 'bytes' : 'ms'}`)
     .replace(RUN_OF_BLANKS, (run) => (run.startsWith(' ') ? '' : '#'))
     .replace(DIRECTORIES, '');

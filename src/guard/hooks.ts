@@ -1,7 +1,7 @@
 // The user's settings in the form in which the library calls them.
 import type { Hooks, Settings } from '../base/settings.js';
 import { quietly } from '../base/values.js';
-import { REDACTED } from '../redact/redact.js';
+import { REDACTED } from '../redact/mark.js';
 import { UNSAFE_EDGE } from '../redact/text.js';
 import { guarded, warn } from './diagnostics.js';
 

@@ -4,8 +4,8 @@
 import { read, readText } from '../base/values.js';
 import { libraryOf } from '../describe/details.js';
 import { type Disclosure, httpStatusOf } from '../describe/problem.js';
+import { parseFrame } from '../tree/frame-text.js';
 import { framesOf } from '../tree/frames.js';
-import { parseFrame } from '../tree/stack-text.js';
 
 /** What a handler knows of its framework and its request. */
 export interface StatusRules {
@@ -55,5 +55,6 @@ function packageOf(error: unknown): string {
       .text.split('\n', 4)
       .map(parseFrame)
       .find((frame) => frame)?.file ?? '';
-  return /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file.replaceAll('\\', '/'))?.[1] ?? '';
+  const [, ...within] = file.replaceAll('\\', '/').split('node_modules/');
+  return /^(?:@[^/]+\/)?[^/]+/.exec(within.at(-1) ?? '')?.[0] ?? '';
 }

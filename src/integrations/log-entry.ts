@@ -7,7 +7,7 @@ import { movedAside } from '../describe/properties.js';
 import { stackTraceOf } from '../describe/stack-trace.js';
 import { printable } from '../describe/terminal.js';
 import { describeHere } from '../describe/views.js';
-import { REDACTED } from '../redact/redact.js';
+import { REDACTED } from '../redact/mark.js';
 import { entriesOf, snapshotEntries } from '../redact/snapshot.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, textOf } from '../tree/message.js';

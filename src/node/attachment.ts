@@ -1,4 +1,5 @@
 import { isMainThread } from 'node:worker_threads';
+import { setBounded } from '../base/bounded.js';
 import { allOf } from '../base/override.js';
 import { addLayer } from '../base/settings.js';
 import { hooksFor } from '../guard/hooks.js';
@@ -7,6 +8,7 @@ import { vendorOf } from '../sdk/joining/provider-internals.js';
 import type { ErrorSpanProcessorOptions } from '../sdk/options.js';
 import { watchForFlag } from './ending/process-watch.js';
 import { readEnvironment } from './environment.js';
+import { joinLoggerProvider } from './log-records.js';
 import { isSdkDisabled, notice } from './notice.js';
 import { checkApiVersions } from './providers/api-versions.js';
 import { followProviders } from './providers/registered.js';
@@ -41,6 +43,7 @@ class Attachment {
   readonly #environment = readEnvironment();
   /** One that has been replaced stays joined, since the tracers that it gave out are still in use. */
   readonly #joined = new Map<object, JoinedProvider>();
+  readonly #joinedLogs = new Map<object, (() => void) | undefined>();
   readonly #undos: (() => void)[];
   #options: ErrorSpanProcessorOptions = {};
   /** With no SDK, the end of the process is left alone. */
@@ -55,9 +58,11 @@ class Attachment {
       stopMissing,
       addLayer({ from: 'environment', values: hooksFor(settings), limits: {} }),
       followProviders((signal, provider) => {
-        if (signal !== 'traces' || this.#joined.has(provider)) return;
-        stopMissing();
-        this.#join(provider);
+        if (signal === 'logs') this.#joinLogs(provider);
+        else if (!this.#joined.has(provider)) {
+          stopMissing();
+          this.#join(provider);
+        }
       }),
     ];
   }
@@ -77,7 +82,17 @@ class Attachment {
     // What waits is still to be redacted by the keys of the environment.
     for (const sdk of this.#joined.values()) sdk.leave();
     this.#watch?.stop();
-    allOf(this.#undos)();
+    allOf([...this.#joinedLogs.values(), ...this.#undos])();
+  }
+
+  #joinLogs(provider: object): void {
+    if (this.#joinedLogs.has(provider)) return;
+    const leave = joinLoggerProvider(provider);
+    setBounded(this.#joinedLogs, provider, leave, MAX_PROVIDERS);
+    if (!leave)
+      notice(
+        'the registered logger provider is of no SDK that it knows, so log records are not redacted.',
+      );
   }
 
   #join(provider: object): void {

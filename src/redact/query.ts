@@ -2,32 +2,40 @@
 
 import { memoized } from '../base/memo.js';
 import { matchAt } from '../base/patterns.js';
-import { mayHoldSecret } from './quick-test.js';
-import { REDACTED, redactSecrets } from './redact.js';
+import { REDACTED } from './mark.js';
+import { redactSecrets, rulesFor } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
 import { dialectsOf, isSql, replaced, withoutSecretLiterals } from './sql.js';
 import { secretValuesIn } from './sql-secrets.js';
-import { tokensOf } from './sql-tokens.js';
+import { type TokenKind, Tokens } from './sql-tokens.js';
 
 /** An ORM's queries are long, and few. */
 const MAX_REMEMBERED = 8192;
 /** The `*` with which the GraphQL instrumentation masks a value, or a GraphQL variable or type. */
 const MASK_OR_VARIABLE =
   /"?\*+"?(?![^\s,)}])|\$[A-Za-z_]\w*(?![^\s,)}])|(?:String|ID|Int|Boolean|[A-Z]\w*Input)\b/y;
-const GRAPHQL_VARIABLE = /(?<!\w)(\w{1,128})\s*:\s*\[?\s*\$(\w+)/g;
+const GRAPHQL_VARIABLE = /(?<!\w)(\w{1,128})\s{0,8}:[\s[]{0,64}\$(\w+)/g;
+const HOLD_TEXT: ReadonlySet<TokenKind> = /* @__PURE__ */ new Set([
+  'string',
+  'quoted',
+  'number',
+  'comment',
+]);
 const REDIS_SCRIPT = /^(?:eval|evalsha|fcall)(?:_ro)? /i;
 const REDIS_PASSWORD = /^(?:auth2?|requirepass|masterauth)$/i;
 
 /** A query in SQL, GraphQL or JSON, without its literal secrets. */
 export const redactQuery: (query: string) => string = /* @__PURE__ */ memoized((query) => {
-  if (!mayHoldSecret(query)) return query;
+  if (rulesFor(query) === 0) return query;
   if (!isSql(query))
-    return redactSecrets(query, ({ text, start }) => !!matchAt(MASK_OR_VARIABLE, text, start));
+    return redactSecrets(query, {
+      isHarmless: ({ text, start }) => !!matchAt(MASK_OR_VARIABLE, text, start),
+    });
   // Within a literal or a comment, as in `'?token=abc'`, the rules for any text apply.
   return dialectsOf(query).reduce(
     (sql, dialect) =>
-      replaced(sql, tokensOf(sql, dialect), ({ kind, text }) =>
-        /^(string|quoted|number|comment)$/.test(kind) ? redactSecrets(text) : text,
+      replaced(sql, new Tokens(sql, dialect), ({ kind, text }) =>
+        HOLD_TEXT.has(kind) ? redactSecrets(text) : text,
       ),
     withoutSecretLiterals(query, REDACTED),
   );
@@ -46,7 +54,7 @@ export const secretParametersOf: (query: string) => ReadonlySet<string> = /* @__
       );
     }
     const secrets = new Set(secretValuesIn(query, 'standard').map(({ start }) => start));
-    const placeholders = [...tokensOf(query, 'standard')].filter(
+    const placeholders = [...new Tokens(query, 'standard')].filter(
       ({ kind }) => kind === 'placeholder',
     );
     const keys = placeholders.flatMap(({ text, start }, at) => {

@@ -1,46 +1,77 @@
+// Redacts one text: a cheap test finds the rules that may apply, and only those are run.
+
 import { memoized } from '../base/memo.js';
-import { either, matchAt } from '../base/patterns.js';
+import { either } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
+import { bitOf, Clues } from './clues.js';
+import { isJson, redactJson } from './json.js';
+import { REDACTED } from './mark.js';
+import { redactFlags, redactPairs, SECRET_PARAMETER } from './pairs.js';
 import { TEXT_RULES, type TextRule, TOKEN_FORMATS } from './secret-formats.js';
-import { isSecretKey } from './secret-keys.js';
-import { type Pair, secretIn } from './secret-values.js';
+import { SECRET_KEYS } from './secret-keys.js';
+import type { Pair } from './secret-values.js';
 import { startOfQuery, withoutSecretLiterals } from './sql.js';
 import { USER_DATA } from './user-data.js';
 
-/** What stands in for a secret. */
-export const REDACTED = '[REDACTED]';
+/** What a caller may know of a text. */
+export interface Surroundings {
+  /** Spares some values of secret keys, where the caller knows the text's language. */
+  readonly isHarmless?: (pair: Pair) => boolean;
+  /** The key of the attribute that holds the text. */
+  readonly key?: string;
+  /** How many JSON documents the text stands within. */
+  readonly depth?: number;
+}
 
-const SEPARATOR = /(:?=>?|:|%3[AD])([ \t]{0,4})/g;
-/** Looks back from a separator: the key with the word before it, and a closing quote. */
-const KEY_BEFORE =
-  /(?<=((?:[A-Za-z]{2,12} )?[\w.%[\]-]{1,128})(?: provided)?(\\{0,3}["'`])?[ \t]{0,4})/y;
-const FLAG_OR_ELEMENT =
-  /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
+/** No token begins with a plain word, and most words are plain. All of the word goes. */
+const TOKEN: TextRule = {
+  name: 'Token',
+  clues: /* @__PURE__ */ TOKEN_FORMATS.flatMap(({ clues }) => clues),
+  pattern: /* @__PURE__ */ new RegExp(
+    `(?<![\\w-])(?![a-z]{0,16}(?![\\w.~-]))(?:${either(TOKEN_FORMATS.map(({ pattern }) => pattern))})(?:[\\w.-]|[=+~](?=[\\w=]))*`,
+  ),
+};
+const FORMATS: readonly TextRule[] = /* @__PURE__ */ [...USER_DATA, ...TEXT_RULES, TOKEN].map(
+  (rule) => ({ ...rule, pattern: new RegExp(rule.pattern, 'g') }),
+);
+/** A query may name a password with `IDENTIFIED`, and JSON may hide any letter in an escape. */
+const KEY_CLUES = /* @__PURE__ */ [...SECRET_KEYS, SECRET_PARAMETER]
+  .flatMap(({ clues }) => clues)
+  .concat('identified', '\\u00');
+const KEY_BIT = /* @__PURE__ */ bitOf(FORMATS.length);
+/** In place of what the cheap test finds, this has every rule run. */
+export const ALL_RULES = -1;
 /** With one of these, the words and the text after them may together read as a query. */
 const WORD_OF_A_QUERY = /\b(?:into|set|from|select|update|with)\b/i;
-/** Names that are secret only in a URL's query. */
-export const SECRET_PARAMETER = /^(key|code|sig|.*signature)$/i;
+/** How much of what stands before a match a rule is shown. */
+const CHARACTERS_BEFORE = 72;
+const MAX_JSON_DEPTH = 4;
 
-const namesASecret = /* @__PURE__ */ memoized((name) => {
-  const [written = '', word] = name.split(' ').reverse();
-  // As in `user%5Bpassword%5D`, and in a URL that is itself a parameter: `%2Fa%3Ftoken`.
-  const key = written.replace(/.*%(3F|26)|%[\dA-F]{2}/gi, '_');
-  // `API key` is one name, but in `token refresh: ` the secret's name is only the first word.
-  return isSecretKey(key) || (!!word && !isSecretKey(word) && isSecretKey(`${word} ${key}`));
-});
+let clues: Clues | undefined;
 
-/** The rules as they are run. They are compiled at first use, so that importing costs nothing. */
-let formats: readonly TextRule[] | undefined;
-let anyFormat: RegExp | undefined;
+/** The bits of the rules that may change a text. Most texts have none. */
+export function rulesFor(text: string): number {
+  clues ??= new Clues([...FORMATS.map((rule) => rule.clues), KEY_CLUES]);
+  // The user's own keys have no clues.
+  return clues.in(text) | (settings().redactKeys ? KEY_BIT : 0);
+}
 
-/**
- * Replaces the secrets that can be recognised in a text. Takes time linear in its length.
- *
- * @param isHarmless - Spares some values of secret keys, where the caller knows the text's language.
- */
-export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean): string {
+/** Replaces the secrets that can be recognised in a text. Takes time linear in its length. */
+export function redactSecrets(text: string, around?: Surroundings): string {
+  const rules = rulesFor(text);
+  return rules === 0 ? text : redactByRules(text, rules, around);
+}
+
+/** The same, by the rules of these bits. */
+export function redactByRules(text: string, rules: number, around: Surroundings = {}): string {
+  const { isHarmless, key = '', depth = 0 } = around;
   try {
-    const rest = mayHoldFormat(text) ? redactFormats(text) : text;
+    if (depth < MAX_JSON_DEPTH && isJson(text))
+      return redactJson(text, key, (inner) =>
+        redactSecrets(inner, { ...around, depth: depth + 1 }),
+      );
+    const rest = redactFormats(text, rules);
+    if (!(rules & KEY_BIT)) return rest;
     const query = startOfQuery(rest);
     const withoutLiterals = query >= 0 ? withoutSecretLiterals(rest, REDACTED, query) : rest;
     return redactPairs(redactFlags(withoutLiterals), isHarmless);
@@ -50,11 +81,6 @@ export function redactSecrets(text: string, isHarmless?: (pair: Pair) => boolean
   }
 }
 
-function mayHoldFormat(text: string): boolean {
-  anyFormat ??= new RegExp(either(compile().map(({ clue, pattern }) => clue ?? pattern)));
-  return anyFormat.test(text);
-}
-
 /**
  * Whether `words: ` can be put before a text without making a secret, as `password: ` would. The
  * text must not start with a dash, which the space would turn into a flag.
@@ -62,70 +88,23 @@ function mayHoldFormat(text: string): boolean {
 export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memoized((words) => {
   // This closes an element that the words have opened.
   const probe = `${words}: a1</`;
-  return !mayHoldFormat(probe) && !WORD_OF_A_QUERY.test(words) && redactSecrets(probe) === probe;
+  const mayBeginFormat = (rulesFor(probe) & ~KEY_BIT) !== 0;
+  return !mayBeginFormat && !WORD_OF_A_QUERY.test(words) && redactSecrets(probe) === probe;
 });
 
-function redactFormats(text: string): string {
-  formats ??= compile();
-  return formats.reduce(
-    (rest, { pattern, confirm, rewrite }) =>
-      rest.replace(pattern, (match, kept: unknown) => {
-        if (confirm?.(match) === false) return match;
-        if (rewrite) return rewrite(match, kept);
-        return typeof kept === 'string' ? kept + REDACTED : REDACTED;
-      }),
-    text,
-  );
+function redactFormats(text: string, rules: number): string {
+  let rest = text;
+  for (const [index, rule] of FORMATS.entries())
+    if (rules & bitOf(index)) rest = redactFormat(rest, rule);
+  return rest;
 }
 
-function compile(): TextRule[] {
-  const tokens = either(TOKEN_FORMATS.map(({ pattern }) => pattern));
-  // No token begins with a plain word, and most words are plain.
-  const start = '(?<![\\w-])(?![a-z]{0,16}(?![\\w.~-]))';
-  const word = new RegExp(`${start}(?:${tokens})(?:[\\w.-]|[=+~](?=[\\w=]))*`);
-  return [...USER_DATA, ...TEXT_RULES, { name: 'Token', pattern: word }].map((rule) => ({
-    ...rule,
-    pattern: new RegExp(rule.pattern, 'g'),
-  }));
-}
-
-/** Handles `--key value` and `<key>value</key>`. */
-function redactFlags(text: string): string {
-  if (!text.includes('--') && !text.includes('<')) return text;
-  return text.replace(FLAG_OR_ELEMENT, (whole, flag?: string, element?: string) => {
-    const opening = flag ?? element ?? '';
-    return isSecretKey(opening.split(' ', 1).join()) ? opening + REDACTED : whole;
+function redactFormat(text: string, { pattern, confirm, rewrite }: TextRule): string {
+  return text.replace(pattern, (match, ...rest: unknown[]) => {
+    const [kept, at] = [rest[0], rest.at(-2) as number];
+    if (confirm?.(match, text.slice(Math.max(0, at - CHARACTERS_BEFORE), at)) === false)
+      return match;
+    if (rewrite) return rewrite(match, kept);
+    return typeof kept === 'string' ? kept + REDACTED : REDACTED;
   });
-}
-
-/** Handles `key=value`, `key: value` and `"key":"value"`. */
-function redactPairs(text: string, isHarmless?: (pair: Pair) => boolean): string {
-  let result = '';
-  let copied = 0;
-  for (
-    let from = 0, found = matchAt(SEPARATOR, text, 0);
-    found;
-    found = matchAt(SEPARATOR, text, from)
-  ) {
-    from = found.index + found[0].length;
-    const pair = secretPairAt(text, found);
-    const [start, end] = (pair && !isHarmless?.(pair) && secretIn(pair)) || [from, from];
-    if (end === start) continue;
-    result += text.slice(copied, start) + REDACTED;
-    copied = from = end;
-  }
-  return copied ? result + text.slice(copied) : text;
-}
-
-function secretPairAt(text: string, found: RegExpExecArray): Pair | undefined {
-  const [whole, separator, space] = found;
-  const [, name, quote] = matchAt(KEY_BEFORE, text, found.index) ?? [];
-  if (!name) return undefined;
-  const key = name.slice(name.indexOf(' ') + 1);
-  const inQuery = separator === '=' && /[?&]/.test(text.charAt(found.index - key.length - 1));
-  const isSecretParameter = inQuery && SECRET_PARAMETER.test(key) && !settings().keepKeys?.(key);
-  if (!namesASecret(name) && !isSecretParameter) return undefined;
-  const isLabel = separator === ':' && !quote;
-  const form = inQuery ? 'query' : !isLabel ? 'assignment' : space ? 'label' : 'tight';
-  return { text, key, start: found.index + whole.length, form };
 }

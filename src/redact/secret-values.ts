@@ -1,11 +1,15 @@
 // Where the value after a secret key ends, and when it is no value at all. Half a redaction looks
 // safe, so a rule here takes too much rather than too little. Each rule has examples in the tests.
 import { matchAt, type Rule } from '../base/patterns.js';
+import { REDACTED } from './mark.js';
+import { isSecretUnder } from './secret-keys.js';
 
 /** A secret key in a text, and what follows it. */
 export interface Pair {
   readonly text: string;
   readonly key: string;
+  /** The quote that closes the key, with its backslashes. */
+  readonly quote: string | undefined;
   /** Where the value starts. */
   readonly start: number;
   /** How it is written: `?key=value`, `key=value` or `"key":value`, `key: value`, `key:value`. */
@@ -16,16 +20,39 @@ export interface Pair {
 interface ValueRule extends Rule {
   readonly form?: Pair['form'];
   readonly key?: RegExp;
+  /** A further check that a pattern cannot make. */
+  readonly confirm?: (match: RegExpExecArray, key: string) => boolean;
 }
 
 const WORDS_OF_A_SENTENCE =
   '(?:is|are|was|be|has|not|no|too|must|should|can|cannot|could|does|for|of|to|at|in|on|or|and|from|with|the|an?|required|expected|invalid|missing|failed|refused|rejected|denied|timed|error|failure|ECONN[A-Z]+|ETIMEDOUT|ENOTFOUND)\\b';
 const PASSWORD = /pass|pwd|mnemonic|phrase/i;
-const NOT_A_CODE = /^(?!.*(pass\w*|pwd|pin|otp|cv[vc]|code)$)/i;
+const NOT_A_PASSWORD = /^(?!.{0,128}(pass|pwd|mnemonic|phrase))/i;
+const NOT_A_CODE = /^(?!.{0,128}(pass\w{0,128}|pwd|pin|otp|cv[vc]|code)$)/i;
 
 /** What only looks like a value. After `refresh token: `, a wrapped message gives the cause. */
 export const NOT_VALUES: readonly ValueRule[] = [
   { name: 'Placeholder', pattern: /(?:\$\d{1,5}|\?|"\?"|'\?')(?![^\s,;)}\]])/y },
+  { name: 'Nothing', pattern: /(?:null|undefined|true|false)(?![^\s,;&)}\]])/y },
+  {
+    name: 'Column',
+    form: 'assignment',
+    pattern: /(?<= = )["`]?\w{1,64}["`]?\.["`]?(\w{1,64})["`]?(?![^\s,;)])/y,
+    confirm: ([, column = ''], key) =>
+      column === 'id' || key.toLowerCase().endsWith(column.toLowerCase()),
+  },
+  {
+    name: 'Code of a country or a status',
+    form: 'query',
+    key: /^code$/i,
+    pattern: /(?:[A-Za-z]{2,3}(?:[-_][A-Z]{2})?|[1-5]\d\d)(?![^\s&#"'])/y,
+  },
+  {
+    name: 'Key of a cache',
+    form: 'tight',
+    key: NOT_A_PASSWORD,
+    pattern: /[a-z_-]{1,16}(?::(?:[a-z_-]{1,16}|\d{1,5})){0,4}:\d{1,12}(?![^\s,"'])/y,
+  },
   { name: 'Line or port', form: 'tight', key: NOT_A_CODE, pattern: /\d{1,5}\b|\/\//y },
   {
     name: 'Error code or type',
@@ -58,7 +85,7 @@ export const NOT_VALUES: readonly ValueRule[] = [
   {
     name: 'Sentence',
     form: 'label',
-    key: /^(?!.*(pass|pwd|mnemonic|phrase))/i,
+    key: NOT_A_PASSWORD,
     pattern:
       /(?![Bb]asic|[Tt]oken |[Bb]earer|Digest|Bot )[A-Za-z][a-z]{0,13}[:,]? (?:[A-Za-z][a-z]{0,13}|E[A-Z]+|\d{1,3})(?![\w=+/-])/y,
   },
@@ -104,25 +131,38 @@ const OPENING_QUOTE = /b?\\{0,3}["'`]/y;
 /** Node prints a class's name before the brackets, as in `Uint8Array(2) [ 1, 2 ]`. */
 const OPENING_BRACKET = /(?:[A-Z]\w{0,30}(?:\(\d+\))? (?=[[{] ))?[[{]/y;
 
-/** Where the secret of a pair starts and ends. Nothing, if what follows the key is no secret. */
-export function secretIn(pair: Pair): [start: number, end: number] | undefined {
-  const { text, start } = pair;
+const JSON_NUMBER = /-?\d{1,32}(?:\.\d{1,32})?(?![^\s,}\]])/y;
+
+/** Where a secret starts and ends, and whether the mark in its place needs the quotes of the key. */
+export type Secret = [start: number, end: number, needsQuotes?: boolean];
+
+/** The secret of a pair. Nothing, if what follows the key is none. */
+export function secretIn(pair: Pair): Secret | undefined {
+  const { text, key, start } = pair;
   if (endByRules(NOT_VALUES, pair) !== undefined) return undefined;
   const quote = matchAt(OPENING_QUOTE, text, start)?.[0];
   if (quote) {
     const inside = start + quote.length;
     return [inside, endOfQuoted(text, inside, quote.replace('b', ''))];
   }
+  // JSON that stands within a message stays JSON too.
+  const isJson = pair.quote?.endsWith('"') === true && text.slice(start - 5, start).includes(':');
+  const number = isJson && matchAt(JSON_NUMBER, text, start)?.[0];
+  if (number)
+    return isSecretUnder(key, Number(number)) ? [start, start + number.length, true] : undefined;
+  if (text.startsWith(REDACTED, start) && !/\w/.test(text.charAt(start + REDACTED.length)))
+    return undefined;
   const closed = matchAt(OPENING_BRACKET, text, start) ? endOfBrackets(text, start) : start;
   // A password may merely begin with a bracketed part, as in `{noop}hunter2`.
-  if (closed > start && !/\w/.test(text.charAt(closed))) return [start, closed];
+  if (closed > start && !/\w/.test(text.charAt(closed))) return [start, closed, isJson];
   return [start, endByRules(VALUES, { ...pair, start: closed }) ?? closed];
 }
 
 function endByRules(rules: readonly ValueRule[], pair: Pair): number | undefined {
-  for (const { form = pair.form, key, pattern } of rules) {
+  for (const { form = pair.form, key, pattern, confirm } of rules) {
     const applies = form === pair.form && (!key || key.test(pair.key));
-    if (applies && matchAt(pattern, pair.text, pair.start)) return pattern.lastIndex;
+    const match = applies && matchAt(pattern, pair.text, pair.start);
+    if (match && confirm?.(match, pair.key) !== false) return pattern.lastIndex;
   }
   return undefined;
 }
@@ -140,7 +180,9 @@ function endOfBrackets(text: string, start: number): number {
   let open = 0;
   for (let at = start; at < text.length; at++) {
     const char = text.charAt(at);
-    if (char === '"' || char === "'") at = endOfQuoted(text, at + 1, char);
+    // In JSON within a string, each quote has backslashes before it.
+    const quote = char !== 'b' && char !== '`' && matchAt(OPENING_QUOTE, text, at)?.[0];
+    if (quote) at = endOfQuoted(text, at + quote.length, quote) + quote.length - 1;
     else if (char === '[' || char === '{') open++;
     else if ((char === ']' || char === '}') && --open === 0) return at + 1;
   }

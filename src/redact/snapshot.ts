@@ -8,9 +8,9 @@ import {
   tagOf,
   typeNameOf,
 } from '../base/values.js';
-import { redactIfSuspect } from './quick-test.js';
-import { REDACTED } from './redact.js';
-import { isSecretKey } from './secret-keys.js';
+import { REDACTED } from './mark.js';
+import { redactSecrets } from './redact.js';
+import { isIdUnder, isSecretKey, isSecretUnder } from './secret-keys.js';
 import { clean, cleanName, cut, scrubbed } from './text.js';
 
 /** Plain JSON data. */
@@ -71,7 +71,7 @@ export function snapshotEntries(
     const key = typeof rawKey === 'string' ? rawKey : preview(rawKey, parents);
     if (key === 'name' || key === 'key') pairName = value;
     const secret =
-      isSecretKey(key) ||
+      isSecretUnder(key, value) ||
       (key.length <= 4 && /^keys?$/i.test(key) && isSecretKey(`${parentKey}.${key}`)) ||
       (key === 'value' && namesSecret(pairName));
     const left = budget.left;
@@ -92,7 +92,7 @@ export function snapshotEntries(
  * `scrub`. Nothing is cut. This runs in `catch` blocks, so any other value gives a short preview.
  */
 export function redact(text: string): string {
-  return typeof text === 'string' ? scrubbed(redactIfSuspect(text)) : preview(text);
+  return typeof text === 'string' ? scrubbed(redactSecrets(text)) : preview(text);
 }
 
 /** Any value as short, redacted text. */
@@ -122,6 +122,7 @@ function snapshot(value: unknown, budget: Budget, parents: readonly unknown[], k
   if (value === null || value === undefined) return null;
   try {
     const text = textOf(value);
+    if (text !== undefined && isIdUnder(key, text)) return cut(scrubbed(text), limits.value);
     if (text !== undefined) return clean(text, limits.value);
     if (parents.includes(value)) return '[Circular]';
     if (parents.length >= limits.depth) return '…[truncated: nested too deep]';

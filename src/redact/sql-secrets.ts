@@ -5,7 +5,7 @@
 // term's place says which column it is for.
 
 import { isSecretKey } from './secret-keys.js';
-import { type Dialect, type Token, tokensOf } from './sql-tokens.js';
+import { type Dialect, type Token, Tokens } from './sql-tokens.js';
 
 /** Words that end a term. */
 const SEPARATORS =
@@ -14,7 +14,7 @@ const COMPARISONS = /^(in|i?like|rlike|regexp|glob|match|similar|between|distinc
 /** Operators that take a field out of JSON, or give a type. All others compare or assign. */
 const ACCESSORS = /^(#?->>?|#>>?|::)$/;
 /** After these, a string is a password: `PASSWORD 'x'`, `IDENTIFIED BY 'x'`. */
-const INTRODUCES_PASSWORD = /^(password|identified)$/;
+const INTRODUCES_PASSWORD = /^(password|identified)$/i;
 
 /** What is between two separators. */
 interface Term {
@@ -23,6 +23,8 @@ interface Term {
   /** Whether it names a secret column, and whether that is only within a call, as in `length(pin)`. */
   secret: 'no' | 'in a call' | 'yes';
   compares?: boolean | undefined;
+  /** Whether it has the word `table`, so that a list in it defines columns. */
+  namesTable?: boolean | undefined;
 }
 
 /** What is between two brackets, or is a whole statement. */
@@ -32,9 +34,9 @@ interface Group {
   term: Term;
   /** For each of its terms so far, whether it names a secret column. */
   names: boolean[];
-  /** Whether it has a condition of its own, or reads a table. */
+  /** Whether it has a condition of its own, and whether it reads or defines a table. */
   compares?: boolean | undefined;
-  readsTable?: boolean;
+  readsTable?: boolean | undefined;
   /** The same as `names` of the list that has just been closed in it. */
   lastList?: boolean[] | undefined;
   /** The columns of the rows that follow in it, and those for which its own terms are. */
@@ -45,7 +47,8 @@ interface Group {
 /** The literals and placeholders of a query that stand for secrets. */
 export function secretValuesIn(sql: string, dialect: Dialect, from = 0): Token[] {
   const reader = new Reader(sql);
-  for (const token of tokensOf(sql, dialect, from))
+  const tokens = new Tokens(sql, dialect, from);
+  for (let token = tokens.next(); token; token = tokens.next())
     if (token.kind !== 'comment') reader.read(token);
   return reader.finish();
 }
@@ -104,6 +107,7 @@ class Reader {
       if (group.columns) group.names = [];
     } else {
       this.#readName(token);
+      group.term.namesTable ||= word === 'table';
       if (word === 'identified') group.term = { ...group.term, secret: 'yes', compares: true };
     }
   }
@@ -137,14 +141,11 @@ class Reader {
   }
 
   #readValue(token: Token): void {
-    const before = this.#previous?.text.toLowerCase() ?? '';
-    const isField = (ACCESSORS.test(before) && before !== '::') || /^\$[.[]/.test(token.text);
+    const { kind, text: before = '' } = this.#previous ?? {};
+    const followsAccessor = kind === 'operator' && ACCESSORS.test(before) && before !== '::';
+    const isField = followsAccessor || /^\$[.[]/.test(token.text);
     if (token.kind === 'string' && isField) this.#readName(token);
-    else if (
-      token.kind !== 'number' &&
-      INTRODUCES_PASSWORD.test(before) &&
-      this.#previous?.kind === 'word'
-    )
+    else if (token.kind !== 'number' && kind === 'word' && INTRODUCES_PASSWORD.test(before))
       this.#secrets.push(token);
     else if (token.text) this.#values.push(token);
   }
@@ -153,8 +154,11 @@ class Reader {
     const previous = this.#previous;
     const isCall = previous?.kind === 'word' && !SEPARATORS.test(previous.text.toLowerCase());
     const columns = isCall ? undefined : this.#group.columnsOfRows;
+    const inner = this.#newGroup(isCall);
+    inner.columns = columns;
+    inner.readsTable = this.#group.term.namesTable;
     this.#outer.push(this.#group);
-    this.#group = { ...this.#newGroup(isCall), columns };
+    this.#group = inner;
   }
 
   #close(): void {

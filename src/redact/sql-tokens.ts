@@ -28,51 +28,90 @@ export interface Token {
   readonly end: number;
 }
 
-const SPACE = /\s*/y;
 /** `E'…'` has escapes in any dialect. The others are `N'…'`, `X'…'`, `U&'…'` and `_utf8'…'`. */
 const OPENING_QUOTE = /(?:([Ee])|[NnXxBb]|[Uu]&|_[a-z\d]{1,16})?(')|(["`])/y;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_]\w{0,62})?\$/y;
 const COMMENT_MARK = /\/\*|\*\//g;
+const SPACE = /\s*/y;
+const NUMBER = /\d[\w.]*/y;
 const PLAIN: readonly (readonly [TokenKind, RegExp])[] = [
-  ['placeholder', /\$\d+|\?\d*|(?<!:)[:@$][A-Za-z_]\w*|%s|%\(\w{1,64}\)s/y],
-  ['number', /\d[\w.]*/y],
   ['word', /[\p{L}_][\p{L}\p{N}_$]*/uy],
+  ['placeholder', /\$\d+|\?\d*|(?<!:)[:@$][A-Za-z_]\w*|%s|%\(\w{1,64}\)s/y],
   ['name', /(?<![\w\])]|(?:array|ARRAY) )\[[A-Za-z_][\w ]{0,63}\]/y],
   ['operator', /#?->>?|#>>?|<=>|[:!<>=]=|<>|=>|!?~~?\*?|<@|@>|::|[<>=]/y],
-  ['punctuation', /[\s\S]/y],
 ];
 
-/** The tokens of a query, from `from` on. */
-export function* tokensOf(sql: string, dialect: Dialect, from = 0): Generator<Token> {
-  for (let at = from; matchAt(SPACE, sql, at) && SPACE.lastIndex < sql.length; ) {
-    const [kind, start, end, next] = tokenAt(sql, SPACE.lastIndex, dialect);
-    at = next;
-    yield { kind, text: sql.slice(start, end), start, end };
+/** Reads the tokens of a query one by one. */
+export class Tokens implements Iterable<Token> {
+  readonly #sql: string;
+  readonly #dialect: Dialect;
+  #at: number;
+
+  constructor(sql: string, dialect: Dialect, from = 0) {
+    this.#sql = sql;
+    this.#dialect = dialect;
+    this.#at = from;
+  }
+
+  /** The next token, if there is one. */
+  next(): Token | undefined {
+    const sql = this.#sql;
+    const at = endOf(SPACE, sql, this.#at);
+    if (at >= sql.length) return undefined;
+    // The rows of a large insert are nearly all of these.
+    const char = sql.charAt(at);
+    if (char === ',' || char === '(' || char === ')') return this.#plain('punctuation', at, at + 1);
+    if (char >= '0' && char <= '9') return this.#plain('number', at, endOf(NUMBER, sql, at));
+    return this.#enclosedAt(at) ?? this.#plainAt(at);
+  }
+
+  *[Symbol.iterator](): Iterator<Token> {
+    for (let token = this.next(); token; token = this.next()) yield token;
+  }
+
+  /** A string, a quoted name or a comment. */
+  #enclosedAt(at: number): Token | undefined {
+    const [sql, isMysql] = [this.#sql, this.#dialect === 'mysql'];
+    const opening = matchAt(OPENING_QUOTE, sql, at);
+    if (opening) {
+      const [quote, start] = [opening[2] ?? (opening[3] as string), OPENING_QUOTE.lastIndex];
+      const kind = quote === "'" ? 'string' : quote === '"' ? 'quoted' : 'name';
+      const escapes = !!opening[1] || (isMysql && kind !== 'name');
+      return this.#closedBy(kind, start, closingQuote(sql, start, quote, escapes), quote);
+    }
+    const tag = !isMysql && sql[at] === '$' && matchAt(DOLLAR_QUOTE, sql, at)?.[0];
+    if (tag)
+      return this.#closedBy('string', at + tag.length, sql.indexOf(tag, at + tag.length), tag);
+    if (sql.startsWith('--', at) || (isMysql && sql[at] === '#'))
+      return this.#closedBy('comment', at + (sql[at] === '#' ? 1 : 2), sql.indexOf('\n', at), '\n');
+    if (!sql.startsWith('/*', at)) return undefined;
+    return this.#closedBy('comment', at + 2, endOfComment(sql, at, this.#dialect), '*/');
+  }
+
+  #plainAt(at: number): Token {
+    for (const [kind, pattern] of PLAIN) {
+      const end = endOf(pattern, this.#sql, at);
+      if (end > at) return this.#plain(kind, at, end);
+    }
+    return this.#plain('punctuation', at, at + 1);
+  }
+
+  #closedBy(kind: TokenKind, start: number, found: number, mark: string): Token {
+    const token = this.#plain(kind, start, found < 0 ? this.#sql.length : found);
+    this.#at += mark.length;
+    return token;
+  }
+
+  #plain(kind: TokenKind, start: number, end: number): Token {
+    this.#at = end;
+    return { kind, text: this.#sql.slice(start, end), start, end };
   }
 }
 
-type Found = [kind: TokenKind, start: number, end: number, next: number];
-
-function tokenAt(sql: string, at: number, dialect: Dialect): Found {
-  const closedBy = (kind: TokenKind, start: number, found: number, mark: string): Found =>
-    found < 0 ? [kind, start, sql.length, sql.length] : [kind, start, found, found + mark.length];
-
-  const [opening, hasEscapes, single, other] = matchAt(OPENING_QUOTE, sql, at) ?? [];
-  if (opening) {
-    const [quote, start] = [single ?? (other as string), at + opening.length];
-    const kind = single ? 'string' : quote === '"' ? 'quoted' : 'name';
-    const escapes = !!hasEscapes || (dialect === 'mysql' && kind !== 'name');
-    return closedBy(kind, start, closingQuote(sql, start, quote, escapes), quote);
-  }
-  const tag = dialect === 'standard' && matchAt(DOLLAR_QUOTE, sql, at)?.[0];
-  if (tag) return closedBy('string', at + tag.length, sql.indexOf(tag, at + tag.length), tag);
-  if (sql.startsWith('--', at) || (dialect === 'mysql' && sql[at] === '#'))
-    return closedBy('comment', at + (sql[at] === '#' ? 1 : 2), sql.indexOf('\n', at), '\n');
-  if (sql.startsWith('/*', at))
-    return closedBy('comment', at + 2, endOfComment(sql, at, dialect), '*/');
-
-  const [kind, pattern] = PLAIN.find(([, each]) => matchAt(each, sql, at)) as (typeof PLAIN)[0];
-  return [kind, at, pattern.lastIndex, pattern.lastIndex];
+/** Where the match of a sticky pattern ends. With none, that is where it would have begun. */
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(text) ? pattern.lastIndex : start;
 }
 
 function closingQuote(sql: string, start: number, quote: string, escapes: boolean): number {

@@ -1,15 +1,20 @@
+import { matchAt } from '../base/patterns.js';
 import { secretValuesIn } from './sql-secrets.js';
-import { type Dialect, type Token, tokensOf } from './sql-tokens.js';
+import { type Dialect, type Token, Tokens } from './sql-tokens.js';
 
 const FIRST_WORD =
   /^(select|insert|update|delete|with|merge|alter|create|replace|begin|start|call|explain|upsert|grant|do)$/i;
-/** In prose, `update` and `select` are mere words. */
-const QUERY_IN_A_TEXT =
-  /\b(?:(?:insert|replace|merge)\s(?:[a-z]{2,12}\s){0,2}into\s|update\s+\S{1,128}\s+(?:(?:as\s+)?\S{1,64}\s+)?set\s|delete\s+from\s|from\s+\S{1,128}\s[^\n]{0,512}?\bwhere\s|select\s[^\n]{1,512}?\sfrom\s)/i;
+/** In prose, `update` and `select` are mere words. A query shows by what follows its first. */
+const START_OF_A_QUERY =
+  /\b(?:(?:insert|replace|merge)\s(?:[a-z]{2,12}\s){0,2}into\s|delete\s+from\s|(update|from|select)\s)/gi;
+const REST_OF_UPDATE = /\s*\S{1,128}\s+(?:(?:as\s+)?\S{1,64}\s+)?set\s/iy;
+/** The word that must come within a few lines' length of `select` or `from`. */
+const NEXT_WORDS = { select: /\sfrom\s/gi, from: /\bwhere\s/gi };
+const MAX_GAP = 640;
 
 /** Whether a text is SQL. */
 export function isSql(text: string): boolean {
-  for (const { kind, text: word } of tokensOf(text, 'mysql')) {
+  for (const { kind, text: word } of new Tokens(text, 'mysql')) {
     if (kind !== 'comment' && word !== '(' && word !== ';')
       return kind === 'word' && FIRST_WORD.test(word);
   }
@@ -18,7 +23,27 @@ export function isSql(text: string): boolean {
 
 /** Where the first query in a message or a stack begins, or -1. */
 export function startOfQuery(text: string): number {
-  return text.search(QUERY_IN_A_TEXT);
+  // Each search goes on from where it last found its word, so that the text is read only once.
+  const nextAt = { select: -1, from: -1 };
+  const isFollowed = (word: 'select' | 'from', end: number): boolean => {
+    if (nextAt[word] <= end)
+      nextAt[word] = matchAt(NEXT_WORDS[word], text, end + 1)?.index ?? Infinity;
+    if (nextAt[word] - end > MAX_GAP) return false;
+    // Only the name of a table may be followed by a line break.
+    const between = text.slice(end, nextAt[word]);
+    return !(word === 'from' ? between.replace(/^\s*\S+\s/, '') : between).includes('\n');
+  };
+  for (const { 0: whole, 1: first, index } of text.matchAll(START_OF_A_QUERY)) {
+    const [word, end] = [first?.toLowerCase(), index + whole.length];
+    if (
+      !word ||
+      (word === 'update'
+        ? matchAt(REST_OF_UPDATE, text, end)
+        : isFollowed(word as 'select' | 'from', end))
+    )
+      return index;
+  }
+  return -1;
 }
 
 /** The ways in which a query can be read. Most read the same in all. */
@@ -43,7 +68,7 @@ export function withoutSecretLiterals(sql: string, mark: string, from = 0): stri
  * each value, and one row for many.
  */
 export function withoutValues(text: string): string {
-  const tokens = [...tokensOf(text, text.includes('SQLITE_') ? 'standard' : 'mysql')];
+  const tokens = [...new Tokens(text, text.includes('SQLITE_') ? 'standard' : 'mysql')];
   const endsQuery = ({ kind, start }: Token): boolean =>
     kind === 'punctuation' && /^ - [A-Z]/.test(text.slice(start - 1, start + 3));
   const end = tokens.find(endsQuery)?.start ?? 0;

@@ -1,6 +1,8 @@
+import { detached } from '../base/detached.js';
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
-import { REDACTED, redactSecrets } from './redact.js';
+import { REDACTED } from './mark.js';
+import { redactSecrets } from './redact.js';
 
 /** The longest key that is written out. */
 export const MAX_KEY = 256;
@@ -28,7 +30,7 @@ export function clean(text: string, limit: number): string {
   const unscanned = Math.max(0, text.length - limit - LOOKAHEAD);
   if (!unscanned) return cut(wellFormed(redactText(text)), limit);
   // The `@` completes a URL whose password runs past the scanned part.
-  const redacted = redactSecrets(`${detach(text.slice(0, -unscanned))}@`).replace(/@$/, '');
+  const redacted = redactSecrets(`${detached(text.slice(0, -unscanned))}@`).replace(/@$/, '');
   const [safe, dropped] = settings().scrub?.(redacted, unscanned) ?? [redacted, unscanned];
   return cut(wellFormed(safe), limit, dropped);
 }
@@ -87,18 +89,13 @@ export function cut(text: string, limit: number, alreadyDropped = 0): string {
   return kept + (room > 0 ? markOf(total - kept.length) : '…');
 }
 
-/** Copies a slice, which would otherwise keep the whole of a huge string alive. */
-function detach(slice: string): string {
-  return JSON.parse(JSON.stringify(slice)) as string;
-}
-
 /** The redacted end of a text: all of it, unless it is much longer than `limit`. */
 function safeEndOf(text: string, limit: number): string {
   let scanned = text.slice(-LOOKBEHIND);
   // The word in which the scan starts may be the rest of a secret.
   if (scanned.length < text.length) scanned = scanned.replace(/^\S*/, '');
   const redacted = redactSecrets(scanned);
-  const end = detach(redacted.slice(-limit - LOOKAHEAD));
+  const end = detached(redacted.slice(-limit - LOOKAHEAD));
   const safe = scrubbed(end);
   return wellFormed(end.length < redacted.length ? safe.slice(UNSAFE_EDGE) : safe);
 }

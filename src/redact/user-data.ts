@@ -7,26 +7,27 @@ import { withoutValues } from './sql.js';
 export const USER_DATA: readonly TextRule[] = [
   {
     name: 'Knex query',
-    clue: / - /,
+    clues: [' - '],
     pattern: /(?<=^|: )(?:insert|replace|update|delete|select|with) (?:(?!\n +at )[\s\S])+/,
     rewrite: withoutValues,
   },
-  { name: 'Drizzle params', pattern: /(\nparams: )(?:(?!\n +at )[\s\S])+/ },
+  { name: 'Drizzle params', clues: ['params: '], pattern: /(\nparams: )(?:(?!\n +at )[\s\S])+/ },
   {
     name: 'Prisma invocation',
+    clues: ['` invocation'],
     pattern: /(\(\)` invocation)(?: in\n.*|:)\n(?:(?:[^A-Za-z\n].*)?\n)+/,
     rewrite: (_, kept) => `${kept}: `,
   },
   {
     name: 'Invalid input',
-    clue: /invalid input|array literal|out of range|Duplicate entry|Incorrect /,
+    clues: ['invalid input', 'array literal', 'out of range', 'Duplicate entry', 'Incorrect '],
     pattern:
       /((?:invalid input \w+ for [\w ]{1,64}|array literal|out of range): "|Duplicate entry '|Incorrect \w+ value: ')(?:.{0,1024}(?=' for |")|[\s\S]{0,1024}(?=' for |")|.+)/,
   },
-  { name: 'Duplicate key', pattern: /(dup key: ).+/ },
+  { name: 'Duplicate key', clues: ['dup key: '], pattern: /(dup key: ).+/ },
   {
     name: 'AI SDK response',
-    clue: /JSON parsing|Type validation|Invalid response/,
+    clues: ['JSON parsing', 'Type validation', 'Invalid response'],
     // A `Text` is raw and may hold a stack trace, so it is first read up to the words that close it.
     pattern:
       /(JSON parsing failed: Text: |Type validation failed[^:\n]{0,200}: Value: |Invalid response data: )(?:(?<=Text: )(?:(?!failed: Text: )[\s\S])*?\nError message: )?(?:(?!\n +at |\nError message: \[)[\s\S])+/,

@@ -1,8 +1,10 @@
 import type { Boundary } from '../base/between-copies.js';
 import { setBounded } from '../base/bounded.js';
+import { detached } from '../base/detached.js';
 import type { ActiveSettings } from '../base/settings.js';
 import { quietly, read } from '../base/values.js';
-import { type Caller, parseFrame, siteOf, withoutHeader } from './stack-text.js';
+import { type Caller, parseFrame, siteOf } from './frame-text.js';
+import { withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
 
 /** The frames of one stack, and what they say. Equal stacks share one object. */
@@ -46,8 +48,8 @@ export function framesOf(error: unknown): Frames {
   if (!text) return NO_FRAMES;
   const alike = knownFrames.get(text.length) ?? [];
   for (const known of alike) if (known.text === text) return known;
-  const frames = inspect(text);
-  if (stack.length <= MAX_CACHED_STACK)
+  const frames = inspect(detached(text));
+  if (text.length <= MAX_CACHED_STACK)
     setBounded(knownFrames, text.length, [frames, ...alike].slice(0, MAX_OF_A_LENGTH), MAX_LENGTHS);
   return frames;
 }

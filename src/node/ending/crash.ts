@@ -44,12 +44,14 @@ export class Crashes {
     if (this.#slowExit.stage === 'exiting') return true;
     const isByNode = !!this.#raised && Object.is(this.#raised.error, error);
     this.#raised = undefined;
+    let hasThrown = true;
     try {
-      return this.#slowExit.aroundHandlers('uncaughtException', dispatch);
-    } catch (thrown) {
-      // If a handler throws, Node ends the process with no `exit` event.
-      if (isByNode) this.#ending.exportNow();
-      throw thrown;
+      const isHandled = this.#slowExit.aroundHandlers('uncaughtException', dispatch);
+      hasThrown = false;
+      return isHandled;
+    } finally {
+      // No `exit` event follows if a handler throws, or if an `exit` listener has.
+      if (isByNode && (hasThrown || isExiting())) this.#ending.exportNow();
     }
   }
 

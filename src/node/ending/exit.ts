@@ -20,15 +20,14 @@ export class Exit {
   around(dispatch: () => boolean): boolean {
     // Anyone may emit this event. Only Node also sets this field.
     if (!isExiting()) return dispatch();
-    // A listener that calls `process.exit` does not return, and this is where that call ends.
-    const restore = override(process, 'reallyExit', (reallyExit) => (...args) => {
+    // From now on, a call of `process.exit` emits no event and does not return. This is where it ends.
+    override(process, 'reallyExit', (reallyExit) => (...args) => {
       this.#finish();
       return reallyExit.apply(process, args);
     });
     try {
       return dispatch();
     } finally {
-      restore();
       this.#finish();
       // While Node exits, this calls no listener again.
       if (this.#isCrashReported) nodesExit.call(process, process.exitCode ?? 1);

@@ -8,7 +8,7 @@ import { within } from '../../guard/contexts.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { SUPPRESSED } from '../../trace/spans.js';
 import type { Signal } from '../providers/registered.js';
-import { headersByVariables, tlsByVariables } from './otlp-variables.js';
+import { headersByVariables, rootsOfGrpc, tlsByVariables } from './otlp-variables.js';
 import type { Endpoint } from './sender.js';
 
 /** Is told how an export has ended. Its code is 0 for success. */
@@ -130,15 +130,14 @@ function grpcConnection(parameters: Fields, signal: Signal): Connection | undefi
       const channel = credentials();
       const isSecure = channel._isSecure() !== false;
       // Credentials do not show their certificates. Those that the variables give are made anew each time.
-      const isOwners = channel === credentials() || !!process.env.GRPC_DEFAULT_SSL_ROOTS_FILE_PATH;
-      if (isSecure && isOwners) return undefined;
+      if (isSecure && channel === credentials()) return undefined;
       const port = /:\d+$/.test(address) ? '' : ':443';
       return {
         protocol: 'grpc',
         url: `${isSecure ? 'https' : 'http'}://${address}${port}${grpcPath}`,
         headers: { ...metadata().toHttp2Headers(), 'user-agent': userAgentAfter(userAgent) },
         gzip: compression === 'gzip',
-        connection: isSecure ? tlsByVariables(signal) : {},
+        connection: isSecure ? { ...rootsOfGrpc(), ...tlsByVariables(signal) } : {},
       };
     },
   };

@@ -17,6 +17,8 @@ import { canSendSynchronously, sendSynchronously } from './sender.js';
 
 /** A suite of tests may register a provider for each. */
 const MAX_PROVIDERS = 32;
+/** The rest of the time is left for the exit itself. */
+const SHARE_FOR_SENDING = 0.98;
 
 /** Knows the processors of the registered providers, and exports what they hold with no turn of the event loop. */
 export class LastExport {
@@ -58,7 +60,7 @@ export class LastExport {
    * @param release - Passes on what the flag holds.
    */
   run(release: () => void, millis: number): void {
-    const deadline = performance.now() + millis;
+    const deadline = performance.now() + millis * SHARE_FOR_SENDING;
     const routes = this.#findRoutes().filter(({ isIntact }) => isIntact);
     for (const route of routes) route.collect();
     release();

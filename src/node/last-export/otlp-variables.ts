@@ -30,6 +30,12 @@ export function tlsByVariables(signal: Signal): Record<string, Uint8Array> {
   return options;
 }
 
+/** The authorities that gRPC trusts in place of Node's, if its variable names any. */
+export function rootsOfGrpc(): { ca?: Uint8Array } {
+  const path = process.env.GRPC_DEFAULT_SSL_ROOTS_FILE_PATH;
+  return path ? { ca: readFileSync(path) } : {};
+}
+
 /** The values that are set, the signal's own first. */
 function variablesFor(signal: Signal, name: string): string[] {
   const names = [

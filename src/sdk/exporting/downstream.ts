@@ -1,5 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, TraceFlags } from '../../base/api.js';
+import { pathSecretsAt } from '../spans/path-secrets.js';
 import { hasSecret, redactSpan } from '../spans/redact-span.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 import type { Draining, Outbox } from './outbox.js';
@@ -44,7 +45,7 @@ export class Downstream {
 
   /** Shows a span that is ending, if it will be exported as it is. Any other is shown later, as a copy. */
   onEnding(tracked: TrackedSpan, goesOnAtOnce: boolean): void {
-    if (!goesOnAtOnce || hasSecret(tracked.span)) return;
+    if (!goesOnAtOnce || hasSecret(tracked.span, pathSecretsAt(tracked))) return;
     tracked.wasShownEnding = true;
     for (const outbox of this.#outboxes) outbox.onEnding(tracked.span);
   }
@@ -66,10 +67,10 @@ export class Downstream {
     tracked.settleEvents();
     if (!tracked.isShort) this.#sdkCallsOnEnding ??= false;
     if (this.#hasOnEnding && this.#sdkCallsOnEnding !== false && !tracked.wasShownEnding) {
-      redactSpan(tracked);
+      redactSpan(tracked, pathSecretsAt(tracked));
       for (const outbox of outboxes) outbox.onEnding(tracked.edit());
     }
-    redactSpan(tracked);
+    redactSpan(tracked, pathSecretsAt(tracked));
     const span = tracked.close();
     for (const outbox of outboxes) outbox.onEnd(span, wasDelayed);
   }

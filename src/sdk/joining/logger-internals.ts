@@ -8,3 +8,11 @@ export function logProcessorsOf(provider: object): Processor[] | undefined {
   const list = read(read(provider, '_sharedState'), 'registeredLogRecordProcessors');
   return Array.isArray(list) && list.every(isProcessor) ? list : undefined;
 }
+
+/** The object and the key under which a provider has what hands each record to its processors. */
+export function logDispatcherOf(provider: object): [holder: object, key: string] | undefined {
+  const holder = read(provider, '_sharedState');
+  return isProcessor(read(holder, 'activeProcessor'))
+    ? [holder as object, 'activeProcessor']
+    : undefined;
+}

@@ -1,10 +1,9 @@
 import type { Attributes } from '@opentelemetry/api';
-import { ATTR_FAILURE_FINGERPRINT } from '../../base/attribute-names.js';
 import { type Hooks, haveSameRules, settings } from '../../base/settings.js';
 import { isObject, quietly, read } from '../../base/values.js';
 import { redactName, secretsAmong } from '../../redact/attributes.js';
-import { redactIfSuspect } from '../../redact/quick-test.js';
-import { scrubbed } from '../../redact/text.js';
+import { type PathSecret, withoutPathSecrets } from '../../redact/route-secrets.js';
+import { redactText } from '../../redact/text.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 
@@ -13,6 +12,8 @@ export interface Editable {
   readonly current: SdkSpan;
   /** A status message that is known to have no secret. */
   readonly cleanMessage?: string | undefined;
+  /** The events that we have written, which are redacted already. */
+  readonly ownEvents?: readonly SdkEvent[] | undefined;
   edit(): SpanCopy;
 }
 
@@ -20,7 +21,8 @@ export interface Editable {
 const resources = /* @__PURE__ */ new WeakMap<object, { under: Hooks; safe: object }>();
 
 /** Redacts every part of a span. It is copied only if there is something to change. */
-export function redactSpan(target: Editable): void {
+export function redactSpan(target: Editable, pathSecrets: readonly PathSecret[] | undefined): void {
+  if (pathSecrets) redactPaths(target, pathSecrets);
   const { name, attributes, status, events, links, resource } = target.current;
   const safeName = redactName(name);
   if (safeName !== name) target.edit().name = safeName;
@@ -29,10 +31,11 @@ export function redactSpan(target: Editable): void {
   if (secrets) Object.assign(target.edit().attributes, secrets);
 
   const said = status.message;
-  const message = said && said !== target.cleanMessage ? scrubbed(redactIfSuspect(said)) : said;
+  const message = said && said !== target.cleanMessage ? redactText(said) : said;
   if (message && message !== said) target.edit().status = { ...status, message };
 
   for (let at = 0; at < events.length; at++) {
+    if (target.ownEvents?.includes(events[at] as SdkEvent)) continue;
     const safe = redactEvent(events[at] as SdkEvent);
     if (safe !== events[at]) target.edit().events[at] = safe;
   }
@@ -45,15 +48,24 @@ export function redactSpan(target: Editable): void {
 }
 
 /** Whether `redactSpan` would change a span. */
-export function hasSecret(span: SdkSpan): boolean {
+export function hasSecret(span: SdkSpan, pathSecrets: readonly PathSecret[] | undefined): boolean {
   let copy: SpanCopy | undefined;
-  redactSpan({ current: span, edit: () => (copy ??= new SpanCopy(span)) });
+  redactSpan({ current: span, edit: () => (copy ??= new SpanCopy(span)) }, pathSecrets);
   return copy !== undefined;
 }
 
+function redactPaths(target: Editable, secrets: readonly PathSecret[]): void {
+  const { name, attributes, status, events } = target.current;
+  const parts = { name, attributes, status, events };
+  const safe = withoutPathSecrets(parts, secrets);
+  if (safe !== parts)
+    Object.assign(target.edit(), safe, {
+      attributes: { ...safe.attributes },
+      events: [...safe.events],
+    });
+}
+
 function redactEvent(event: SdkEvent): SdkEvent {
-  // Our own events are redacted already.
-  if (event.attributes?.[ATTR_FAILURE_FINGERPRINT]) return event;
   const name = redactName(event.name);
   return withSafeAttributes(name === event.name ? event : { ...event, name });
 }
@@ -65,7 +77,8 @@ function withSafeAttributes<T extends { readonly attributes?: Attributes | undef
   return secrets ? { ...part, attributes: { ...part.attributes, ...secrets } } : part;
 }
 
-function redactResource(resource: object): object {
+/** A resource without its secrets, such as those of the command line. */
+export function redactResource(resource: object): object {
   const known = resources.get(resource);
   if (known && haveSameRules(known.under, settings())) return known.safe;
   const attributesNow = (): Attributes => read(resource, 'attributes') as Attributes;

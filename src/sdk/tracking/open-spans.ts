@@ -1,38 +1,72 @@
 import { LinkedList } from '../../base/linked-list.js';
 import type { TrackedSpan } from './tracked-span.js';
 
-/** Past this the oldest are forgotten: some never end. */
-const MAX_OPEN_SPANS = 10_000;
+/** Some spans never end, and stock keeps none of those. We keep only so many alive. */
+const MAX_KEPT_ALIVE = 500;
+/** The spans before those are known for as long as the application holds them, up to this count. */
+const MAX_OLDER = 9500;
+
+class OlderSpan extends WeakRef<TrackedSpan> {
+  readonly id: string;
+
+  constructor(tracked: TrackedSpan) {
+    super(tracked);
+    this.id = tracked.id;
+  }
+}
+
+type OpenSpan = TrackedSpan | WeakRef<TrackedSpan>;
 
 /** The spans that have started and not ended, so that `shutdown` can end them. */
 export class OpenSpans {
-  readonly #spans = new LinkedList<TrackedSpan>();
+  readonly #newer = new LinkedList<OpenSpan>();
+  readonly #older = new LinkedList<OpenSpan>();
   /** Made at the first search. Most programs never need one, and would pay for it with each span. */
-  #byId: Map<string, TrackedSpan> | undefined;
+  #byId: Map<string, OpenSpan> | undefined;
 
   get isEmpty(): boolean {
-    return this.#spans.size === 0;
+    return this.#newer.size + this.#older.size === 0;
   }
 
   add(tracked: TrackedSpan): void {
-    tracked.amongOpen = this.#spans.add(tracked);
+    tracked.amongOpen = this.#newer.add(tracked);
     this.#byId?.set(tracked.id, tracked);
-    if (this.#spans.size > MAX_OPEN_SPANS) this.delete(this.#spans.oldest as TrackedSpan);
+    if (this.#newer.size > MAX_KEPT_ALIVE) this.#letGo(this.#newer.shift() as TrackedSpan);
   }
 
   delete(tracked: TrackedSpan): void {
-    if (tracked.amongOpen) this.#spans.delete(tracked.amongOpen);
+    const node = tracked.amongOpen;
+    if (node) (node.item === tracked ? this.#newer : this.#older).delete(node);
     tracked.amongOpen = undefined;
     this.#byId?.delete(tracked.id);
   }
 
   withId(spanId: string): TrackedSpan | undefined {
-    this.#byId ??= new Map(this.#spans.toArray().map((tracked) => [tracked.id, tracked]));
-    return this.#byId.get(spanId);
+    this.#byId ??= new Map(this.#all().map((open) => [(open as TrackedSpan | OlderSpan).id, open]));
+    return spanOf(this.#byId.get(spanId));
   }
 
   /** The spans, children before their parents. */
   newestFirst(): TrackedSpan[] {
-    return this.#spans.toArray().reverse();
+    return this.#all()
+      .flatMap((open) => spanOf(open) ?? [])
+      .reverse();
   }
+
+  #letGo(tracked: TrackedSpan): void {
+    const older = new OlderSpan(tracked);
+    tracked.amongOpen = this.#older.add(older);
+    this.#byId?.set(tracked.id, older);
+    if (this.#older.size <= MAX_OLDER) return;
+    const { id } = this.#older.shift() as OlderSpan;
+    this.#byId?.delete(id);
+  }
+
+  #all(): OpenSpan[] {
+    return [...this.#older.toArray(), ...this.#newer.toArray()];
+  }
+}
+
+function spanOf(open: OpenSpan | undefined): TrackedSpan | undefined {
+  return open instanceof WeakRef ? open.deref() : open;
 }

@@ -68,10 +68,11 @@ export class TrackedSpan implements WatchedSpan {
   /** Whether the processors behind ours have had its `onEnding`. */
   wasShownEnding = false;
   cleanMessage: string | undefined;
+  ownEvents: readonly SdkEvent[] | undefined;
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
   /** Its node in the list of open spans. */
-  amongOpen: ListNode<TrackedSpan> | undefined;
+  amongOpen: ListNode<TrackedSpan | WeakRef<TrackedSpan>> | undefined;
   /** A span that has `ended` may wait, and can still be changed. */
   #stage: 'open' | 'ended' | 'passed on' = 'open';
   #parent: TrackedSpan | undefined;
@@ -309,7 +310,7 @@ export class TrackedSpan implements WatchedSpan {
 
   /** Puts our events in place of the SDK's. */
   settleEvents(): void {
-    this.#eventChanges?.applyTo(this.edit());
+    this.ownEvents = this.#eventChanges?.applyTo(this.edit());
     this.#eventChanges = undefined;
   }
 
@@ -319,7 +320,7 @@ export class TrackedSpan implements WatchedSpan {
     if (this.#copy) this.#copy.ended = true;
     this.#wentOutRed = this.isRed;
     this.#stage = 'passed on';
-    this.#copy = this.#scope = this.#nonFailure = this.parentContext = undefined;
+    this.#copy = this.#scope = this.#nonFailure = this.parentContext = this.ownEvents = undefined;
     return current;
   }
 

@@ -26,8 +26,8 @@ export class EventChanges {
     this.#added.push({ event, after: isKept ? after : undefined });
   }
 
-  /** Makes the changes in the copy of the span. */
-  applyTo(copy: SpanCopy): void {
+  /** Makes the changes in the copy of the span, and gives our events. */
+  applyTo(copy: SpanCopy): SdkEvent[] {
     const events: SdkEvent[] = [];
     const addAfter = (place: SdkEvent | undefined): void => {
       for (const { event, after } of this.#added) if (after === place) events.push(event);
@@ -41,5 +41,6 @@ export class EventChanges {
     }
     copy.droppedEventsCount -= dropped;
     copy.setEvents(events);
+    return this.#added.map(({ event }) => event);
   }
 }

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { logFields, redact } from 'otel-errors';
 import { beforeEach, expect, test } from 'vitest';
 import { start, useProcessor } from '../../support/processor.js';
+import { seeded } from '../../support/random-texts.js';
 
-const SEED = 20261221;
 let passed = [];
 beforeEach(() => {
   ({ passed } = useProcessor());
@@ -101,7 +101,7 @@ test('a planted secret never survives, in an attribute, a message or a stack', (
         SECRET,
       );
     }),
-    { seed: SEED, numRuns: 2000 },
+    seeded(2000),
   );
 });
 
@@ -111,7 +111,7 @@ test('a query with no secret comes back unchanged', () => {
       const sql = sqlOf(plan, column, 'ann');
       expect(inSpan(sql)).toBe(sql);
     }),
-    { seed: SEED, numRuns: 2000 },
+    seeded(2000),
   );
 });
 
@@ -129,7 +129,7 @@ test('any sequence of tokens is read without trouble', () => {
         redact(`select a from b ${pieces.join(space)}`),
       ]).toEqual([expect.stringMatching(/^select /), expect.stringMatching(/^select /)]);
     }),
-    { seed: SEED, numRuns: 3000 },
+    seeded(3000),
   );
   expect(inSpan(`select 1 where password = ${'('.repeat(200_000)}'${SECRET}'`)).not.toContain(
     SECRET,

@@ -73,7 +73,7 @@ export const TEXT_EXAMPLES = {
   },
   Basic: {
     hides: ['sent Basic «dXN{a13}==»'],
-    keeps: ['Basic authentication failed'],
+    keeps: ['Basic authentication failed', 'a course in Basic JavaScript'],
   },
   'Password in a URL': {
     hides: ['postgres://app:«p@ss/{a8}»@db/shop'],
@@ -158,13 +158,36 @@ export const TEXT_EXAMPLES = {
   },
   'Password hash': { hides: ['hash «$2b$10$x{a52}»'], keeps: ['costs $2a$'] },
   'Card number': {
-    hides: ['card «4242 4242 4242 4242» was declined', 'card «378282246310005»'],
-    keeps: ['order 4242424242424241 at 1797724800000', 'id 00000000-4242-4242-4242-424200000000'],
+    hides: [
+      'card «4242 4242 4242 4242» was declined',
+      'card «378282246310005»',
+      'card_id=«4242424242424242»',
+    ],
+    keeps: [
+      'paid 4242424242424241 at 1797724800000',
+      'is 00000000-4242-4242-4242-424200000000',
+      'order #4242424242424242',
+      'GET /orders/4242424242424242',
+      'sent "userId": "4242424242424242"',
+    ],
   },
   Placeholder: {
     hides: ['password=«$1{a8}»'],
     keeps: ['set "password" = $1, token = ? where id = $2'],
   },
+  Nothing: {
+    hides: ['token=«nullable9»'],
+    keeps: ['token=null&secret=false', '{ password: undefined }'],
+  },
+  Column: {
+    hides: ['config.password = «hunter.two»'],
+    keeps: ['join b on a.session_id = b.session_id', 'on "a"."session_id" = "s"."id"'],
+  },
+  'Code of a country or a status': {
+    hides: ['GET /callback?code=«{a20}»', 'GET /verify?code=«123456»'],
+    keeps: ['GET /prices?code=US&page=2', 'GET /help?code=404'],
+  },
+  'Key of a cache': { hides: ['GET auth:«user:{a20}x»'], keeps: ['GET auth:user:42'] },
   'Line or port': {
     hides: ['pin:«1234»'],
     keeps: ['at verify (/app/token.js:10:5) of http://auth:8080'],
@@ -243,7 +266,7 @@ export const KEY_EXAMPLES = {
   'Vendor key': { hides: ['stripeKey', 'openai_key'], keeps: ['stripeAccount'] },
   Session: {
     hides: ['proxy-authorization', 'auth', 'set-cookie', 'JSESSIONID', 'connect.sid'],
-    keeps: ['author', 'auth.method'],
+    keeps: ['author', 'auth.method', 'ai.telemetry.metadata.sessionId'],
   },
   'One-time code': {
     hides: ['otp', 'totp', 'pin', 'mfaCode', 'recovery_codes', 'code_verifier', 'mnemonic'],
@@ -256,6 +279,29 @@ export const KEY_EXAMPLES = {
   Property: {
     hides: ['token_value'],
     keeps: ['tokenCount', 'password_policy', 'jwtIssuer', 'api_key_id'],
+  },
+  'Paging and idempotency': {
+    hides: ['client_token', 'next-auth.session-token'],
+    keeps: [
+      'nextToken',
+      'next_page_token',
+      'ClientRequestToken',
+      'mcp.progress.token',
+      'IdempotencyToken',
+    ],
+  },
+  'Pace of a model': {
+    hides: ['first_token'],
+    keeps: ['time_to_first_token', 'time_per_output_token'],
+  },
+  'Id of a secret': {
+    hides: ['vault.secret_id', 'SecretString'],
+    keeps: ['SecretId', 'aws.secret_id'],
+  },
+  Result: { hides: ['smtp.pass'], keeps: ['tests.pass'] },
+  CORS: {
+    hides: ['aws_credentials'],
+    keeps: ['access-control-allow-credentials', 'withCredentials'],
   },
   Question: { hides: ['hashedPassword'], keeps: ['hasPassword', 'user.isTokenFresh'] },
 };

@@ -1,7 +1,5 @@
-// Runs the examples of each rule of src/redact. Secrets are made up at run time, so that
-// the repository holds nothing that a secret scanner would stop.
+// Runs the examples of each rule of src/redact.
 import * as conventions from '@opentelemetry/semantic-conventions/incubating';
-import fc from 'fast-check';
 import { logFields, recordAndWrap, redact, wrap } from 'otel-errors';
 import { describe, expect, test } from 'vitest';
 import { TEXT_RULES, TOKEN_FORMATS } from '../../../src/redact/secret-formats.js';
@@ -9,23 +7,9 @@ import { FACTS_ABOUT_SECRETS, SECRET_KEYS } from '../../../src/redact/secret-key
 import { NOT_VALUES, VALUES } from '../../../src/redact/secret-values.js';
 import { USER_DATA } from '../../../src/redact/user-data.js';
 import { start, useProcessor } from '../../support/processor.js';
+import { filled } from '../../support/secrets.js';
 import { plainSpan, spans, useSettings } from '../../support/tracing.js';
 import { KEY_EXAMPLES, TEXT_EXAMPLES } from './secret-examples.js';
-
-const [LOWER, UPPER, DIGITS] = [
-  'abcdefghijkmnpqrstuvwxyz',
-  'ABCDEFGHJKLMNPQRSTUVWXYZ',
-  '0123456789',
-];
-const ALPHABETS = { a: LOWER + UPPER + DIGITS, U: UPPER + DIGITS, h: `abcdef${DIGITS}`, d: DIGITS };
-
-function filled(example, seed) {
-  return example.replace(/\{([aUhd])(\d+)\}/g, (_, alphabet, length, at) => {
-    const unit = fc.constantFrom(...ALPHABETS[alphabet]);
-    const text = fc.string({ unit, minLength: +length, maxLength: +length });
-    return fc.sample(fc.noBias(text), { seed: seed + at, numRuns: 1 })[0];
-  });
-}
 
 const withExamples = (examples, ...tables) =>
   tables.flat().map(({ name }) => ({ name, hides: [], keeps: [], ...examples[name] }));

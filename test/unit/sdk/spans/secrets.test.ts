@@ -1,9 +1,9 @@
 import { SpanStatusCode } from '@opentelemetry/api';
 import { resourceFromAttributes } from '@opentelemetry/resources';
 import * as conventions from '@opentelemetry/semantic-conventions/incubating';
-import { redact } from 'otel-errors';
+import { logFields, redact } from 'otel-errors';
 import { expect, test } from 'vitest';
-import { start, useProcessor } from '../../../support/processor.js';
+import { failAndEnd, start, useProcessor } from '../../../support/processor.js';
 import { useSettings } from '../../../support/tracing.js';
 
 const LONG = 'x'.repeat(20_000);
@@ -30,6 +30,12 @@ test.each([
   ],
   ['note', 'password=«x7» is in my own attribute'],
   ['graphql.variables.input.password', '«x»'],
+  ['order.number', '4242424242424242'],
+  ['db.query.text', "CREATE TABLE e (session_id UUID, at DateTime('UTC')) ENGINE = MergeTree()"],
+  ['db.query.text', 'select 1 from a join b on a.session_id = b.session_id'],
+  ['http.response.header.x-auth', 'true'],
+  ['ai.request.metadata', '{"sessionId":"chat-7","apiKey":"«x»"}'],
+  ['request.body', '{"sessionId":"«s3cr3t»"}'],
   ['payment', 'card «4242 4242 4242 4242»'],
   ['upstream', 'amqp://app:«x»@broker'],
   ['http.route', '/auth:login/token=:token'],
@@ -144,15 +150,17 @@ test.each([
 });
 
 test('keepKeys spares a key by its name, and its value is still read', () => {
-  const attributes = { 'page.token': 'abc', next_token: 'https://a:b@c', password: 'x' };
-  expect(exported('s', { attributes })[0].attributes['page.token']).toBe(R);
-  useSettings({ keepKeys: ['pageToken', /^next_/, 'code'] });
+  const attributes = { 'ticket.token': 'abc', link_token: 'https://a:b@c', password: 'x' };
+  expect(exported('s', { attributes })[0].attributes['ticket.token']).toBe(R);
+  useSettings({ keepKeys: ['ticketToken', /^link_/, 'code'] });
   expect(Object.values(exported('s', { attributes })[0].attributes)).toEqual([
     'abc',
     `https://a:${R}@c`,
     R,
   ]);
-  expect(redact('/a?page_token=abc&code=DE&token=x')).toBe(`/a?page_token=abc&code=DE&token=${R}`);
+  expect(redact('/a?ticket_token=abc&code=SPRING&token=x')).toBe(
+    `/a?ticket_token=abc&code=SPRING&token=${R}`,
+  );
 });
 
 test('no key of the semantic conventions is redacted', () => {
@@ -165,4 +173,41 @@ test('no key of the semantic conventions is redacted', () => {
   });
   span.end();
   expect([keys.length > 900, passed[0] === span]).toEqual([true, true]);
+});
+
+test("an event of the user's is redacted, though it has a fingerprint", () => {
+  const { passed } = useProcessor();
+  start('s')
+    .addEvent('retry', { ...logFields(new Error('x')), password: 'hunter2' })
+    .end();
+  expect(passed[0].events[0].attributes.password).toBe(R);
+});
+
+test.each([
+  ['/auth/reset/:token', '/auth/reset/«s3cr3t»'],
+  ['/reset/{resetToken}/confirm', '/api/v1/reset/«s3cr3t»/confirm'],
+  ['/invite/[token]/*', '/invite/«s3cr3t»/files/a/b'],
+  ['/:apiKey/:secret', '/«k3y»/«s3cr3t»'],
+  ['/orders/:id', '/orders/17'],
+])('the route %s names the secrets of its path', (route, example) => {
+  const { passed, named } = useProcessor();
+  const [path, safe] = [example.replace(/[«»]/g, ''), example.replace(/«[^»]*»/g, R)];
+  const server = start('GET', undefined, {
+    attributes: { 'url.path': path, 'url.full': `https://shop${path}?a=1` },
+  });
+  const layer = start('handler', server, { attributes: { 'http.route': route } });
+  failAndEnd(layer, new Error(`cannot serve ${path}`));
+  server.end();
+  const [handler, { attributes }] = ['handler', 'GET'].map(named);
+  expect([attributes['url.path'], attributes['url.full']]).toEqual([
+    safe,
+    `https://shop${safe}?a=1`,
+  ]);
+  expect([
+    handler.attributes['http.route'],
+    handler.events[0].attributes['exception.message'],
+  ]).toEqual([route, `cannot serve ${safe}`]);
+  expect(JSON.stringify(passed.map(({ status, events }) => [status, events]))).not.toContain(
+    's3cr3t',
+  );
 });

@@ -1,0 +1,70 @@
+// Checks every regular expression of the built library for more than linear time, with recheck: those
+// that are written out, and those that are put together, as they are compiled.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parse } from 'acorn';
+import { check } from 'recheck';
+import { root } from './shell.mjs';
+
+const dist = join(root, 'dist/esm');
+/** Importing these would run the flag and the command. */
+const PROGRAMS = ['register.js', join('cli', 'main.js')];
+/** These files cut a text to a bound before any pattern sees it. Theirs need only not be exponential. */
+const BOUNDED = /^(describe\/template|tree\/frame-text)\.js:/;
+
+const patterns = new Map();
+const constructions = new Set();
+const keyOf = ({ source, flags }) => `/${source}/${flags}`;
+
+function visit(node, file) {
+  const where = `${file}:${node.loc?.start.line}`;
+  if (node.regex) patterns.set(`${where} ${keyOf(node.value)}`, { pattern: node.value, where });
+  if (node.type === 'NewExpression' && node.callee.name === 'RegExp') constructions.add(where);
+  for (const child of Object.values(node).flat()) if (child?.type) visit(child, file);
+}
+
+const files = readdirSync(dist, { recursive: true }).filter(
+  (file) => file.endsWith('.js') && file !== PROGRAMS[0],
+);
+for (const file of files) {
+  const options = { ecmaVersion: 'latest', sourceType: 'module', locations: true };
+  visit(parse(readFileSync(join(dist, file), 'utf8'), options), file);
+}
+
+const Stock = RegExp;
+globalThis.RegExp = new Proxy(Stock, {
+  construct(_, args) {
+    const pattern = new Stock(...args);
+    const where = /dist\/esm\/(\S+?:\d+)/.exec(new Error().stack.split('\n')[2])?.[1];
+    if (where) patterns.set(`${where} ${keyOf(pattern)}`, { pattern, where });
+    constructions.delete(where);
+    return pattern;
+  },
+});
+for (const file of files)
+  if (!PROGRAMS.includes(file)) await import(pathToFileURL(join(dist, file)));
+globalThis.RegExp = Stock;
+
+const faults = [...constructions].map(
+  (where) => `${where} compiles a pattern later than on import, so it cannot be checked`,
+);
+const waiting = [...patterns.values()];
+async function checkInTurn() {
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    const { source, flags } = next.pattern;
+    const { status, complexity, error } = await check(source, flags, {
+      timeout: 120_000,
+      randomSeed: 1,
+    });
+    if (status !== 'safe' && !(BOUNDED.test(next.where) && complexity?.type === 'polynomial'))
+      faults.push(
+        `${next.where} is ${complexity?.summary ?? error.kind}: ${keyOf(next.pattern).slice(0, 160)}`,
+      );
+  }
+}
+await Promise.all([checkInTurn(), checkInTurn()]);
+
+if (faults.length > 0) console.error(faults.sort().join('\n'));
+else console.log(`${patterns.size} patterns take linear time, or see only a bounded text`);
+process.exit(faults.length > 0 ? 1 : 0);

@@ -71,6 +71,14 @@ export const ATTR_GRPC_ERROR_MESSAGE = 'grpc.error_message';
 
 /** The fault. */
 export const ATTR_FAILURE_FINGERPRINT = 'failure.fingerprint';
+/** Whether the program went on in spite of the failure. Every event has it. */
+export const ATTR_FAILURE_HANDLED = 'failure.handled';
+/** The line that failed, with those around it. */
+export const ATTR_FAILURE_SOURCE = 'failure.source';
+/** The level of a line that was logged before a failure. */
+export const ATTR_LOG_LEVEL = 'log.level';
+/** The message of that line. */
+export const ATTR_LOG_MESSAGE = 'log.message';
 /** What the person on call should know. */
 export const ATTR_FAILURE_HINT = 'failure.hint';
 /** The type of the innermost cause. */

@@ -27,6 +27,15 @@ export interface Shared {
   histories: { objects: SideTable<ErrorHistory>; primitives: Map<string, ErrorHistory> };
   /** The `defineError` classes, by code. */
   classes: Map<string, DefinedClass>;
+  /** What the flag's sources are to make of the log call that is running. */
+  logCall: {
+    /** Above zero, it is ours, the SDK's or one that has been heard already, and is passed over. */
+    muted: number;
+    /** The error itself, where the logger is given only a copy or a text of it. */
+    error: unknown;
+  };
+  /** Under the flag: reads the frames of a stack through source maps. */
+  frames: { read?: ((text: string) => SourceFrames) | undefined };
   /** What has been said once, and is not to be said again. */
   notices: Set<string>;
 }
@@ -55,7 +64,35 @@ export type Boundary =
   ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
 
 /** What an error means where `classify` does not say. A crash is a failure whatever it says. */
-export type Presumption = Outcome | 'crash';
+export type Presumption = Outcome | 'crash' | 'fatal crash';
+
+/** An error that the program has told of, and nobody has recorded. */
+export interface Told {
+  readonly by: 'logger' | 'framework';
+  /** The thrown value, or else the text of a stack. */
+  readonly error: unknown;
+  readonly isStackText: boolean;
+  /** The message of the log entry. */
+  readonly message: string | undefined;
+}
+
+/** A line that has been logged. */
+export interface LogLine {
+  readonly level: string;
+  readonly message: string;
+  /** Whether it is at the level error or above, and has no error. */
+  readonly isComplaint: boolean;
+}
+
+/** The frames of a stack as they stand in the source. */
+export interface SourceFrames {
+  readonly text: string;
+  /** The first function and file of the application's own, named alike in every build and install. */
+  readonly site: string | undefined;
+  /** That frame, and a function that gives its line of code and those around it, redacted. */
+  readonly place?: { function: string | undefined; file: string; line: number } | undefined;
+  readonly excerpt?: (() => string | undefined) | undefined;
+}
 
 /** One call that records. */
 export interface RecordRequest {
@@ -84,6 +121,9 @@ export interface SharedFront {
   onEnd(span: object): void;
   /** Passes on all that waits. Gives a promise only if it has to go in parts, which `atOnce` forbids. */
   release(endsOpenSpans: boolean, atOnce?: boolean): Promise<unknown> | undefined;
+  /** Takes an error, or a line, that has been told of in the active Context. */
+  hear(told: Told): void;
+  hearLine(line: LogLine): void;
   /** Changes the processors behind it and its options. No span is lost. */
   update(next: readonly object[], options: object): void;
   /** Passes on what waits, and leaves the open spans as the SDK made them. */
@@ -103,6 +143,8 @@ export const STATE: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.s
 export const PANIC: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.panic');
 /** On a deserialized error: the details of its original. */
 export const DETAILS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.details');
+/** On what holds a stack that was only read from a text, so that no file is read for it: `true`. */
+export const HEARSAY: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.hearsay');
 /** On the `is` method of `ErrorWithContext`, to tell it from a subclass's own: `true`. */
 export const BUILT_IN: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.built-in');
 /** On a serializer of pino's that redacts already: `true`. */

@@ -44,6 +44,8 @@ export interface ExceptionLogger {
 export interface Settings {
   /** Says what an error means. `undefined` leaves the decision to the default rule. */
   classify?: ((error: unknown) => Outcome | undefined) | undefined;
+  /** The codes, types and fingerprints of errors that are no failure, unless `classify` says so. */
+  expected?: readonly string[] | undefined;
   /** Says whether a baggage entry is copied into records. By default all are. */
   baggage?: ((key: string) => boolean) | undefined;
   /** More keys whose values are secret. A string matches in any spelling. */
@@ -65,6 +67,7 @@ export interface Settings {
 /** The settings that are the user's own rules, made safe to call. */
 export interface Hooks {
   classify?: ((error: unknown) => Outcome | undefined) | undefined;
+  expected?: readonly string[] | undefined;
   baggage?: ((key: string) => unknown) | undefined;
   redactKeys?: ((key: string) => boolean) | undefined;
   keepKeys?: ((key: string) => boolean) | undefined;

@@ -17,7 +17,7 @@ export const DEFAULT_LIMITS: Limits = {
 
 /** A program that configures again and again, and undoes nothing, must not fill the memory. */
 const MAX_LAYERS = 1000;
-/** The settings that are lists. One from a variable holds beside the one that code gives. */
+/** The settings that are lists of keys. */
 const LISTS = ['redactKeys', 'keepKeys'] as const;
 
 const slot = /* @__PURE__ */ shared('settings', () => ({ current: { limits: DEFAULT_LIMITS } }));
@@ -69,7 +69,10 @@ function changeLayers(change: (layers: readonly SettingsLayer[]) => SettingsLaye
 
 function sumOf(layers: readonly SettingsLayer[]): ActiveSettings {
   const { values, limits } = merged(layers.filter(({ from }) => from === 'code'));
+  // A list from a variable holds beside the one that code gives.
   for (const layer of layers.filter(({ from }) => from === 'environment')) {
+    if (layer.values.expected)
+      values.expected = [...(values.expected ?? []), ...layer.values.expected];
     for (const list of LISTS) {
       const [first, second] = [values[list], layer.values[list]];
       values[list] = first && second ? (key) => first(key) || second(key) : (first ?? second);

@@ -30,7 +30,8 @@ export function attributesOf(
   more: Record<string, FieldValue | undefined>,
   limit: number = Infinity,
 ): Record<string, FieldValue> {
-  const { hint, rootCause, caller, properties, baggage, droppedBaggage } = description;
+  const { hint, rootCause, properties, baggage, droppedBaggage } = description;
+  const caller = description.caller ?? description.place;
   const attributes: Record<string, FieldValue> = {
     [ATTR_EXCEPTION_TYPE]: description.type,
     [ATTR_EXCEPTION_MESSAGE]: description.message,

@@ -1,12 +1,13 @@
 import type { Context } from '@opentelemetry/api';
+import type { SourceFrames } from '../base/between-copies.js';
 import { type Properties, settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/call.js';
 import { contextOf, merge, mergedHints, mergedProperties } from '../failure/layers.js';
 import type { JsonObject } from '../redact/snapshot.js';
 import { cleanName, cleanValue } from '../redact/text.js';
 import type { Caller } from '../tree/frame-text.js';
-import { callerOf } from '../tree/frames.js';
-import { rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
+import { callerOf, type Frames, frameReading } from '../tree/frames.js';
+import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { type Details, detailsOf } from './details.js';
 import { fingerprintOf, sampleOf } from './fingerprint.js';
 import { codeAt, errorTypeOf, typeAt } from './identity.js';
@@ -24,6 +25,9 @@ export interface Description {
   readonly fingerprint: string;
   readonly hint: string | undefined;
   readonly caller: Caller | undefined;
+  /** Under the flag: the application's first frame, and a function that gives the code there. */
+  readonly place: Caller | undefined;
+  readonly excerpt: SourceFrames['excerpt'];
   /** What the errors of known libraries say beside their messages. */
   readonly details: Details | undefined;
   readonly properties: Flat;
@@ -32,6 +36,8 @@ export interface Description {
   /** The innermost Context of the failure, else that of the place it is seen from. */
   readonly context: Context;
 }
+
+const MAX_ERRORS_SEARCHED = 32;
 
 /** Describes a failure as it is seen from `place`. */
 export function describe(tree: Tree, layers: readonly FailureLayer[], place: Context): Description {
@@ -43,7 +49,10 @@ export function describe(tree: Tree, layers: readonly FailureLayer[], place: Con
   const saysMore = root !== subjectAt(top) || layers.some(addsWordsTo(root));
   const context = contextOf(layers) ?? place;
   const baggageBudget = { left: settings().limits.baggage, dropped: 0 };
+  const failing = failingFramesOf(root);
   return {
+    place: cleanCaller(failing?.place),
+    excerpt: failing?.excerpt,
     errorType: errorTypeOf(tree),
     type,
     message,
@@ -58,6 +67,19 @@ export function describe(tree: Tree, layers: readonly FailureLayer[], place: Con
     droppedBaggage: baggageBudget.dropped,
     context,
   };
+}
+
+/** The innermost frames with a place in the application. Where a sentinel was made says least. */
+function failingFramesOf(root: Visit): Frames | undefined {
+  if (!frameReading().read) return undefined;
+  let sentinel: Frames | undefined;
+  let visit: Visit | undefined = root;
+  for (let steps = 0; visit && steps < MAX_ERRORS_SEARCHED; steps++, visit = visit.parent) {
+    const frames = framesAt(visit);
+    if (frames.place && !frames.atModuleLoad) return frames;
+    if (frames.place) sentinel ??= frames;
+  }
+  return sentinel;
 }
 
 function addsWordsTo(root: Visit): (layer: FailureLayer) => unknown {

@@ -72,3 +72,14 @@ function cleaned(given: [string, unknown][]): Details | undefined {
   }
   return details;
 }
+
+/** Whether an error tells of another service's answer, or of a command's exit status. */
+export function isUpstreamError(error: unknown): boolean {
+  const isHttpError = typeof read(error, 'expose') === 'boolean';
+  const response = read(error, 'response');
+  const hasResponse = read(response, 'headers') || read(response, 'status');
+  return (
+    !isHttpError &&
+    !!(libraryOf(error) || hasResponse || read(error, 'code') === 'UND_ERR_RESPONSE')
+  );
+}

@@ -2,6 +2,7 @@ import { ATTR_HTTP_RESPONSE_STATUS_CODE } from '../base/attribute-names.js';
 import { hash } from '../base/hash.js';
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
+import { read } from '../base/values.js';
 import type { FailureLayer } from '../failure/call.js';
 import { clean } from '../redact/text.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
@@ -83,7 +84,7 @@ function signatureOf(visit: Visit): string {
   const given =
     fields?.status ?? fields?.statusCode ?? detailsAt(visit)?.[ATTR_HTTP_RESPONSE_STATUS_CODE];
   const status = typeof given === 'number' ? given : '';
-  const message = state?.definition ? '' : (state?.text ?? wholeMessageAt(visit));
+  const message = state?.definition ? '' : (state?.text ?? withoutOutput(visit));
   const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;
   const template = templateOf(isClean ? message : clean(message, MESSAGE_READ), status);
   // A panic's frames are those of whoever caught it.
@@ -91,4 +92,15 @@ function signatureOf(visit: Visit): string {
   // A minifier renames classes too.
   const type = ownTypeAt(visit).length > 2 ? ownTypeAt(visit) : 'Error';
   return `${type}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;
+}
+
+/** What a failed command has printed differs each time, so its exit code stands in for that. */
+function withoutOutput(visit: Visit): string {
+  const message = wholeMessageAt(visit);
+  if (!message.startsWith('Command failed')) return message;
+  const codes = ['exitCode', 'status', 'code'].map((key) => read(visit.thrown, key));
+  const exitCode = codes.find(Number.isInteger);
+  // A bare number would be taken for an id, and left out.
+  const name = exitCode === undefined ? '' : `EXIT_C${Math.abs(exitCode as number) % 1000} `;
+  return name + message.split('\n', 1)[0];
 }

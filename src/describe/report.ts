@@ -52,6 +52,13 @@ function sectionText({ depth, label, error }: Section): string {
   return lines.map((line) => '  '.repeat(depth) + line).join('\n');
 }
 
+function sourceLines({ place, excerpt }: Description, paint: Paint): string[] {
+  const code = excerpt?.();
+  if (!place || !code) return [];
+  const lines = code.split('\n').map((line) => `  ${printable(line)}`);
+  return [`${paint('cyan', 'Source:')} ${printable(`${place.file}:${place.line}`)}`, ...lines];
+}
+
 function factLines(description: Description, paint: Paint): string[] {
   const { hint, caller, properties, baggage, droppedBaggage } = description;
   const ids = idsOf(description.context);
@@ -66,6 +73,7 @@ function factLines(description: Description, paint: Paint): string[] {
     return rows.length > 0 ? [paint('cyan', `${name}:`), ...rows] : [];
   };
   return [
+    ...sourceLines(description, paint),
     ...(hint?.split('\n') ?? []).map((line) => paint('yellow', `Hint: ${printable(line)}`)),
     ...table('Details', description.details ?? {}, 0),
     ...table('Properties', properties.values, properties.dropped),

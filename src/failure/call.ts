@@ -1,12 +1,12 @@
 import type { Context, HrTime } from '@opentelemetry/api';
-import type { Presumption, SharedSpan } from '../base/between-copies.js';
+import type { Presumption, SharedSpan, Told } from '../base/between-copies.js';
 import type { Outcome } from '../base/settings.js';
 import type { Layer } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
 
 /** Who made a record, where, and how. */
 export interface Call {
-  readonly by: 'us' | 'instrumentation';
+  readonly by: 'us' | 'instrumentation' | Told['by'];
   readonly context: Context;
   /** Epoch milliseconds. */
   readonly time: number;
@@ -16,6 +16,12 @@ export interface Call {
   readonly presumed?: Presumption | undefined;
   /** For a string or a copy: the event that the SDK makes of it, which is all that is known. */
   readonly text?: Readonly<Record<string, string>> | undefined;
+  /** For a log entry: what it says beside the error. */
+  readonly words?: string | undefined;
+  /** For the text of a stack that was logged: an error that is made to read as that does. */
+  readonly standIn?: Error | undefined;
+  /** For one that the cap has let through already: how many it has passed over before. */
+  readonly passedOver?: number | undefined;
   /** Under the processor: what that knows of the span. */
   span?: SharedSpan | undefined;
   /** Under the processor: the span's last event then, after which the failure's belongs. */
@@ -39,4 +45,16 @@ export interface NonFailure {
   readonly outcome: Outcome;
   readonly error: unknown;
   readonly call: Call;
+  /** Whether its span is to say why it ended so. */
+  readonly hasReason: boolean;
+}
+
+/** Whether a record comes from a logger or a framework, which only tells of an error and judges nothing. */
+export function isTold({ by }: Pick<Call, 'by'>): boolean {
+  return by === 'logger' || by === 'framework';
+}
+
+/** Whether a record is of what nobody caught. */
+export function isCrash(presumed: Presumption | undefined): presumed is 'crash' | 'fatal crash' {
+  return presumed === 'crash' || presumed === 'fatal crash';
 }

@@ -25,6 +25,8 @@ const MAX_REPETITIONS = 256;
 
 /** One time that something went wrong. It is made at the first record, and later ones find it from the error. */
 export class Failure {
+  /** Whether it only follows from an earlier one, as a second answer to a request does. */
+  isAftermath = false;
   #stage: Stage = 'new';
   #records: Records | undefined;
   #summary: Summary | undefined;

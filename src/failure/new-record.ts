@@ -27,6 +27,8 @@ export interface NewRecord {
   readonly call: Call;
   readonly tree: Tree;
   readonly matches: Matches;
+  /** Who has said whether it is a failure, if not the default rule. */
+  readonly decidedBy: 'user' | 'rule' | undefined;
   /** The Context from which the error was read. The record may go to another, if this has no span. */
   readonly seenFrom: Context;
   /** Where later records are to find it. If a short span carries it, this is the span that has ended. */

@@ -1,5 +1,5 @@
 import type { CapturedStack, Layer } from '../tree/state.js';
-import type { Call, FailureLayer } from './call.js';
+import { type Call, type FailureLayer, isTold } from './call.js';
 
 /** Bounds what one failure keeps, if a long request records it again and again. */
 const MAX_KEPT = 256;
@@ -14,11 +14,16 @@ export interface Addition {
   /** What a `record` call was given or has captured, which no wrapper carries up. */
   readonly cause: unknown;
   readonly captured: CapturedStack | undefined;
+  readonly isDeclared: boolean;
 }
 
 /** What the processor keeps of a failure's records while it waits, and the little that it keeps after. */
 export class Records {
-  #isHandled = false;
+  /** Whether the latest that was more than told was `handled`. */
+  #isHandled: boolean | undefined;
+  #wasTold = false;
+  #isDeclared = false;
+  #firstError: unknown;
   #error: unknown;
   #cause: unknown;
   #captured: CapturedStack | undefined;
@@ -26,9 +31,24 @@ export class Records {
   #layers: Map<Layer, FailureLayer> | undefined;
   readonly #messages: string[] = [];
 
-  /** Whether the latest was `handled`. */
+  /** Whether the latest record says so. A failure that was only told of is handled until its request fails. */
   get isHandled(): boolean {
-    return this.#isHandled;
+    return this.#isHandled ?? this.#wasTold;
+  }
+
+  /** Whether only loggers and frameworks have told of it. */
+  get isOnlyTold(): boolean {
+    return this.#wasTold && this.#isHandled === undefined;
+  }
+
+  /** Whether a call of the user's, or the user's `classify`, has said that it is a failure. */
+  get isDeclared(): boolean {
+    return this.#isDeclared;
+  }
+
+  /** The error as it was first recorded, unless only a string or a copy is known. */
+  get firstError(): unknown {
+    return this.#firstError;
   }
 
   /** The error in its fullest form so far, unless only a string or a copy is known. */
@@ -62,8 +82,10 @@ export class Records {
   }
 
   /** Takes a record of a failure that waits. */
-  add({ call, layers, error, cause, captured }: Addition): void {
-    this.#isHandled = call.handled;
+  add({ call, layers, error, cause, captured, isDeclared }: Addition): void {
+    this.addLate(call);
+    this.#isDeclared ||= isDeclared;
+    this.#firstError ??= error;
     this.#error = error ?? this.#error;
     this.#cause = cause ?? this.#cause;
     this.#captured ??= captured;
@@ -76,8 +98,9 @@ export class Records {
   }
 
   /** Takes a record of a failure that waits no more. */
-  addLate({ handled }: Call): void {
-    this.#isHandled = handled;
+  addLate(call: Call): void {
+    if (isTold(call)) this.#wasTold = true;
+    else this.#isHandled = call.handled;
   }
 
   /** Notes more things that its errors say. */
@@ -89,7 +112,7 @@ export class Records {
 
   /** Lets go of all that only the event needed. */
   forget(): void {
-    this.#error = this.#cause = this.#captured = this.#layers = undefined;
+    this.#firstError = this.#error = this.#cause = this.#captured = this.#layers = undefined;
     // A string or a copy may still be tied to its error, by what its span says.
     this.#calls = this.#messages.length === 0 && this.#calls[0]?.text ? [this.#calls[0]] : [];
   }

@@ -7,7 +7,7 @@ import { read, readText } from '../base/values.js';
 import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { framesOf } from '../tree/frames.js';
 import type { Visit } from '../tree/walk.js';
-import type { Call } from './call.js';
+import { type Call, isTold } from './call.js';
 import type { Failure } from './failure.js';
 import { historyOf, latestRecord, nearestRecord, notesOf } from './history.js';
 import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
@@ -42,8 +42,12 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
   // Elsewhere in the request, and a framework hands it over: the same failure.
   if (isHandedOver(there, place)) return { is: 'same', earlier: latest };
 
-  // Above this span, earlier: a cached error has struck again.
+  // Only logged or told just now, anywhere in the request: the same failure. Its true span may be beneath.
   const [failure] = notesOf(latest).failures;
+  if (failure?.original.records.isOnlyTold && isRecent(latest) && isSameRequest(there, place))
+    return { is: 'same', earlier: latest };
+
+  // Above this span, earlier: a cached error has struck again.
   if (failure?.isRecurrence || isBeneath(place, there, false)) return { is: 'recurrence' };
 
   // On another branch: a new failure, as words and properties never cross branches. If the record is
@@ -52,13 +56,15 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
 }
 
 /** On another branch, and an instrumentation only repeats it: the same, unless it is another attempt. */
-export function repeatedBy(error: Visit, place: Context): Failure | undefined {
+export function repeatedBy(error: Visit, call: Call): Failure | undefined {
+  const place = call.context;
   const relation = relationOf(error, place);
   if (relation.is !== 'beside' || !isSameRequest(relation.earlier.layer.context, place))
     return undefined;
   const failure = notesOf(relation.earlier).failures[0]?.original;
   // The event of a record-only span cannot stand for that of a sampled one.
   if (!failure || (isSampled(place) && !isSampled(failure.context))) return undefined;
+  if (isTold(call) && isRecent(relation.earlier)) return failure;
   return isAnotherAttempt(error, failure, spanOf(place) as Span) ? undefined : failure;
 }
 
@@ -90,8 +96,9 @@ export function continued(failure: Failure, place: Context, by: Call['by']): Fai
 export function failureByEvidence(
   nearby: readonly Failure[],
   says: readonly string[],
-  { context, text }: Pick<Call, 'context' | 'text'>,
+  call: Call,
 ): Failure | undefined {
+  const { context, text } = call;
   const here = spanOf(context);
   const fits = (failure: Failure): boolean => {
     const { calls, messages } = failure.records;
@@ -113,7 +120,9 @@ export function failureByEvidence(
   const candidates = nearby.filter((failure) => !failure.dismissal && fits(failure));
   return (
     candidates.findLast((failure) => isBeneath(failure.context, context, false)) ??
-    candidates.findLast((failure) => isHandedOver(failure.context, context))
+    candidates.findLast((failure) => isHandedOver(failure.context, context)) ??
+    // What is logged need not have climbed to the span that is active.
+    candidates.findLast(({ records }) => isTold(call) || records.isOnlyTold)
   );
 }
 
@@ -147,8 +156,13 @@ function relationOutsideSpans({ value, state }: Visit, history: ErrorHistory): R
   return isSame ? { is: 'same', earlier: only } : NEW;
 }
 
-function isStillInFlight(error: unknown, { at, layer, reported }: PastRecord): boolean {
-  if (Date.now() - at > SAME_FAILURE_MS) return false;
+function isRecent({ at }: PastRecord): boolean {
+  return Date.now() - at <= SAME_FAILURE_MS;
+}
+
+function isStillInFlight(error: unknown, record: PastRecord): boolean {
+  const { layer, reported } = record;
+  if (!isRecent(record)) return false;
   // Reading frames formats the stack, so it is done only where a wrong answer has a price.
   return !(reported || layer.hint || layer.properties) || !framesOf(error).atModuleLoad;
 }

@@ -80,7 +80,7 @@ export class Tally<T, R> {
 
   #addError(index: number, item: T, error: ErrorWithContext): void {
     const tree = walk(error);
-    if (classify(tree[0]).outcome === 'cancelled') {
+    if (classify(tree[0], { by: 'us', context: error.context }).outcome === 'cancelled') {
       this.#counts.cancelled++;
       this.#firstCancellation ??= error;
       return;

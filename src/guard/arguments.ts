@@ -34,6 +34,14 @@ export function wholeNumber(min: number, max = Number.POSITIVE_INFINITY): Check 
   };
 }
 
+/** A check for an array of strings that are not empty, or are all among `known`. */
+export function listOfNames(wanted: string, known?: readonly string[]): Check {
+  const isName = (item: unknown): unknown =>
+    typeof item === 'string' && (known?.includes(item) ?? item);
+  return (value, name) =>
+    requireType(Array.isArray(value) && value.every(isName), name, wanted, value);
+}
+
 /** A check for an object that has a certain method. */
 export function withMethod(method: string, wanted: string): Check {
   return (value, name) =>

@@ -2,6 +2,7 @@ import { addLayer, DEFAULT_LIMITS, type Limits, type Settings } from '../base/se
 import { tagOf } from '../base/values.js';
 import {
   type Check,
+  listOfNames,
   requireFunction,
   requireOptions,
   requireType,
@@ -23,6 +24,7 @@ const limitChecks: Record<keyof Limits, Check> = {
 
 const settingChecks: Record<keyof Settings, Check> = {
   classify: requireFunction,
+  expected: listOfNames('an array of codes, types and fingerprints'),
   baggage: requireFunction,
   scrub: requireFunction,
   extract: requireFunction,

@@ -7,9 +7,10 @@ import { guarded, warn } from './diagnostics.js';
 
 /** The hooks for these settings. None of them throws. */
 export function hooksFor(given: Settings): Hooks {
-  const { classify, baggage, redactKeys, keepKeys, scrub, extract, fingerprint } = given;
+  const { classify, expected, baggage, redactKeys, keepKeys, scrub, extract, fingerprint } = given;
   return {
     classify: classify && classifier(hook('classify', classify)),
+    expected: expected && [...expected],
     baggage: baggage && hook('baggage', baggage),
     redactKeys: redactKeys && keyMatcher([...redactKeys]),
     keepKeys: keepKeys && keyMatcher([...keepKeys]),

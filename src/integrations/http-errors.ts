@@ -2,7 +2,7 @@
 // have one too, and an upstream's 401 is this service's 500.
 
 import { read, readText } from '../base/values.js';
-import { libraryOf } from '../describe/details.js';
+import { isUpstreamError } from '../describe/details.js';
 import { type Disclosure, httpStatusOf } from '../describe/problem.js';
 import { parseFrame } from '../tree/frame-text.js';
 import { framesOf } from '../tree/frames.js';
@@ -35,17 +35,6 @@ export function disclosureBy(rules: StatusRules, error: unknown): Disclosure | u
   // As after `reply.code(400).send(error)`.
   const { statusSoFar } = rules;
   return statusSoFar >= 400 && statusSoFar < 600 ? { status: statusSoFar } : undefined;
-}
-
-/** Whether an error tells of another service's answer, or of a command's exit status. */
-export function isUpstreamError(error: unknown): boolean {
-  const isHttpError = typeof read(error, 'expose') === 'boolean';
-  const response = read(error, 'response');
-  const hasResponse = read(response, 'headers') || read(response, 'status');
-  return (
-    !isHttpError &&
-    !!(libraryOf(error) || hasResponse || read(error, 'code') === 'UND_ERR_RESPONSE')
-  );
 }
 
 /** The package in which an error was made, or nothing if the application made it. */

@@ -1,5 +1,6 @@
 import { trace } from '../base/api.js';
 import { isObject, read } from '../base/values.js';
+import { isUpstreamError } from '../describe/details.js';
 import { type Disclosure, type Problem, problemFor } from '../describe/problem.js';
 import { serverSpanOf } from '../failure/lineage.js';
 import { type Check, ofType, requireFunction } from '../guard/arguments.js';
@@ -9,7 +10,7 @@ import { entriesOf } from '../redact/snapshot.js';
 import { recordOriginal } from '../trace/record.js';
 import { isHangUp } from '../tree/cancellation.js';
 import { originalOf } from '../tree/state.js';
-import { disclosureBy, isUpstreamError, type StatusRules } from './http-errors.js';
+import { disclosureBy, type StatusRules } from './http-errors.js';
 
 /** The part of Node's `ServerResponse` that an error handler uses. */
 export interface RawResponse {

@@ -1,6 +1,7 @@
 // Writes an error through a pino logger's own serializers and redaction, so that they still hold.
 
 import { REDACTS } from '../base/between-copies.js';
+import { loggingError } from '../base/log-call.js';
 import { defineHidden, isError, isObject, quietly, read } from '../base/values.js';
 import { FIELDS } from '../describe/identity.js';
 import { within } from '../guard/contexts.js';
@@ -100,7 +101,8 @@ export function logOnRequest(logger: RequestLogger, error: unknown): void {
       ...visibleFields(logger, 'err', error, entry),
       err: valueFor(logger, 'err', error),
     };
-    within(entry.description.context, (message) => logger.error(fields, message), entry.message);
+    const write = (message: string): void => logger.error(fields, message);
+    loggingError(error, () => within(entry.description.context, write, entry.message));
   });
 }
 

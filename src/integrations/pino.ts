@@ -1,4 +1,5 @@
 import type { LoggerOptions } from 'pino';
+import { loggingError } from '../base/log-call.js';
 import { defineHidden, isError, isObject, read, readText } from '../base/values.js';
 import { within } from '../guard/contexts.js';
 import { warn } from '../guard/diagnostics.js';
@@ -108,7 +109,7 @@ export function logErrors<Levels extends string = never>(
         : isError(given)
           ? entryFor(given).message
           : given;
-    within(entry.description.context, write, [rest, message]);
+    loggingError(error, () => within(entry.description.context, write, [rest, message]));
   };
 
   /** pino has no hook for a child's bindings, and shows us the logger only once it is used. */

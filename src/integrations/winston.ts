@@ -1,6 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import type { Logger } from 'winston';
 import { ATTR_EXCEPTION_STACKTRACE } from '../base/attribute-names.js';
+import { loggingError } from '../base/log-call.js';
 import { defineHidden, isError, isObject, read } from '../base/values.js';
 import { withMethod } from '../guard/arguments.js';
 import { within } from '../guard/contexts.js';
@@ -46,10 +47,9 @@ export function logErrors<L extends Logger>(logger: L): L {
       const entry = inLogCall(() => infoOf(rest));
       // Looked up now, since an instrumentation may have replaced it.
       const log = read(Object.getPrototypeOf(logger), 'log') as LogMethod;
-      return within(
-        entry.context,
-        (info) => log.call(self, info),
-        Object.assign(entry.info, { level }),
+      const info = Object.assign(entry.info, { level });
+      return loggingError(entry.error, () =>
+        within(entry.context, (all) => log.call(self, all), info),
       );
     });
   };
@@ -89,7 +89,7 @@ function withSafeText(argument: unknown): unknown {
 }
 
 /** What winston writes for a call that has an error among its arguments. */
-function infoOf(args: unknown[]): { info: object; context: Context } {
+function infoOf(args: unknown[]): { info: object; context: Context; error: Error } {
   const direct = args.flatMap(
     (argument) => entriesWithError(argument)?.map(([, value]) => value) ?? [argument],
   );
@@ -114,7 +114,7 @@ function infoOf(args: unknown[]): { info: object; context: Context } {
   info.stack = entry.fields[ATTR_EXCEPTION_STACKTRACE];
   if (said && rest.includes(error) && !said.includes(entry.message))
     addToText(info, said, entry.message);
-  return { info, context: entry.description.context };
+  return { info, context: entry.description.context, error };
 }
 
 /** winston copies the fields of an error into the entry. */

@@ -1,4 +1,4 @@
-import { checkedOptions, type ErrorSpanProcessorOptions } from '../sdk/options.js';
+import { type AttachOptions, checkedAttachOptions } from './options.js';
 import { workingCopy } from './working-copy.js';
 
 /**
@@ -9,7 +9,7 @@ import { workingCopy } from './working-copy.js';
  * @returns A function that undoes this call.
  * @throws TypeError or RangeError for an invalid option. Any other trouble is one line on stderr.
  */
-export function attach(options: ErrorSpanProcessorOptions = {}): () => void {
-  const checked = checkedOptions(options);
+export function attach(options: AttachOptions = {}): () => void {
+  const checked = checkedAttachOptions(options);
   return workingCopy().attach(checked);
 }

@@ -5,32 +5,36 @@ import { addLayer } from '../base/settings.js';
 import { hooksFor } from '../guard/hooks.js';
 import { JoinedProvider } from '../sdk/joining/join.js';
 import { vendorOf } from '../sdk/joining/provider-internals.js';
-import type { ErrorSpanProcessorOptions } from '../sdk/options.js';
+import type { ListeningOptions } from '../sdk/options.js';
 import { watchForFlag } from './ending/process-watch.js';
 import { readEnvironment } from './environment.js';
 import { joinLoggerProvider } from './log-records.js';
 import { isSdkDisabled, notice } from './notice.js';
+import { type AttachOptions, CAPTURES } from './options.js';
 import { checkApiVersions } from './providers/api-versions.js';
 import { followProviders } from './providers/registered.js';
+import { readFramesFromSource } from './source/frame-reader.js';
+import { listenToSources, muteDiag } from './sources/listening.js';
 
 /** How long an SDK may take to start before we say that there is none. We still join a later one. */
 const PATIENCE_MS = 10_000;
 /** A suite of tests may register a provider for each. */
 const MAX_PROVIDERS = 16;
+const DEFAULT_SOURCE_LINES = 2;
 
 /** The options of each call of `attach` that has not been undone. */
-let calls: readonly ErrorSpanProcessorOptions[] = [];
+let calls: readonly AttachOptions[] = [];
 let attachment: Attachment | undefined;
 
 /** Attaches, or changes the options in place. Gives a function that undoes this call alone. */
-export function addAttachCall(options: ErrorSpanProcessorOptions): () => void {
+export function addAttachCall(options: AttachOptions): () => void {
   setCalls([...calls, options]);
   return () => setCalls(calls.filter((other) => other !== options));
 }
 
-function setCalls(all: readonly ErrorSpanProcessorOptions[]): void {
+function setCalls(all: readonly AttachOptions[]): void {
   calls = all;
-  const given: ErrorSpanProcessorOptions = Object.assign({}, ...all);
+  const given: AttachOptions = Object.assign({}, ...all);
   if (all.length === 0) {
     attachment?.detach();
     attachment = undefined;
@@ -45,11 +49,15 @@ class Attachment {
   readonly #joined = new Map<object, JoinedProvider>();
   readonly #joinedLogs = new Map<object, (() => void) | undefined>();
   readonly #undos: (() => void)[];
-  #options: ErrorSpanProcessorOptions = {};
+  #options: AttachOptions & ListeningOptions = {};
+  #latest: JoinedProvider | undefined;
+  #diag: { readonly logger: object; readonly unmute: () => void } | undefined;
+  /** What is listened to and read, and the function that stops it. */
+  #sources: { readonly settings: string; readonly stop: () => void } | undefined;
   /** With no SDK, the end of the process is left alone. */
   #watch: ReturnType<typeof watchForFlag> | undefined;
 
-  constructor(given: ErrorSpanProcessorOptions) {
+  constructor(given: AttachOptions) {
     const { settings, complaints } = this.#environment;
     if (complaints.length > 0) notice(`${complaints.join('. ')}.`);
     this.configure(given);
@@ -58,7 +66,8 @@ class Attachment {
       stopMissing,
       addLayer({ from: 'environment', values: hooksFor(settings), limits: {} }),
       followProviders((signal, provider) => {
-        if (signal === 'logs') this.#joinLogs(provider);
+        if (signal === 'diag') this.#muteDiag(provider);
+        else if (signal === 'logs') this.#joinLogs(provider);
         else if (!this.#joined.has(provider)) {
           stopMissing();
           this.#join(provider);
@@ -67,22 +76,45 @@ class Attachment {
     ];
   }
 
-  configure(given: ErrorSpanProcessorOptions): void {
+  configure(given: AttachOptions): void {
     const { options } = this.#environment;
     const fingerprintKeys = [...(options.fingerprintKeys ?? []), ...(given.fingerprintKeys ?? [])];
-    this.#options = {
-      ...options,
-      ...given,
-      ...(fingerprintKeys.length > 0 && { fingerprintKeys }),
-    };
+    const all = { ...options, ...given, ...(fingerprintKeys.length > 0 && { fingerprintKeys }) };
+    this.#options = { ...all, awaitsLogs: all.capture?.length !== 0 };
     for (const sdk of this.#joined.values()) sdk.configure(this.#options);
+    this.#startSources();
   }
 
   detach(): void {
     // What waits is still to be redacted by the keys of the environment.
     for (const sdk of this.#joined.values()) sdk.leave();
     this.#watch?.stop();
-    allOf([...this.#joinedLogs.values(), ...this.#undos])();
+    allOf([
+      this.#sources?.stop,
+      this.#diag?.unmute,
+      ...this.#joinedLogs.values(),
+      ...this.#undos,
+    ])();
+  }
+
+  /** With no SDK, the console, the loggers and the files are left alone. */
+  #startSources(): void {
+    const { capture = CAPTURES, logLines = 0, sourceLines = DEFAULT_SOURCE_LINES } = this.#options;
+    const settings = JSON.stringify([capture, logLines > 0, sourceLines]);
+    if (!this.#latest || settings === this.#sources?.settings) return;
+    this.#sources?.stop();
+    const front = () => (this.#latest?.isShutDown ? undefined : this.#latest?.listener);
+    const stop = allOf([
+      listenToSources(capture, logLines > 0, front),
+      readFramesFromSource(sourceLines),
+    ]);
+    this.#sources = { settings, stop };
+  }
+
+  #muteDiag(logger: object): void {
+    if (logger === this.#diag?.logger) return;
+    this.#diag?.unmute();
+    this.#diag = { logger, unmute: muteDiag(logger) };
   }
 
   #joinLogs(provider: object): void {
@@ -108,6 +140,8 @@ class Attachment {
       this.#joined.delete(earlier);
     }
     this.#joined.set(provider, sdk);
+    this.#latest = sdk;
+    this.#startSources();
     const all = (): JoinedProvider[] => [...this.#joined.values()];
     this.#watch ??= watchForFlag({
       release: (endsOpenSpans, atOnce) => all().map((each) => each.release(endsOpenSpans, atOnce)),

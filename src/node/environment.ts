@@ -1,11 +1,17 @@
 import type { Settings } from '../base/settings.js';
 import { preview } from '../redact/snapshot.js';
-import type { ErrorSpanProcessorOptions } from '../sdk/options.js';
+import {
+  type AttachOptions,
+  CAPTURES,
+  type Capture,
+  MAX_LOG_LINES,
+  MAX_SOURCE_LINES,
+} from './options.js';
 
 /** What the `OTEL_ERRORS_*` variables ask for. */
 export interface Environment {
-  readonly options: ErrorSpanProcessorOptions;
-  readonly settings: Pick<Settings, 'redactKeys' | 'keepKeys'>;
+  readonly options: AttachOptions;
+  readonly settings: Pick<Settings, 'redactKeys' | 'keepKeys' | 'expected'>;
   /** The variables that were passed over, and why. */
   readonly complaints: readonly string[];
 }
@@ -17,19 +23,28 @@ interface Kind {
 }
 
 const PREFIX = 'OTEL_ERRORS_';
-const numberFrom = (least: number): Kind => ({
-  wanted: `a whole number of at least ${least}`,
-  read: (text) => (/^\d{1,9}$/.test(text) && Number(text) >= least ? Number(text) : undefined),
+const numberFrom = (least: number, most = Infinity): Kind => ({
+  wanted: `a whole number ${most < Infinity ? `from ${least} to ${most}` : `of at least ${least}`}`,
+  read: (text) => (/^\d{1,9}$/.test(text) && +text >= least && +text <= most ? +text : undefined),
 });
 const oneOf = (values: Record<string, unknown>): Kind => ({
   wanted: Object.keys(values).join(' or '),
   read: (text) => new Map(Object.entries(values)).get(text.toLowerCase()),
 });
 const LIST: Kind = {
-  wanted: 'a list of keys with commas between them',
+  wanted: 'a list of names with commas between them',
   read(text) {
     const keys = text.split(',').flatMap((key) => key.trim() || []);
     return keys.every((key) => /[\p{L}\p{N}]/u.test(key)) ? keys : undefined;
+  },
+};
+
+const CAPTURE: Kind = {
+  wanted: `none, or some of ${CAPTURES.join(', ')} with commas between them`,
+  read(text) {
+    const names = LIST.read(text.toLowerCase()) as Capture[] | undefined;
+    if (`${names}` === 'none') return [];
+    return names?.every((name) => CAPTURES.includes(name)) ? names : undefined;
   },
 };
 
@@ -40,6 +55,10 @@ const KINDS: Record<keyof (Environment['options'] & Environment['settings']), Ki
   maxTracesPerSecond: numberFrom(1),
   eventOn: oneOf({ origin: 'origin', entry: 'entry' }),
   fingerprintKeys: LIST,
+  capture: CAPTURE,
+  sourceLines: numberFrom(0, MAX_SOURCE_LINES),
+  logLines: numberFrom(0, MAX_LOG_LINES),
+  expected: LIST,
   redactKeys: LIST,
   keepKeys: LIST,
 };
@@ -61,11 +80,11 @@ export function readEnvironment(): Environment {
         `${name} must be ${KINDS[option].wanted}, got "${preview(given)}", so its default is used`,
       );
   }
-  const { redactKeys, keepKeys, ...options } = values as Environment['options'] &
+  const { redactKeys, keepKeys, expected, ...options } = values as Environment['options'] &
     Environment['settings'];
   return {
     options,
-    settings: { ...(redactKeys && { redactKeys }), ...(keepKeys && { keepKeys }) },
+    settings: { redactKeys, keepKeys, expected },
     complaints,
   };
 }

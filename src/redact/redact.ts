@@ -81,6 +81,11 @@ export function redactByRules(text: string, rules: number, around: Surroundings 
   }
 }
 
+/** Replaces only the secrets that are known by their look, and not by a key before them. */
+export function redactByLook(text: string): string {
+  return redactFormats(text, rulesFor(text));
+}
+
 /**
  * Whether `words: ` can be put before a text without making a secret, as `password: ` would. The
  * text must not start with a dash, which the space would turn into a flag.

@@ -91,7 +91,9 @@ export function isSecretKey(key: string): boolean {
   const { keepKeys, redactKeys } = settings();
   const end = key.slice(-MAX_KEY_LENGTH);
   // Our own rules read no digits, so `item1` and `item2` need not be judged apart.
-  return isKnownAsSecret(keepKeys || redactKeys ? end : end.replace(/\d+/g, '0'));
+  return isKnownAsSecret(
+    keepKeys || redactKeys || !/\d/.test(end) ? end : end.replace(/\d+/g, '0'),
+  );
 }
 
 const isKnownAsSecret = /* @__PURE__ */ memoized(looksSecret);

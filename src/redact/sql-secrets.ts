@@ -8,9 +8,12 @@ import { isSecretKey } from './secret-keys.js';
 import { type Dialect, type Token, Tokens } from './sql-tokens.js';
 
 /** Words that end a term. */
-const SEPARATORS =
-  /^(and|or|xor|select|from|where|set|on|join|using|when|then|else|having|order|group|limit|offset|fetch|returning|union|values?|into|update|do|for)$/;
-const COMPARISONS = /^(in|i?like|rlike|regexp|glob|match|similar|between|distinct)$/;
+const SEPARATORS = /* @__PURE__ */ wordsIn(
+  'and or xor select from where set on join using when then else having order group limit offset fetch returning union value values into update do for',
+);
+const COMPARISONS = /* @__PURE__ */ wordsIn(
+  'in like ilike rlike regexp glob match similar between distinct',
+);
 /** Operators that take a field out of JSON, or give a type. All others compare or assign. */
 const ACCESSORS = /^(#?->>?|#>>?|::)$/;
 /** After these, a string is a password: `PASSWORD 'x'`, `IDENTIFIED BY 'x'`. */
@@ -93,12 +96,12 @@ class Reader {
     else if (word === 'case') this.#open();
     else if (word === 'end') this.#close();
     else if (
-      COMPARISONS.test(word) &&
+      COMPARISONS.has(word) &&
       (word !== 'distinct' || /^(is|not)$/i.test(this.#previous?.text ?? ''))
     ) {
       group.term.compares = true;
       this.#awaited = { between: 'and', distinct: 'from' }[word];
-    } else if (SEPARATORS.test(word) && (word !== 'value' || lastList)) {
+    } else if (SEPARATORS.has(word) && (word !== 'value' || lastList)) {
       this.#endTerm();
       group.readsTable ||= word === 'from';
       group.columnsOfRows = word.startsWith('value') ? lastList : undefined;
@@ -114,9 +117,10 @@ class Reader {
 
   /** Only the last part of `tokens.id` is the column. */
   #readName({ text, end }: Token): void {
-    const isQualifier = /^["`]?\./.test(this.#sql.slice(end, end + 2));
     // In the wrong dialect, a long stretch of a query may pass for one quoted name.
-    if (!isQualifier && !/['=]/.test(text) && isSecretKey(text)) this.#group.term.secret = 'yes';
+    if (!isSecretKey(text) || /['=]/.test(text)) return;
+    const isQualifier = /^["`]?\./.test(this.#sql.slice(end, end + 2));
+    if (!isQualifier) this.#group.term.secret = 'yes';
   }
 
   /** Double quotes hold a value if they stand where a secret column's value must. */
@@ -143,8 +147,8 @@ class Reader {
   #readValue(token: Token): void {
     const { kind, text: before = '' } = this.#previous ?? {};
     const followsAccessor = kind === 'operator' && ACCESSORS.test(before) && before !== '::';
-    const isField = followsAccessor || /^\$[.[]/.test(token.text);
-    if (token.kind === 'string' && isField) this.#readName(token);
+    if (token.kind === 'string' && (followsAccessor || /^\$[.[]/.test(token.text)))
+      this.#readName(token);
     else if (token.kind !== 'number' && kind === 'word' && INTRODUCES_PASSWORD.test(before))
       this.#secrets.push(token);
     else if (token.text) this.#values.push(token);
@@ -152,7 +156,7 @@ class Reader {
 
   #open(): void {
     const previous = this.#previous;
-    const isCall = previous?.kind === 'word' && !SEPARATORS.test(previous.text.toLowerCase());
+    const isCall = previous?.kind === 'word' && !SEPARATORS.has(previous.text.toLowerCase());
     const columns = isCall ? undefined : this.#group.columnsOfRows;
     const inner = this.#newGroup(isCall);
     inner.columns = columns;
@@ -162,9 +166,9 @@ class Reader {
   }
 
   #close(): void {
-    const [inner, outer] = [this.#group, this.#outer.pop()];
-    if (!outer) return;
+    if (this.#outer.length === 0) return;
     this.#endTerm();
+    const [inner, outer] = [this.#group, this.#outer.pop() as Group];
     // What a subquery compares says nothing of the term around it.
     if (inner.readsTable) this.#values.length = inner.from;
     else if (!inner.compares && inner.names.includes(true) && outer.term.secret !== 'yes')
@@ -183,6 +187,8 @@ class Reader {
       for (const value of this.#values.splice(from))
         if (!keepsNumbers || value.kind !== 'number') this.#secrets.push(value);
     }
+    // A value outside all brackets can meet no later column.
+    if (this.#outer.length === 0) this.#values.length = 0;
     group.names.push(secret !== 'no');
     group.compares ||= compares;
     group.term = { from: this.#values.length, secret: 'no' };
@@ -199,4 +205,8 @@ class Reader {
     const from = this.#values.length;
     return { from, isCall, term: { from, secret: 'no' }, names: [] };
   }
+}
+
+function wordsIn(list: string): ReadonlySet<string> {
+  return new Set(list.split(' '));
 }

@@ -32,14 +32,20 @@ export interface Token {
 const OPENING_QUOTE = /(?:([Ee])|[NnXxBb]|[Uu]&|_[a-z\d]{1,16})?(')|(["`])/y;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_]\w{0,62})?\$/y;
 const COMMENT_MARK = /\/\*|\*\//g;
-const SPACE = /\s*/y;
+const WORD = /[\p{L}_][\p{L}\p{N}_$]*/uy;
 const NUMBER = /\d[\w.]*/y;
 const PLAIN: readonly (readonly [TokenKind, RegExp])[] = [
-  ['word', /[\p{L}_][\p{L}\p{N}_$]*/uy],
+  ['word', WORD],
   ['placeholder', /\$\d+|\?\d*|(?<!:)[:@$][A-Za-z_]\w*|%s|%\(\w{1,64}\)s/y],
   ['name', /(?<![\w\])]|(?:array|ARRAY) )\[[A-Za-z_][\w ]{0,63}\]/y],
   ['operator', /#?->>?|#>>?|<=>|[:!<>=]=|<>|=>|!?~~?\*?|<@|@>|::|[<>=]/y],
 ];
+
+const CLASSES = { space: /\s/, number: /\d/, word: /[\p{L}_]/u, punctuation: /[(),.;*+{}\]]/ };
+type CharacterClass = keyof typeof CLASSES | undefined;
+const ASCII_CLASSES = /* @__PURE__ */ Array.from({ length: 128 }, (_, code) =>
+  classOf(String.fromCharCode(code)),
+);
 
 /** Reads the tokens of a query one by one. */
 export class Tokens implements Iterable<Token> {
@@ -56,13 +62,16 @@ export class Tokens implements Iterable<Token> {
   /** The next token, if there is one. */
   next(): Token | undefined {
     const sql = this.#sql;
-    const at = endOf(SPACE, sql, this.#at);
+    let at = this.#at;
+    while (at < sql.length && classAt(sql, at) === 'space') at++;
     if (at >= sql.length) return undefined;
-    // The rows of a large insert are nearly all of these.
-    const char = sql.charAt(at);
-    if (char === ',' || char === '(' || char === ')') return this.#plain('punctuation', at, at + 1);
-    if (char >= '0' && char <= '9') return this.#plain('number', at, endOf(NUMBER, sql, at));
-    return this.#enclosedAt(at) ?? this.#plainAt(at);
+    // Most tokens show by their first character, which spares them the patterns.
+    const first = classAt(sql, at);
+    if (first === 'punctuation') return this.#plain(first, at, at + 1);
+    if (first === 'number') return this.#plain(first, at, endOf(NUMBER, sql, at));
+    const end = first === 'word' ? endOf(WORD, sql, at) : at;
+    const isWord = end > at && sql[end] !== "'" && sql[end] !== '&';
+    return isWord ? this.#plain('word', at, end) : (this.#enclosedAt(at) ?? this.#plainAt(at));
   }
 
   *[Symbol.iterator](): Iterator<Token> {
@@ -106,6 +115,17 @@ export class Tokens implements Iterable<Token> {
     this.#at = end;
     return { kind, text: this.#sql.slice(start, end), start, end };
   }
+}
+
+function classAt(sql: string, at: number): CharacterClass {
+  const code = sql.charCodeAt(at);
+  return code < ASCII_CLASSES.length ? ASCII_CLASSES[code] : classOf(sql.charAt(at));
+}
+
+function classOf(char: string): CharacterClass {
+  return (Object.keys(CLASSES) as (keyof typeof CLASSES)[]).find((name) =>
+    CLASSES[name].test(char),
+  );
 }
 
 /** Where the match of a sticky pattern ends. With none, that is where it would have begun. */

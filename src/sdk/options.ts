@@ -1,5 +1,6 @@
 import {
   type Check,
+  listOfNames,
   MAX_TIMER,
   ofType,
   requireOptions,
@@ -26,10 +27,18 @@ export interface ErrorSpanProcessorOptions {
   fingerprintKeys?: readonly string[] | undefined;
 }
 
+/** The options that the flag adds for its sources. */
+export interface ListeningOptions {
+  /** Whether errors may yet be logged for a request that has just ended. */
+  awaitsLogs?: boolean | undefined;
+  /** How many of a request's last log lines go out with its failure. */
+  logLines?: number | undefined;
+}
+
+type AllOptions = ErrorSpanProcessorOptions & ListeningOptions;
+
 /** The options, with their defaults. */
-export type ProcessorSettings = {
-  readonly [K in keyof ErrorSpanProcessorOptions]-?: NonNullable<ErrorSpanProcessorOptions[K]>;
-};
+export type ProcessorSettings = { readonly [K in keyof AllOptions]-?: NonNullable<AllOptions[K]> };
 
 /** The default of each option. */
 const DEFAULTS: ProcessorSettings = {
@@ -39,25 +48,27 @@ const DEFAULTS: ProcessorSettings = {
   maxTracesPerSecond: 10,
   eventOn: 'origin',
   fingerprintKeys: [],
+  awaitsLogs: false,
+  logLines: 0,
 };
 
-const CHECKS: Record<keyof ProcessorSettings, Check> = {
+const CHECKS: Record<keyof ErrorSpanProcessorOptions, Check> = {
   maxWait: wholeNumber(0, MAX_TIMER),
   maxHeldSpans: wholeNumber(1),
   keepFailedTraces: ofType('boolean'),
   maxTracesPerSecond: wholeNumber(1),
   eventOn: (value, name) =>
     requireType(value === 'origin' || value === 'entry', name, '"origin" or "entry"', value),
-  fingerprintKeys: (value, name) => {
-    const valid = Array.isArray(value) && value.every((key) => typeof key === 'string' && key);
-    requireType(valid, name, 'an array of attribute keys', value);
-  },
+  fingerprintKeys: listOfNames('an array of attribute keys'),
 };
 
-/** Checks the options, and gives a copy without those that are `undefined`. */
-export function checkedOptions(options: ErrorSpanProcessorOptions): ErrorSpanProcessorOptions {
-  requireOptions(options, 'options', CHECKS);
-  return definedIn(options);
+/** Checks the options, and gives a copy without those that are `undefined`. `more` are the checks of further ones. */
+export function checkedOptions<T extends ErrorSpanProcessorOptions>(
+  options: T,
+  more: Record<string, Check> = {},
+): T {
+  requireOptions(options, 'options', { ...CHECKS, ...more });
+  return definedIn(options) as T;
 }
 
 /** The options with their defaults. */

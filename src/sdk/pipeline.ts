@@ -1,18 +1,21 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
-import { ATTR_FAILURE_PASSED_OVER } from '../base/attribute-names.js';
 import type { FrontRole } from '../base/between-copies.js';
-import type { Call, FailureLayer, NonFailure } from '../failure/call.js';
+import { type Call, type FailureLayer, isCrash, type NonFailure } from '../failure/call.js';
 import { Failure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
-import { fittedTo } from '../trace/span-limits.js';
-import { endUnfinished, showLayers } from '../trace/write.js';
+import { endUnfinished } from '../trace/write.js';
+import { messageOf } from '../tree/message.js';
+import { originalOf } from '../tree/state.js';
 import { Downstream } from './exporting/downstream.js';
 import type { ProcessorSettings } from './options.js';
 import { FailedTraces } from './sampling/failed-traces.js';
-import { hrTimeOf, type SdkSpan } from './spans/sdk-types.js';
-import { SpanCopy } from './spans/span-copy.js';
+import { pathSecretsAt } from './spans/path-secrets.js';
+import type { SdkSpan } from './spans/sdk-types.js';
+import { Hearing } from './told/hearing.js';
+import { noteFailure } from './told/logbook.js';
+import { ToldCap } from './told/told-cap.js';
 import {
   dismissFailures,
   reconsiderCancellation,
@@ -22,15 +25,12 @@ import { OpenSpans } from './tracking/open-spans.js';
 import { recordException } from './tracking/record-exception.js';
 import { type Request, TrackedSpan, type Tracker } from './tracking/tracked-span.js';
 import { type WaitingLimits, WaitingRoom } from './waiting/waiting-room.js';
-import { spanForEvent } from './writing/event-span.js';
-import { FailureEvent } from './writing/failure-event.js';
-import { Gains } from './writing/gains.js';
-import { failureOf, summarize } from './writing/summary.js';
+import { FailureWriter } from './writing/failure-writer.js';
+import { failureOf, showComplaint, summarize } from './writing/summary.js';
 
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
 const MAX_WAITING_OF_A_REQUEST = 1024;
 const NON_FAILURES_KEPT = 8;
-const NOT_ASKED = { admission: 'not asked', passedOver: 0 } as const;
 
 /** The way of a span through the processor: a healthy one goes on at once, and a failed one waits. */
 export class Pipeline implements Tracker {
@@ -38,6 +38,15 @@ export class Pipeline implements Tracker {
   readonly #waiting: WaitingRoom<Failure | TrackedSpan, Request>;
   readonly #open = new OpenSpans();
   readonly #failedTraces = new FailedTraces((tracked) => this.#passOn(tracked, true));
+  readonly #toldCap = new ToldCap();
+  readonly hearing = new Hearing(this.#toldCap);
+  readonly #writer = new FailureWriter({
+    settings: () => this.#settings,
+    failedTraces: this.#failedTraces,
+    toldCap: this.#toldCap,
+    isOnTrial: (tracked) => this.isOnTrial(tracked),
+    send: (short) => this.#leave(short, true),
+  });
   #settings: ProcessorSettings;
   #crash: { readonly failure: Failure; readonly traceId: string } | undefined;
 
@@ -45,7 +54,10 @@ export class Pipeline implements Tracker {
     this.#settings = settings;
     this.#waiting = new WaitingRoom(
       waitingLimitsOf(settings),
-      (item, request) => this.#endWait([item], request),
+      (item, request) => {
+        if (isFailure(item)) this.#writer.excuse(item);
+        this.#endWait([item], request);
+      },
       releasesBeforeExit ? () => void this.release() : undefined,
     );
     this.#failedTraces.configure(settings);
@@ -59,7 +71,7 @@ export class Pipeline implements Tracker {
   }
 
   get hasWaiting(): boolean {
-    return !this.#waiting.isEmpty;
+    return !this.#waiting.isEmpty || !this.#toldCap.isEmpty;
   }
 
   get hasOpenSpans(): boolean {
@@ -98,12 +110,19 @@ export class Pipeline implements Tracker {
     this.#open.delete(tracked);
     tracked.end();
     const mustWait = this.#mustWait(tracked);
-    if (mustWait) this.#wait(tracked, request);
-    else this.#leave(tracked, false);
+    if (mustWait) {
+      // Its route may name a secret of the spans that leave before it.
+      pathSecretsAt(tracked);
+      this.#wait(tracked, request);
+    } else this.#leave(tracked, false);
     // A client span ends before the application catches its error, even after a hang-up.
     const isStillClimbing =
       mustWait && span.kind === SpanKind.CLIENT && tracked.failure && tracked.parent;
-    if (request.openSpans === 0 && request.hasWaited && !isStillClimbing) this.#endRequest(request);
+    if (!isStillClimbing && !this.#mayYetBeExplained(tracked)) this.endIfOver(request);
+  }
+
+  endIfOver(request: Request): void {
+    if (request.openSpans === 0 && request.hasWaited) this.#endRequest(request);
   }
 
   onFailures(
@@ -113,10 +132,11 @@ export class Pipeline implements Tracker {
     late: readonly FailureLayer[],
   ): void {
     const [first] = failures;
-    if (first && call.presumed === 'crash')
+    if (first && isCrash(call.presumed))
       this.#crash = { failure: first, traceId: tracked.span.spanContext().traceId };
     for (const failure of failures) {
       const { original } = failure;
+      noteFailure(tracked, original, call);
       // A repetition has no event to wait for.
       if (failure === original && failure.stage === 'new') {
         failure.wait();
@@ -125,10 +145,11 @@ export class Pipeline implements Tracker {
         tracked.pointAt(original);
     }
     const written = late.length > 0 && failures.find(({ original }) => original.summary?.spanId);
-    if (written) this.#showLate(tracked, late, written, call);
+    if (written) this.#writer.showLate(tracked, late, written, call);
   }
 
   onNonFailure({ request }: TrackedSpan, nonFailure: NonFailure): void {
+    if (this.#settings.awaitsLogs) request.excusedMessage = messageOf(originalOf(nonFailure.error));
     if (request.hasWaited) dismissFailures(nonFailure);
     if (!this.#waiting.has(request)) return;
     request.nonFailures = [...(request.nonFailures ?? []), nonFailure].slice(-NON_FAILURES_KEPT);
@@ -152,6 +173,7 @@ export class Pipeline implements Tracker {
         this.#open.delete(tracked);
       }
       for (const request of this.#waiting.groups()) this.#endRequest(request);
+      this.#toldCap.release();
     };
     const { failure, traceId } = this.#crash ?? {};
     const urgency = (span: SdkSpan): number => {
@@ -202,9 +224,16 @@ export class Pipeline implements Tracker {
 
   #mustWait(tracked: TrackedSpan): boolean {
     if (tracked.isRed || tracked.failures.length > 0) return true;
-    const mayGetEvent =
-      tracked.leadsToFailure && tracked.isEntry && this.#settings.eventOn === 'entry';
-    return mayGetEvent || tracked.nonFailure?.call.by === 'instrumentation';
+    const mayGetEvents =
+      tracked.leadsToFailure &&
+      tracked.isEntry &&
+      (this.#settings.eventOn === 'entry' || !!tracked.logbook?.lines.length);
+    return mayGetEvents || (!!tracked.nonFailure && tracked.nonFailure.call.by !== 'us');
+  }
+
+  /** Express logs the error of a request a turn after it has answered. */
+  #mayYetBeExplained({ span, isRed, leadsToFailure }: TrackedSpan): boolean {
+    return this.#settings.awaitsLogs && isRed && !leadsToFailure && span.kind === SpanKind.SERVER;
   }
 
   #wait(item: Failure | TrackedSpan, request: Request): void {
@@ -217,62 +246,21 @@ export class Pipeline implements Tracker {
     for (const item of this.#waiting.itemsOf(request))
       if (!isFailure(item) && item.nonFailure)
         guarded('recording an error', () => reconsiderCancellation(item));
+    for (const failure of this.waitingFailuresOf(request)) this.#writer.excuse(failure);
     this.#endWait(this.#waiting.take(request), request);
   }
 
   /** The failures come first, so that each span can point at its event. */
   #endWait(items: readonly (Failure | TrackedSpan)[], request: Request): void {
     const named = items.map((item) => (isFailure(item) ? undefined : failureOf(item)));
-    for (const item of items) if (isFailure(item)) this.#write(item);
+    // Whether a failure that was only told of has failed its request depends on the others.
+    const failures = items.filter(isFailure);
+    for (const failure of failures) if (!failure.records.isOnlyTold) this.#writer.write(failure);
+    for (const failure of failures) this.#writer.write(failure);
     items.forEach((item, at) => {
       if (!isFailure(item)) this.#leave(item, true, named[at]);
     });
     if (!this.#waiting.has(request)) request.nonFailures = undefined;
-  }
-
-  #write(failure: Failure): void {
-    if (!failure.isUndecided) return;
-    const { isHandled } = failure.records;
-    const { eventOn, fingerprintKeys } = this.#settings;
-    try {
-      const event = new FailureEvent(failure);
-      const { origin, call } = event;
-      // A handled failure is no reason to keep a request. It stays in reserve, in case that fails later.
-      const { admission, passedOver } =
-        this.isOnTrial(origin) && !isHandled
-          ? this.#failedTraces.admit(origin, event.fingerprint())
-          : NOT_ASKED;
-      const span = spanForEvent(origin, admission, eventOn);
-      const carrier = span && this.#carrierAt(span, call);
-
-      failure.close(event.write(carrier, fingerprintKeys, admission === 'kept'));
-      if (passedOver) carrier?.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, passedOver);
-      if (!isHandled) origin.pointAt(failure);
-      if (carrier && admission === 'kept')
-        for (const wanted of [carrier, origin]) this.#failedTraces.want(wanted);
-      if (carrier?.isShort) this.#leave(carrier, true);
-    } catch (thrown) {
-      if (failure.isUndecided) failure.close({ spanId: undefined, isExported: false });
-      warnThrown('writing a failure', thrown);
-    }
-  }
-
-  /** Shows on a span what was added to a failure after its event went out. */
-  #showLate(tracked: TrackedSpan, late: readonly FailureLayer[], of: Failure, call: Call): void {
-    const carrier = tracked.isOpen ? tracked : this.#carrierAt(tracked, call);
-    const span = tracked.isOpen ? tracked.span : new Gains(carrier);
-    fittedTo(span, () => showLayers(span, late, of.originId));
-    if (carrier.isShort) this.#leave(carrier, true);
-  }
-
-  /** The span itself if it can still be changed and will be passed on, or else a short one beneath it. */
-  #carrierAt(tracked: TrackedSpan, { eventTime, time }: Call): TrackedSpan {
-    if (tracked.isHeld) return tracked;
-    const at = eventTime ?? hrTimeOf(new Date(Math.min(time, Date.now())));
-    const span = SpanCopy.beneath(tracked.span, at);
-    const short = new TrackedSpan(span, this, tracked, tracked.context);
-    short.end();
-    return short;
   }
 
   /** @param named - The failure of the span, as far as that was known while the others still waited. */
@@ -282,10 +270,13 @@ export class Pipeline implements Tracker {
       if (hasWaited && !tracked.isShort) {
         reconsiderCancellation(tracked);
         // A span that must leave early takes its failures with it, so that its ids lead somewhere.
-        for (const { original } of tracked.failures) this.#write(original);
-        if (named) this.#write(named);
+        for (const { original } of named ? [...tracked.failures, named] : tracked.failures) {
+          this.#writer.excuse(original);
+          this.#writer.write(original);
+        }
         const failure = showNonFailure(tracked) ? undefined : (failureOf(tracked) ?? named);
         if (failure) summarize(tracked, failure);
+        else showComplaint(tracked);
         isExplained = !!(failure || tracked.nonFailure);
       }
       if (this.isOnTrial(tracked)) this.#failedTraces.take(tracked, isExplained);

@@ -1,28 +1,40 @@
-import type { Presumption } from '../base/between-copies.js';
 import { type Outcome, settings } from '../base/settings.js';
 import { nameOf } from '../base/values.js';
+import { type Call, isCrash } from '../failure/call.js';
 import { saysCancelled } from '../tree/cancellation.js';
 import { subjectAt, type Visit, walk } from '../tree/walk.js';
+import { isListed, isSignal } from './no-failure.js';
 
 /** What an error means, and which parts of it are failures. */
 export interface Verdict {
   readonly outcome: Outcome;
   /** The error itself or, of an aggregate, the members that are failures. */
   readonly failures: readonly Visit[];
+  /** Who decided, if not the default rule. */
+  readonly by?: 'user' | 'rule' | undefined;
 }
 
 /**
- * Asks the user's `classify`, then applies the default rule. An aggregate is a failure if any of
- * its members is.
+ * Asks the user's `classify`, then applies the rules. An aggregate is a failure if any of its members is.
  */
-export function classify(top: Visit, presumed?: Presumption): Verdict {
-  if (presumed === 'crash') return { outcome: 'failure', failures: [top] };
+export function classify(
+  top: Visit,
+  { presumed, context, by: recorder }: Pick<Call, 'presumed' | 'context' | 'by'>,
+): Verdict {
+  if (isCrash(presumed)) return { outcome: 'failure', failures: [top], by: 'user' };
+  let by: Verdict['by'];
   const failures: Visit[] = [];
   let otherwise: Outcome = 'expected';
   const pending = [top];
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
     const subject = subjectAt(visit);
-    const outcome = askUser(visit, subject) ?? presumed;
+    const answer = askUser(visit, subject);
+    const isExpected =
+      !answer &&
+      (isListed(visit, subject, context) ||
+        (recorder !== 'us' && isSignal(subject.thrown, context)));
+    if (answer || isExpected) by = answer ? 'user' : 'rule';
+    const outcome = answer ?? (isExpected ? 'expected' : presumed);
     const isGroup = subject.children[0]?.link === 'member' && !hasFurtherCause(visit);
     if (!outcome && isGroup) {
       for (const member of subject.children) pending.push(member);
@@ -32,7 +44,7 @@ export function classify(top: Visit, presumed?: Presumption): Verdict {
     if (final === 'failure') failures.push(visit);
     else if (final === 'cancelled') otherwise = final;
   }
-  return { outcome: failures.length > 0 ? 'failure' : otherwise, failures };
+  return { outcome: failures.length > 0 ? 'failure' : otherwise, failures, by };
 }
 
 /** Asks about the wrapper first, then about what it wraps, so that `instanceof` works in the hook. */

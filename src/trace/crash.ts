@@ -14,9 +14,11 @@ import { endUnfinished } from './write.js';
 /**
  * Records what nobody caught, so that it is exported although the spans around it may never end.
  *
- * @param isFatal - Whether the process is about to end, so that those spans can be ended here.
+ * @param fate - Whether a handler takes it, or none does, or the process is about to end, so that those
+ * spans can be ended here.
  */
-export function recordCrash(thrown: unknown, isFatal: boolean): void {
+export function recordCrash(thrown: unknown, fate: 'handled' | 'unhandled' | 'fatal'): void {
+  const isFatal = fate === 'fatal';
   const active = activeContext().deleteValue(SUPPRESSED);
   // Some runtimes have left the failed callback's Context by now.
   const here = idsOf(active) ? active : (contextFrom(thrown)?.deleteValue(SUPPRESSED) ?? active);
@@ -24,7 +26,9 @@ export function recordCrash(thrown: unknown, isFatal: boolean): void {
   // Given the ids alone, the record gets a short span of its own.
   const needsOwnSpan = ids && !isFatal && !watchedOf(trace.getSpan(here));
   const context = needsOwnSpan ? trace.setSpanContext(here, ids) : here;
-  recordOriginal(thrown, { context }, recordCrash, { presumed: 'crash' });
+  recordOriginal(thrown, { context }, recordCrash, {
+    presumed: fate === 'handled' ? 'crash' : 'fatal crash',
+  });
   if (!isFatal) return;
 
   // One of the spans that the error passed may hold its event.

@@ -1,7 +1,13 @@
 // The one function that writes the event of a failure, with the processor and without it.
 
 import type { Context } from '@opentelemetry/api';
-import { ATTR_FAILURE_CREATED_AT, ATTR_FAILURE_ORIGIN_SPAN_ID } from '../base/attribute-names.js';
+import {
+  ATTR_FAILURE_CREATED_AT,
+  ATTR_FAILURE_HANDLED,
+  ATTR_FAILURE_ORIGIN_SPAN_ID,
+  ATTR_FAILURE_PASSED_OVER,
+  ATTR_FAILURE_SOURCE,
+} from '../base/attribute-names.js';
 import { attributesOf } from '../describe/attributes.js';
 import type { Description } from '../describe/description.js';
 import type { FieldValue } from '../describe/properties.js';
@@ -10,7 +16,7 @@ import { startOf } from '../failure/lineage.js';
 import { idsOf } from '../guard/contexts.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
 import type { Layer } from '../tree/state.js';
-import { emitLog, type LogSignal } from './log-signal.js';
+import { emitLog, type Gravity, type LogSignal } from './log-signal.js';
 import { limitOf } from './span-limits.js';
 import { annotate, type WritableSpan } from './write.js';
 
@@ -31,6 +37,9 @@ export interface Circumstances {
   readonly time: number;
   /** False where the user leaves the event itself to an instrumentation. */
   readonly emit: boolean;
+  readonly gravity: Gravity;
+  /** How many failures of its fault were left out before it, where the event itself is to say so. */
+  readonly passedOver?: number | undefined;
 }
 
 type Fields = Record<string, FieldValue>;
@@ -42,14 +51,15 @@ type Fields = Record<string, FieldValue>;
  */
 export function writeEvent(
   description: Description | TextDescription,
-  { origin, time, emit }: Circumstances,
+  { origin, time, emit, gravity, passedOver }: Circumstances,
   to: Destination,
 ): boolean {
   const { context, span, fingerprintKeys = [] } = to;
   const { fingerprint, hint, properties } = description;
   const ids = idsOf(origin?.context);
   const elsewhere = ids?.spanId === idsOf(context)?.spanId ? undefined : ids;
-  const more: Fields = {};
+  const more: Fields = { [ATTR_FAILURE_HANDLED]: gravity === 'handled' };
+  if (passedOver) more[ATTR_FAILURE_PASSED_OVER] = passedOver;
   for (const key of fingerprintKeys) more[key] = fingerprint;
   if (span) {
     annotate(span, { fingerprint, hint, originId: ids?.spanId }, properties);
@@ -57,21 +67,29 @@ export function writeEvent(
     if (elsewhere) guarded('a span', () => span.addLink?.({ context: elsewhere }));
   }
   if (!emit) return false;
-  if ('text' in description) return send({ ...description.text, ...more }, to, new Date(time));
+  if ('text' in description)
+    return send({ ...description.text, ...more }, gravity, to, new Date(time));
 
   const now = Date.now();
   const start = (span && startOf(span)) || 0;
   const isInSpan = !elsewhere && time <= now && time >= Math.floor(start);
   // The SDK's clock is finer than ours: within this millisecond only it can say "inside the span".
   const at = isInSpan && time < now ? new Date(Math.ceil(Math.max(time, start))) : undefined;
+  const source = description.excerpt?.();
+  if (source) more[ATTR_FAILURE_SOURCE] = source;
   if (elsewhere) more[ATTR_FAILURE_ORIGIN_SPAN_ID] = elsewhere.spanId;
   if (!isInSpan) more[ATTR_FAILURE_CREATED_AT] = new Date(time).toISOString();
   const limit = limitOf(span, 'attributePerEventCountLimit');
-  return send(attributesOf(description, more, limit), to, at);
+  return send(attributesOf(description, more, limit), gravity, to, at);
 }
 
-function send(attributes: Fields, { context, span, logs }: Destination, time?: Date): boolean {
-  const isLogged = !!logs && emitLog(logs, attributes, context, time);
+function send(
+  attributes: Fields,
+  gravity: Gravity,
+  { context, span, logs }: Destination,
+  time?: Date,
+): boolean {
+  const isLogged = !!logs && emitLog(logs, { attributes, gravity, context, timestamp: time });
   try {
     if (!isLogged || logs.alsoEvent) span?.addEvent('exception', attributes, time);
   } catch (thrown) {

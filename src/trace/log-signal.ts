@@ -1,6 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { API_GLOBAL } from '../base/api.js';
 import { ATTR_EXCEPTION_MESSAGE } from '../base/attribute-names.js';
+import { muted } from '../base/log-call.js';
 import { type ExceptionLogger, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
@@ -14,12 +15,27 @@ export interface LogSignal {
   readonly alsoEvent: boolean;
 }
 
+/** Whether the program went on in spite of a failure, failed by it, or died of it. */
+export type Gravity = 'handled' | 'unhandled' | 'fatal';
+
+/** What the log record of a failure is made of. */
+export interface LoggedFailure {
+  readonly attributes: Record<string, FieldValue>;
+  readonly gravity: Gravity;
+  readonly context: Context;
+  readonly timestamp: Date | undefined;
+}
+
 interface LoggerProvider {
   getLogger(name: string, version: string): ExceptionLogger;
 }
 
 const OPT_IN = 'OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN';
-const SEVERITY_ERROR = 17;
+const SEVERITIES = {
+  handled: { severityNumber: 13, severityText: 'WARN' },
+  unhandled: { severityNumber: 17, severityText: 'ERROR' },
+  fatal: { severityNumber: 21, severityText: 'FATAL' },
+};
 let lastReadUnder: object | undefined;
 
 /** The log signal, if the environment asks for it and there is a logger that takes it. */
@@ -44,21 +60,18 @@ export function logSignal(): LogSignal | undefined {
 /** Emits the log record of a failure, and says whether that worked. */
 export function emitLog(
   { logger }: LogSignal,
-  attributes: Record<string, FieldValue>,
-  context: Context,
-  timestamp: Date | undefined,
+  { attributes, gravity, context, timestamp }: LoggedFailure,
 ): boolean {
   const record = {
     eventName: 'exception',
-    severityNumber: SEVERITY_ERROR,
-    severityText: 'ERROR',
+    ...SEVERITIES[gravity],
     body: attributes[ATTR_EXCEPTION_MESSAGE] as string,
     attributes,
     context,
     ...(timestamp && { timestamp }),
   };
   const emitted = guarded('the logger', () => {
-    logger.emit(record);
+    muted(() => logger.emit(record));
     return true;
   });
   return emitted === true;
@@ -72,6 +85,9 @@ function loggerProvider(): LoggerProvider | undefined {
 function workingLogger(): ExceptionLogger | undefined {
   const logger: (ExceptionLogger & { enabled?(options: object): boolean }) | undefined =
     settings().logger ?? loggerProvider()?.getLogger(SCOPE_NAME, VERSION);
-  const enabled = logger?.enabled?.({ severityNumber: SEVERITY_ERROR, eventName: 'exception' });
+  const enabled = logger?.enabled?.({
+    severityNumber: SEVERITIES.unhandled.severityNumber,
+    eventName: 'exception',
+  });
   return enabled === false ? undefined : logger;
 }

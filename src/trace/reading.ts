@@ -7,7 +7,7 @@ import type { Matches, NewRecord } from '../failure/new-record.js';
 import { spanOf } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
 import { isAbridged, type Tree, walk, walkAbridged } from '../tree/walk.js';
-import { classify } from './classify.js';
+import { classify, type Verdict } from './classify.js';
 import { startForReal } from './spans.js';
 
 /** An error with all its causes, and all that was said of it on its way. */
@@ -16,11 +16,12 @@ export interface WholeError {
   readonly layers: readonly FailureLayer[];
 }
 
-/** An error as one record reads it, whether the record is ours or an instrumentation's. */
+/** An error as one record reads it, whoever has made it. */
 export class Reading implements NewRecord {
   /** Without the wrappers that earlier records have read. */
   readonly tree: Tree;
   readonly outcome: Outcome;
+  readonly decidedBy: Verdict['by'];
   readonly matches: Matches;
   readonly seenFrom: Context;
   place: Context;
@@ -33,8 +34,9 @@ export class Reading implements NewRecord {
   ) {
     this.tree = walkAbridged(error);
     this.seenFrom = this.place = call.context;
-    const { outcome, failures } = classify(this.tree[0], call.presumed);
+    const { outcome, failures, by } = classify(this.tree[0], call);
     this.outcome = outcome;
+    this.decidedBy = by;
     // A stand-in for a span gets ids of its own when it fails, and the records are judged by those.
     if (outcome === 'failure') startForReal(spanOf(call.context));
     this.matches = matchFailures(this.tree[0], failures, call);

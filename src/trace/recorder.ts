@@ -144,11 +144,16 @@ function recordFailure(reading: Reading, request: RecordRequest, to: Destination
 function writeNewFailure(reading: Reading, failure: Failure, to: Destination): GrowingMessage {
   const { context: here, span } = to;
   const { tree, layers } = reading.whole();
-  const { handled, event, time } = reading.call;
+  const { handled, event, time, presumed } = reading.call;
   const description = describe(tree, layers, here);
   const origin = originOf(layers);
   if (span && !handled) markFailed(span, description.message, description.errorType);
-  const isLogged = writeEvent(description, { origin, time: origin?.time ?? time, emit: event }, to);
+  const gravity = presumed === 'fatal crash' ? 'fatal' : handled ? 'handled' : 'unhandled';
+  const isLogged = writeEvent(
+    description,
+    { origin, time: origin?.time ?? time, emit: event, gravity },
+    to,
+  );
   const spanId = idsOf(origin?.context ?? here)?.spanId;
   failure.close({ spanId, isExported: isLogged || isSampled(here) });
   return growingMessageAt(tree[0], description.message);
@@ -188,7 +193,8 @@ function shownHere({ matches }: Reading, here: Context): readonly FailureLayer[]
 function recordNonFailure(reading: Reading, request: RecordRequest, span: Span | undefined): void {
   const { outcome, call } = reading;
   const here = ownContextOf(reading);
-  if (span) writeOutcome(span, outcome, outcome === 'cancelled' ? reading.whole() : undefined);
+  const hasReason = outcome === 'cancelled' || reading.decidedBy === 'rule';
+  if (span) writeOutcome(span, outcome, hasReason ? reading.whole() : undefined);
   if (here) {
     takeRecord(reading, watchedAt(here));
     tellOlderProcessor(reading, here);
@@ -209,7 +215,7 @@ function tellOlderProcessor(reading: Reading, context: Context): void {
   const tree = walk(reading.tree[0].value);
   // That processor adds the words of this record itself, from the wrapper at the top.
   const layers = layersOf(tree, context, 'record').filter(({ layer }) => layer !== reading.given);
-  older.take({ ...call, tree, verdict: classify(tree[0], call.presumed), layers, context });
+  older.take({ ...call, tree, verdict: classify(tree[0], call), layers, context });
 }
 
 /** What `record` was given must reach the log, also where no span shows it. */

@@ -1,9 +1,8 @@
-// The steps of every record, whoever has made it: a call of ours, or an instrumentation.
+// The steps of every record, whoever has made it: a call of ours, an instrumentation, a logger or a framework.
 
-import type { Context } from '@opentelemetry/api';
 import { isObject } from '../base/values.js';
 import { addedLayersOf, addToHistory, failuresOf } from '../failure/add-record.js';
-import type { FailureLayer } from '../failure/call.js';
+import type { Call, FailureLayer } from '../failure/call.js';
 import type { Failure } from '../failure/failure.js';
 import type { Notes } from '../failure/history.js';
 import { newsOf } from '../failure/layers.js';
@@ -38,10 +37,11 @@ export function takeRecord(
 ): void {
   const { call, matches, outcome, tree } = reading;
   if (outcome !== 'failure') {
-    watched?.takeNonFailure({ outcome, error: tree[0].value, call });
+    const hasReason = outcome === 'cancelled' || reading.decidedBy === 'rule';
+    watched?.takeNonFailure({ outcome, error: tree[0].value, call, hasReason });
     return;
   }
-  const repeats = call.by === 'us' ? undefined : repeatedIn(matches, call.context);
+  const repeats = call.by === 'us' ? undefined : repeatedIn(matches, call);
   const failures = failuresOf(reading, repeats);
   const layers = matches.fresh.length > 0 ? reading.whole().layers : addedLayersOf(reading);
   const { said, shown, unshown } = mark?.(failures, layers) ?? unmarked(reading, failures);
@@ -56,11 +56,11 @@ function unmarked(reading: Reading, failures: readonly Failure[]): Marked {
 }
 
 /** The failure on another branch, if all that is new in an error only repeats such failures. */
-function repeatedIn({ fresh, isRecurrence }: Matches, place: Context): Failure | undefined {
+function repeatedIn({ fresh, isRecurrence }: Matches, call: Call): Failure | undefined {
   if (isRecurrence) return undefined;
   let repeated: Failure | undefined;
   for (const root of fresh) {
-    repeated = repeatedBy(root, place);
+    repeated = repeatedBy(root, call);
     if (!repeated) break;
   }
   return repeated;

@@ -43,6 +43,11 @@ export function parseFrame(line: string): Frame | undefined {
   return { function: name || undefined, file, line: Number(number), column: Number(column) };
 }
 
+/** Whether a frame is neither the runtime's nor a package's. */
+export function isOfApplication({ file }: Pick<Caller, 'file'>): boolean {
+  return !/^(node|ext|native|self-hosted|InternalBytecode)\b|(^|[\\/])node_modules[\\/]/.test(file);
+}
+
 /** A frame's function and file, named alike in every build and install. */
 export function siteOf({ function: full = '', file, column }: Frame): string {
   const name = full.replace(/.*\.|^new (?=.{1,2}$)|<anonymous>/g, '');

@@ -1,25 +1,38 @@
-import type { Boundary } from '../base/between-copies.js';
+import {
+  type Boundary,
+  HEARSAY,
+  type Shared,
+  type SourceFrames,
+  shared,
+} from '../base/between-copies.js';
 import { setBounded } from '../base/bounded.js';
 import { detached } from '../base/detached.js';
 import type { ActiveSettings } from '../base/settings.js';
-import { quietly, read } from '../base/values.js';
-import { type Caller, parseFrame, siteOf } from './frame-text.js';
+import { isError, quietly, read } from '../base/values.js';
+import { guarded } from '../guard/diagnostics.js';
+import { type Caller, isOfApplication, parseFrame, siteOf } from './frame-text.js';
 import { withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
 
 /** The frames of one stack, and what they say. Equal stacks share one object. */
-export interface Frames {
-  readonly text: string;
-  /** The first function and file of the application's own, named alike in every build and install. */
-  readonly site: string | undefined;
+export interface Frames extends SourceFrames {
+  /** The frames as the engine wrote them. */
+  readonly raw: string;
+  /** What has read them through source maps, if anything has. */
+  readonly reader: Shared['frames']['read'];
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
   /** The text as it is written out, and the settings under which it is. */
   shown?: { readonly text: string; readonly under: ActiveSettings };
 }
 
-const NO_FRAMES: Frames = { text: '', site: undefined, atModuleLoad: false };
-const NOT_APPLICATION = /^(node|ext|native|self-hosted|InternalBytecode)\b|[\\/]node_modules[\\/]/;
+const NO_FRAMES: Frames = {
+  text: '',
+  raw: '',
+  reader: undefined,
+  site: undefined,
+  atModuleLoad: false,
+};
 const MODULE_LOADER = /ModuleJob|Module\._compile|_execModule|ModuleEvaluator|__webpack_require__/;
 const MAX_FRAMES_PARSED = 32;
 const MAX_CACHED_STACK = 8192;
@@ -30,6 +43,9 @@ const MAX_OF_A_LENGTH = 4;
 // length, since comparing one is far cheaper than hashing it.
 const knownFrames = /* @__PURE__ */ new Map<number, Frames[]>();
 
+/** The place for what reads frames through source maps. The flag fills it. */
+export const frameReading: () => Shared['frames'] = /* @__PURE__ */ shared('frames', () => ({}));
+
 /** Captures the stack above `boundary`, without formatting it. */
 export function captureStack(boundary: Boundary, target: object = {}): CapturedStack {
   const capture = read(Error, 'captureStackTrace');
@@ -38,19 +54,19 @@ export function captureStack(boundary: Boundary, target: object = {}): CapturedS
   return target;
 }
 
-/** The frames that an error holds itself, not those of what it wraps. */
-export function framesOf(error: unknown): Frames {
-  const state = stateOf(error);
-  const source = (state ? state.captured : error) as Error | undefined;
-  const stack = read(source, 'stack');
-  if (typeof stack !== 'string') return NO_FRAMES;
-  const text = withoutHeader(stack, source);
-  if (!text) return NO_FRAMES;
-  const alike = knownFrames.get(text.length) ?? [];
-  for (const known of alike) if (known.text === text) return known;
-  const frames = inspect(detached(text));
-  if (text.length <= MAX_CACHED_STACK)
-    setBounded(knownFrames, text.length, [frames, ...alike].slice(0, MAX_OF_A_LENGTH), MAX_LENGTHS);
+/** The frames that an error holds itself, not those of what it wraps. `isOurs` says that we have captured them. */
+export function framesOf(error: unknown, isOurs = false): Frames {
+  const source = holderOfStack(error);
+  const raw = rawFramesIn(source);
+  if (!raw) return NO_FRAMES;
+  // A plain object may have come from anywhere, and so must not decide which files are read.
+  const isOfThisProcess = (source !== error || isError(source) || isOurs) && !read(source, HEARSAY);
+  const reader = isOfThisProcess ? frameReading().read : undefined;
+  const alike = knownFrames.get(raw.length) ?? [];
+  for (const known of alike) if (known.raw === raw && known.reader === reader) return known;
+  const frames = inspect(detached(raw), reader);
+  if (raw.length <= MAX_CACHED_STACK)
+    setBounded(knownFrames, raw.length, [frames, ...alike].slice(0, MAX_OF_A_LENGTH), MAX_LENGTHS);
   return frames;
 }
 
@@ -61,7 +77,7 @@ export function areUseful(frames: Frames): boolean {
 
 /** The top frame of a captured stack. */
 export function callerOf(captured: CapturedStack | undefined): Caller | undefined {
-  const frame = captured && parseFrame(framesOf(captured).text.split('\n', 1)[0] ?? '');
+  const frame = captured && parseFrame(framesOf(captured, true).text.split('\n', 1)[0] ?? '');
   return frame && { function: frame.function, file: frame.file, line: frame.line };
 }
 
@@ -69,7 +85,7 @@ export function callerOf(captured: CapturedStack | undefined): Caller | undefine
 export function stackFramesOf(error: Error): string {
   let frames = '';
   for (let link: Error | undefined = error; link; link = stateOf(link)?.wrapped) {
-    frames = joinFrames(framesOf(link).text, frames);
+    frames = joinFrames(rawFramesIn(holderOfStack(link)), frames);
   }
   return frames;
 }
@@ -79,10 +95,21 @@ export function joinFrames(inner: string, outer: string): string {
   return inner && outer ? `${inner}\n  Wrapped:\n${outer}` : inner || outer;
 }
 
-function inspect(text: string): Frames {
-  const lines = text
-    .split('\n', MAX_FRAMES_PARSED)
-    .filter((line) => !line.includes('processTicks'));
-  const own = lines.map(parseFrame).find((frame) => frame && !NOT_APPLICATION.test(frame.file));
-  return { text, site: own && siteOf(own), atModuleLoad: MODULE_LOADER.test(lines[1] ?? '') };
+function holderOfStack(error: unknown): unknown {
+  const state = stateOf(error);
+  return state ? state.captured : error;
+}
+
+function rawFramesIn(holder: unknown): string {
+  const stack = read(holder, 'stack');
+  return typeof stack === 'string' ? withoutHeader(stack, holder) : '';
+}
+
+function inspect(raw: string, reader: Frames['reader']): Frames {
+  const lines = raw.split('\n', MAX_FRAMES_PARSED).filter((line) => !line.includes('processTicks'));
+  const atModuleLoad = MODULE_LOADER.test(lines[1] ?? '');
+  const inSource = reader && guarded('reading a source map', () => reader(raw));
+  if (inSource) return { ...inSource, raw, reader, atModuleLoad };
+  const own = lines.map(parseFrame).find((frame) => frame && isOfApplication(frame));
+  return { text: raw, site: own && siteOf(own), raw, reader, atModuleLoad };
 }

@@ -1,4 +1,5 @@
 import { isMainThread } from 'node:worker_threads';
+import { muted } from '../../base/log-call.js';
 import { nameOf, rawCodeOf } from '../../base/values.js';
 import { report } from '../../describe/report.js';
 import { guarded } from '../../guard/diagnostics.js';
@@ -35,7 +36,8 @@ export class Crashes {
     // Without us the process would be gone. Node would also warn of it, with no redaction.
     if (stage === 'dying' || stage === 'exiting') return true;
     this.#rejection = { reason };
-    guarded('recording a crash', () => recordCrash(reason, false));
+    const hasHandler = process.listenerCount('unhandledRejection') > 0 || hasExceptionHandler();
+    guarded('recording a crash', () => recordCrash(reason, hasHandler ? 'handled' : 'unhandled'));
     return this.#slowExit.aroundHandlers('unhandledRejection', dispatch);
   }
 
@@ -59,9 +61,7 @@ export class Crashes {
   readonly monitor = (error: unknown, origin: string): void => {
     const { stage } = this.#slowExit;
     if (stage === 'over') return;
-    const isFatal =
-      process.listenerCount('uncaughtException') === 0 &&
-      !process.hasUncaughtExceptionCaptureCallback();
+    const isFatal = !hasExceptionHandler();
     // Node gives the same origin for a throw at the top of an ES module, of which it tells nobody first.
     const isRaisedAgain =
       origin === 'unhandledRejection' &&
@@ -71,7 +71,8 @@ export class Crashes {
     this.#rejection = undefined;
     this.#raised = { error };
     checkApiVersions();
-    if (!told || isFatal) guarded('recording a crash', () => recordCrash(thrown, isFatal));
+    if (!told || isFatal)
+      guarded('recording a crash', () => recordCrash(thrown, isFatal ? 'fatal' : 'handled'));
     // If an `exit` listener has thrown, there is no further event.
     if (isFatal && isExiting()) {
       this.#ending.exportNow();
@@ -90,6 +91,12 @@ export class Crashes {
   };
 }
 
+function hasExceptionHandler(): boolean {
+  return (
+    process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()
+  );
+}
+
 /** Node alone has the place of a syntax error in an ES module, and writes the report that a flag asks for. */
 function knowsOnlyNode(error: unknown): boolean {
   const hasNoPlace = nameOf(error) === 'SyntaxError' && !framesOf(error).site;
@@ -98,5 +105,5 @@ function knowsOnlyNode(error: unknown): boolean {
 
 function print(thrown: unknown): void {
   const color = process.stderr.isTTY === true && !process.env.NO_COLOR;
-  writeToStderr(`${report(thrown, { color })}\n`);
+  writeToStderr(`${muted(() => report(thrown, { color }))}\n`);
 }

@@ -25,6 +25,7 @@ export class LastExport {
   readonly #providers = new Map<object, Signal>();
   readonly #routes = new Map<Processor, Route | undefined>();
   readonly #stopFollowing = followProviders((signal, provider) => {
+    if (signal === 'diag') return;
     setBounded(this.#providers, provider, signal, MAX_PROVIDERS);
     this.#findRoutes();
   });

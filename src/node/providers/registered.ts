@@ -9,8 +9,8 @@ import { follow, type Stop } from './follow.js';
 /** The two signals whose providers we join. */
 export type Signal = 'traces' | 'logs';
 
-/** Is told of each provider, before that has its first span or record. */
-export type Subscriber = (signal: Signal, provider: object) => void;
+/** Is told of each provider, before that has its first span or record, and of each logger of `diag`. */
+export type Subscriber = (kind: Signal | 'diag', provider: object) => void;
 
 /** Before API 1.10, the logs API is a package with a global of its own: a function of its version. */
 const LOGS_GLOBAL = /* @__PURE__ */ Symbol.for('io.opentelemetry.js.api.logs');
@@ -58,13 +58,19 @@ function followGlobals(): () => void {
     isProxy(provider) ? follow(provider, '_delegate', tellAll) : tellAll();
   return allOf([
     follow(globalThis, API_GLOBAL, (api) =>
-      allOf([follow(api, 'trace', unwrap), follow(api, 'logs', tellAll)]),
+      allOf([
+        follow(api, 'trace', unwrap),
+        follow(api, 'logs', tellAll),
+        follow(api, 'diag', tellAll),
+      ]),
     ),
     follow(globalThis, LOGS_GLOBAL, tellAll),
   ]);
 }
 
 function tell(subscriber: Subscriber): void {
+  const diagLogger = read(read(globalThis, API_GLOBAL), 'diag');
+  if (isObject(diagLogger)) guarded('a logger of diag', () => subscriber('diag', diagLogger));
   for (const [signal, provider] of registeredProviders())
     guarded('joining a provider', () => subscriber(signal, provider));
 }

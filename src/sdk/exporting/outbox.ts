@@ -1,5 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import type { FrontRole } from '../../base/between-copies.js';
+import { muted } from '../../base/log-call.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import type { ProcessorSettings } from '../options.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
@@ -154,7 +155,8 @@ export class Outbox {
   #pass(span: SdkSpan): void {
     this.#callsUnderWay++;
     try {
-      this.processor.onEnd(span);
+      // A processor that logs an error for each span would else make spans without end.
+      muted(() => this.processor.onEnd(span));
     } catch (thrown) {
       warnThrown('a span processor', thrown);
     }

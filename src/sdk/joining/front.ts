@@ -1,5 +1,12 @@
 import type { Context } from '@opentelemetry/api';
-import { type FrontRole, library, type SharedFront } from '../../base/between-copies.js';
+import {
+  type FrontRole,
+  type LogLine,
+  library,
+  type SharedFront,
+  type Told,
+} from '../../base/between-copies.js';
+import { activeContext } from '../../guard/contexts.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import { recordInThisCopy } from '../../trace/recorder.js';
 import { Outbox } from '../exporting/outbox.js';
@@ -10,6 +17,7 @@ import {
 } from '../options.js';
 import { Pipeline } from '../pipeline.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
+import { noteLine } from '../told/logbook.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** A front for some processors, made by the copy of the library that made the process's first. */
@@ -88,6 +96,15 @@ class Front implements SharedFront {
     } catch (thrown) {
       warnThrown('ending a span', thrown);
     }
+  }
+
+  hear(told: Told): void {
+    this.#pipeline.hearing.hear(told);
+  }
+
+  hearLine(line: LogLine): void {
+    const tracked = TrackedSpan.at(activeContext());
+    if (tracked) noteLine(tracked, line, this.#settings.logLines);
   }
 
   update(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions): void {

@@ -53,6 +53,11 @@ export class JoinedProvider {
     );
   }
 
+  /** What takes the errors and lines that the program tells of. */
+  get listener(): Pick<SharedFront, 'hear' | 'hearLine'> {
+    return this.#front;
+  }
+
   get isShutDown(): boolean {
     return this.#isShutDown;
   }

@@ -62,7 +62,7 @@ export class SpanCopy implements SdkSpan {
   }
 
   /** A span named `exception` beneath `parent`, for a record that `parent` cannot carry. */
-  static beneath(parent: SdkSpan, time: HrTime): SpanCopy {
+  static beneath(parent: SdkSpan, startTime: HrTime, endTime: HrTime): SpanCopy {
     const parentIds = parent.spanContext();
     const ids = { ...parentIds, spanId: hash(`${parentIds.spanId}${Math.random()}`) };
     const scope = { name: SCOPE_NAME, version: VERSION };
@@ -71,9 +71,9 @@ export class SpanCopy implements SdkSpan {
       ...{ spanContext: () => ids, parentSpanContext: parentIds, parentSpanId: parentIds.spanId },
       ...{ resource: parent.resource, instrumentationScope: scope, instrumentationLibrary: scope },
       ...{
-        startTime: time,
-        endTime: time,
-        duration: [0, 0],
+        startTime,
+        endTime,
+        duration: durationOf(startTime, endTime),
         attributes: {},
         events: [],
         links: [],
@@ -179,4 +179,9 @@ export class SpanCopy implements SdkSpan {
 
   /** The span has ended already, and only the processor closes its copy. */
   end(): void {}
+}
+
+function durationOf([startSeconds, startNanos]: HrTime, [seconds, nanos]: HrTime): HrTime {
+  const borrowed = nanos < startNanos ? 1 : 0;
+  return [seconds - startSeconds - borrowed, nanos - startNanos + borrowed * 1e9];
 }

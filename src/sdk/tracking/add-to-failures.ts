@@ -1,5 +1,6 @@
 // Gives each failure that waits its own part of a record, and the layers around that part.
 
+import { rawCodeOf } from '../../base/values.js';
 import { goesUp } from '../../failure/add-record.js';
 import type { FailureLayer } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
@@ -22,6 +23,7 @@ export function addToFailures(
   const { call, tree, matches } = record;
   const [created, root] = [failures[0], matches.fresh[0]];
   if (created && root) {
+    created.isAftermath = rawCodeOf(root.thrown) === 'ERR_HTTP_HEADERS_SENT';
     add(record, created, layers, call.text ? undefined : goesUp(record));
     if (!call.text) created.records.addMessages(messagesAbove(root));
   }
@@ -64,6 +66,7 @@ function add(
     error: fuller?.value,
     cause: wrapper?.children[1]?.value,
     captured: wrapper?.state?.captured,
+    isDeclared: call.by === 'us' || record.decidedBy === 'user',
   });
 }
 

@@ -7,7 +7,7 @@ import {
   ATTR_OPERATION_OUTCOME,
 } from '../../base/attribute-names.js';
 import { readText } from '../../base/values.js';
-import type { Call, NonFailure } from '../../failure/call.js';
+import { type Call, isTold, type NonFailure } from '../../failure/call.js';
 import { layersOf } from '../../failure/layers.js';
 import { isFrameworkLayer } from '../../failure/lineage.js';
 import { matchFailures } from '../../failure/matches.js';
@@ -48,7 +48,8 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   if (nonFailure?.outcome !== 'cancelled' || nonFailure.call.by === 'us') return;
   if (isHangUp(originalOf(nonFailure.error))) return;
   const isInDoubt =
-    isFrameworkLayer(span) && !request.nonFailures?.some(({ call }) => call.by === 'us');
+    (isFrameworkLayer(span) || isTold(nonFailure.call)) &&
+    !request.nonFailures?.some(({ call }) => call.by === 'us');
   const { entry } = tracked;
   // An entry span that is red for an expected error will not stay so.
   if (!isInDoubt || !entry?.isRed || entry.nonFailure?.outcome === 'expected') return;
@@ -82,8 +83,8 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   const copy = tracked.edit();
   if (isRed) copy.status = { code: SpanStatusCode.UNSET };
   copy.deleteAttribute(ATTR_ERROR_TYPE);
-  const { outcome, error, call } = nonFailure;
-  const tree = outcome === 'cancelled' ? walk(error) : undefined;
+  const { outcome, error, call, hasReason } = nonFailure;
+  const tree = hasReason ? walk(error) : undefined;
   const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };
   writeOutcome(new Gains(tracked), outcome, reason);
   return true;

@@ -10,13 +10,14 @@ import {
 import { SCOPE, type SharedSpan, START_FOR_REAL, WATCHED } from '../../base/between-copies.js';
 import type { ListNode } from '../../base/linked-list.js';
 import { quietly } from '../../base/values.js';
-import type { Call, FailureLayer, NonFailure } from '../../failure/call.js';
+import { type Call, type FailureLayer, isTold, type NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { isFrameworkLayer } from '../../failure/lineage.js';
 import { messagesAbove } from '../../failure/matches.js';
 import type { NewRecord } from '../../failure/new-record.js';
 import { failureByEvidence } from '../../failure/same-failure.js';
 import { type WatchedSpan, watchedOf } from '../../failure/watched.js';
+import { limitOf } from '../../trace/span-limits.js';
 import type { Visit } from '../../tree/walk.js';
 import type { SdkEvent, SdkSpan } from '../spans/sdk-types.js';
 import { SpanCopy } from '../spans/span-copy.js';
@@ -31,6 +32,10 @@ export interface Request extends Group<Failure | TrackedSpan> {
   hasWaited: boolean;
   /** While some of its spans wait: the latest errors in it that were no failures. */
   nonFailures: NonFailure[] | undefined;
+  /** Whether a failure of it is known only by a string or a copy, so that its error may yet turn up. */
+  hasTextFailure?: boolean;
+  /** The message of its latest error that was no failure, which may yet be logged as a text. */
+  excusedMessage?: string;
   reserve?: Reserve;
 }
 
@@ -44,6 +49,25 @@ export interface Reserve {
   dropped: number;
 }
 
+/** What has been logged beneath an entry span. */
+export interface Logbook {
+  /** The failure that the request is red for, if it ends red with no other. */
+  suspect?: Failure;
+  /** The last line at the level error that had no error. */
+  complaint?: string;
+  /** The last lines, under `logLines`, and those that each failure is to take along. */
+  lines: KeptLine[];
+  readonly linesBefore: WeakMap<Failure, readonly KeptLine[]>;
+}
+
+/** A line of a `Logbook`. It is redacted only if it is written. */
+export interface KeptLine {
+  readonly level: string;
+  readonly message: string;
+  readonly time: number;
+  isWritten: boolean;
+}
+
 /** What the records on a span are handed to. */
 export interface Tracker {
   onFailures(
@@ -54,11 +78,15 @@ export interface Tracker {
   ): void;
   onNonFailure(span: TrackedSpan, nonFailure: NonFailure): void;
   waitingFailuresOf(request: Request): Failure[];
+  /** Ends the wait of a request, if none of its spans is open. */
+  endIfOver(request: Request): void;
 }
 
 /** A job that reschedules itself from inside its span must not keep every earlier span alive. */
 const ANCESTORS_KEPT = 128;
 const FAILURES_KEPT = 8;
+/** The items of a batch that have no span yet, and a failure beneath them. */
+const standInsWithFailures = /* @__PURE__ */ new WeakSet<Span>();
 
 /** What the processor knows of one span. */
 export class TrackedSpan implements WatchedSpan {
@@ -68,6 +96,8 @@ export class TrackedSpan implements WatchedSpan {
   /** Whether the processors behind ours have had its `onEnding`. */
   wasShownEnding = false;
   cleanMessage: string | undefined;
+  /** Of an entry span, once something has been logged beneath it. */
+  logbook: Logbook | undefined;
   ownEvents: readonly SdkEvent[] | undefined;
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
@@ -155,6 +185,15 @@ export class TrackedSpan implements WatchedSpan {
     return this.#wentOutRed ?? this.current.status.code === SpanStatusCode.ERROR;
   }
 
+  /** How many more events it can take without pushing one of its own out. */
+  get roomForEvents(): number {
+    return (
+      limitOf(this.span, 'eventCountLimit') -
+      this.span.events.length -
+      (this.#eventChanges?.growth ?? 0)
+    );
+  }
+
   /** Whether a request or a message came into this process through it. */
   get isEntry(): boolean {
     const { kind } = this.span;
@@ -228,7 +267,10 @@ export class TrackedSpan implements WatchedSpan {
   }
 
   tiedByEvidence(root: Visit, call: Call): Failure | undefined {
-    const nearby = this.failuresNearby();
+    // One side must be a mere text.
+    if (!call.text && !this.request.hasTextFailure) return undefined;
+    this.#leadsToFailure ||= standInsWithFailures.has(trace.getSpan(call.context) as Span);
+    const nearby = (isTold(call) ? (this.entry ?? this) : this).failuresNearby();
     return nearby.length > 0 ? failureByEvidence(nearby, messagesAbove(root), call) : undefined;
   }
 
@@ -251,6 +293,7 @@ export class TrackedSpan implements WatchedSpan {
   ): void {
     const { call } = record;
     call.span = this;
+    if (call.text) this.request.hasTextFailure = true;
     if (call.by === 'us') call.lastEvent = this.lastEvent;
     addToFailures(record, failures, layers);
     // An aggregate's first failure is the one at which its span points.
@@ -258,7 +301,10 @@ export class TrackedSpan implements WatchedSpan {
     const earlier = this.#failures?.filter((failure) => !latest.includes(failure));
     this.#failures = earlier ? [...earlier, ...latest].slice(-FAILURES_KEPT) : latest;
     let above: TrackedSpan | undefined = this;
-    for (; above && !above.#leadsToFailure; above = above.parent) above.#leadsToFailure = true;
+    for (; above && !above.#leadsToFailure; above = above.parent) {
+      above.#leadsToFailure = true;
+      if (above.#standIn) standInsWithFailures.add(above.#standIn);
+    }
     this.tracker.onFailures(this, failures, call, late);
   }
 
@@ -270,8 +316,10 @@ export class TrackedSpan implements WatchedSpan {
   /** Makes this span and those above it point at a failure. A server span is red without having seen it. */
   pointAt(failure: Failure): void {
     let above: TrackedSpan | undefined = this;
-    for (; above && above.#failureBeneath !== failure; above = above.parent)
+    for (; above && above.#failureBeneath !== failure; above = above.parent) {
+      if (failure.isAftermath && above.#failureBeneath) return;
       above.#failureBeneath = failure;
+    }
   }
 
   /** Has the SDK make its event of an error, which ours will replace. Gives that event, if it is kept. */

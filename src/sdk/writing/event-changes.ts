@@ -13,6 +13,11 @@ export class EventChanges {
     this.#span = span;
   }
 
+  /** How many more events the span will have than it has now. */
+  get growth(): number {
+    return this.#added.length - this.#replaced.length;
+  }
+
   /** Notes an event that the SDK has just made, or has had to drop, of an error that we record. */
   replace(event: SdkEvent | undefined): void {
     this.#replacedCount++;

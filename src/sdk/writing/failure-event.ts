@@ -15,7 +15,7 @@ import { describeText } from '../../describe/text-description.js';
 import { nowhere } from '../../describe/views.js';
 import { assemble } from '../../error/error-with-context.js';
 import { wrapperInit } from '../../error/wrap.js';
-import type { Call, FailureLayer } from '../../failure/call.js';
+import { type Call, type FailureLayer, isTold } from '../../failure/call.js';
 import type { Failure, Summary } from '../../failure/failure.js';
 import { originOf } from '../../failure/layers.js';
 import type { Records } from '../../failure/records.js';
@@ -28,6 +28,19 @@ import type { Layer } from '../../tree/state.js';
 import { type Tree, type Visit, walk } from '../../tree/walk.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { Gains } from './gains.js';
+
+/** How a failure is written. */
+export interface Writing {
+  /** More keys for the fingerprint. */
+  readonly fingerprintKeys: readonly string[];
+  /** Whether `keepFailedTraces` exports the carrier, if that is not sampled. */
+  readonly isKept: boolean;
+  readonly isHandled: boolean;
+  /** How many logged failures of its fault were left out before it. */
+  readonly passedOver: number;
+}
+
+const MAX_LOGGED_WORDS = 3;
 
 /** A failure whose wait is over. */
 export class FailureEvent {
@@ -45,7 +58,8 @@ export class FailureEvent {
     this.#records = records;
     this.call = originCallOf(failure);
     this.origin = this.call.span as TrackedSpan;
-    if (error !== undefined) this.#whole = fullestFormOf(records);
+    const fullest = error ?? calls.findLast(({ standIn }) => standIn)?.standIn;
+    if (fullest !== undefined) this.#whole = fullestFormOf(fullest, records);
     else
       this.#text = (
         calls.findLast(({ text }) => text?.[ATTR_EXCEPTION_STACKTRACE]) ?? calls[0]
@@ -68,15 +82,12 @@ export class FailureEvent {
    * Writes the event.
    *
    * @param carrier - The span that is to have it, which must be held. With none, it is only logged.
-   * @param fingerprintKeys - More keys for the fingerprint.
-   * @param isKept - Whether `keepFailedTraces` exports the carrier, if that is not sampled.
    */
   write(
     carrier: TrackedSpan | undefined,
-    fingerprintKeys: readonly string[],
-    isKept: boolean,
+    { fingerprintKeys, isKept, isHandled, passedOver }: Writing,
   ): Summary {
-    const { calls, isHandled } = this.#records;
+    const { calls } = this.#records;
     const emit = calls.some(({ event }) => event);
     const logs = emit ? logSignal() : undefined;
     if (!carrier && !logs) return { spanId: undefined, isExported: false };
@@ -96,7 +107,7 @@ export class FailureEvent {
       const { message, errorType, fingerprint } = description;
 
       // A short span is red only if a span has failed.
-      const hasFailed = !isHandled && (this.origin.isRed || this.call.by === 'us');
+      const hasFailed = !this.#records.isHandled && (this.origin.isRed || this.call.by === 'us');
       if (isShort && hasFailed)
         span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
       if (carrier && 'type' in description && this.#isFailureOf(carrier)) {
@@ -106,8 +117,10 @@ export class FailureEvent {
         span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
       }
       const beginning = this.#beginning(whole && originOf(whole.layers));
+      const isFatal = calls.some(({ presumed }) => presumed === 'fatal crash');
+      const gravity = isFatal ? 'fatal' : isHandled ? 'handled' : 'unhandled';
       const to = { context, span, logs, fingerprintKeys };
-      const isLogged = writeEvent(description, { ...beginning, emit }, to);
+      const isLogged = writeEvent(description, { ...beginning, emit, gravity, passedOver }, to);
       const isExported = isLogged || isKept || !!carrier?.isSampled;
       return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
     });
@@ -115,8 +128,10 @@ export class FailureEvent {
 
   /** Whether the operation of a span has failed, and is to have an `error.type`. */
   #isFailureOf(carrier: TrackedSpan): boolean {
-    if (carrier !== this.origin) return carrier.isRed;
-    return !this.#records.calls.findLast(({ span }) => span === carrier)?.handled;
+    const own =
+      carrier === this.origin &&
+      this.#records.calls.findLast((call) => call.span === carrier && !isTold(call));
+    return own ? !own.handled : carrier.isRed && !this.#records.isOnlyTold;
   }
 
   /** A wrapper that was made above the failure's span tells neither where it began nor when. */
@@ -132,12 +147,17 @@ export class FailureEvent {
  * The record on the deepest red span. A failure is recorded innermost first, so a span that a framework
  * hands it to later is not where it began.
  */
-function originCallOf({ records: { calls }, repetitions }: Failure): Call {
+function originCallOf({ records, repetitions }: Failure): Call {
+  // Where an error is logged says little of where it began.
+  const recorded = records.calls.filter((call) => !isTold(call));
+  const calls = recorded.length > 0 ? recorded : records.calls;
   // A record-only span is not exported, so a sampled one that saw the failure comes first.
   const sent = calls.find(isSent);
   const fits = sent ? isRedAndSent : isRed;
   return (calls.find(fits) ??
-    repetitions.flatMap(({ records }) => records.calls).find(fits) ??
+    repetitions
+      .flatMap((other) => other.records.calls)
+      .find((call) => !isTold(call) && fits(call)) ??
     sent ??
     calls[0]) as Call;
 }
@@ -156,7 +176,7 @@ function isRedAndSent(call: Call): boolean {
 }
 
 /** The outermost error of a failure, with all that was said of it on its way. */
-function fullestFormOf({ error, cause, captured, calls, layers }: Records): WholeError {
+function fullestFormOf(error: unknown, { cause, captured, calls, layers }: Records): WholeError {
   let tree = walk(error);
   const lostCause = cause && !tree.some(({ value }) => value === cause) ? cause : undefined;
   if (lostCause || captured) {
@@ -171,14 +191,20 @@ function fullestFormOf({ error, cause, captured, calls, layers }: Records): Whol
   }
   const inTree = layers.length > 0 ? movedTo(tree, layers) : layers;
 
-  // A wrapper that was recorded only as a string still gives its words.
   const [top] = tree;
-  const said = calls.findLast(({ text }) => text)?.text?.[ATTR_EXCEPTION_MESSAGE];
-  const words = said && wordsBefore(said, wholeMessageAt(top));
-  if (words) {
+  const addWords = (words: string): void => {
     const layer = { context: ROOT_CONTEXT, time: 0, words };
     inTree.push({ layer, visit: top, withheld: false, hasContext: false });
-  }
+  };
+  // A wrapper that was recorded only as a string still gives its words.
+  const said = calls.findLast(({ text, standIn }) => text && !standIn)?.text?.[
+    ATTR_EXCEPTION_MESSAGE
+  ];
+  const words = said && wordsBefore(said, wholeMessageAt(top));
+  if (words) addWords(words);
+  // What was logged beside the error stays out of its history, or it would show in later log entries.
+  const logged = new Set(calls.flatMap((call) => call.words ?? []));
+  for (const each of [...logged].slice(0, MAX_LOGGED_WORDS)) addWords(each);
   return { tree, layers: inTree };
 }
 

@@ -6,13 +6,20 @@ import {
 } from '../../base/attribute-names.js';
 import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
-import { redactText } from '../../redact/text.js';
+import { clean, redactText } from '../../redact/text.js';
+import { MAX_LINE } from '../told/logbook.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** The failure for which a span is red, or which was recorded on it. */
 export function failureOf(tracked: TrackedSpan): Failure | undefined {
   const { failure, isRed, failureBeneath, span } = tracked;
-  if (failure || !isRed || failureBeneath) return failure ?? (isRed ? failureBeneath : undefined);
+  if (!isRed) return failure;
+  // What was only logged, and an error handler's own error, say less than the failure beneath.
+  const isWeak = failure && (failure.isAftermath || failure.records.isOnlyTold);
+  const named = isWeak
+    ? (failureBeneath ?? suspectOf(tracked) ?? failure)
+    : (failure ?? failureBeneath ?? suspectOf(tracked));
+  if (named) return named;
   // The span of a socket is red with the error's message, but its instrumentation passes no error on.
   const { message } = span.status;
   if (!message) return undefined;
@@ -22,6 +29,18 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
   const written = tracked.closest((above) => above.failures.some(says))?.failures ?? [];
   const candidates = [nearby?.failureBeneath ?? [], written, nearby?.failuresNearby() ?? []];
   return candidates.flat().findLast((other) => !other.dismissal && says(other))?.original;
+}
+
+function suspectOf({ logbook }: TrackedSpan): Failure | undefined {
+  const suspect = logbook?.suspect?.original;
+  return suspect?.dismissal ? undefined : suspect;
+}
+
+/** Gives a red entry span that has no failure the last line that was logged as an error, if it says nothing itself. */
+export function showComplaint(tracked: TrackedSpan): void {
+  const complaint = tracked.logbook?.complaint;
+  if (complaint && tracked.isRed && !tracked.current.status.message)
+    tracked.edit().status = { code: SpanStatusCode.ERROR, message: clean(complaint, MAX_LINE) };
 }
 
 /** Points a span at the event of its failure. Most back ends list errors by the entry span alone. */

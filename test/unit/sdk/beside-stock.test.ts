@@ -300,7 +300,7 @@ test('a span that records an exception, runs past maxWait and succeeds gains not
 test('a processor behind ours sees our event in onEnding, and can change the span', () => {
   const { passed, next } = diary((span) => {
     for (const { attributes } of span.events) {
-      for (const key in attributes) attributes[key] = attributes[key].replaceAll('Ann', '*');
+      for (const key in attributes) attributes[key] = `${attributes[key]}`.replaceAll('Ann', '*');
     }
     span
       .setStatus({ ...RED, message: 'scrubbed' })
@@ -346,7 +346,7 @@ test("the SDK's limits hold, and what they drop is counted", () => {
     true,
     true,
   ]);
-  expect(events[0].droppedAttributesCount).toBe(2);
+  expect(events[0].droppedAttributesCount).toBe(3);
 });
 
 test('the time and the code that recordException was given stay', () => {
@@ -357,7 +357,7 @@ test('the time and the code that recordException was given stay', () => {
   span.end();
   expect([events()[0].time, events()[1].attributes]).toEqual([
     [1_700_000_000, 5],
-    { 'exception.type': '14', 'exception.message': 'down' },
+    { 'exception.type': '14', 'exception.message': 'down', 'failure.handled': false },
   ]);
 });
 

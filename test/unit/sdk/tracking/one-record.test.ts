@@ -147,6 +147,7 @@ describe('a string or a copy', () => {
     );
     expect(events()).toHaveLength(2);
     expect(events()[0].attributes).toEqual({
+      'failure.handled': false,
       'exception.type': 'Invalid',
       'exception.message': 'token=[REDACTED]',
     });

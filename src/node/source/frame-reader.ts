@@ -1,0 +1,118 @@
+// Reads the frames of a stack through the source maps beside the built files. `err.stack` stays as it is.
+
+import type { SourceFrames } from '../../base/between-copies.js';
+import { type Hooks, haveSameRules, settings } from '../../base/settings.js';
+import { printable } from '../../describe/terminal.js';
+import { guarded } from '../../guard/diagnostics.js';
+import { type Frame, isOfApplication, parseFrame, siteOf } from '../../tree/frame-text.js';
+import { frameReading } from '../../tree/frames.js';
+import { essenceOf, excerptOf } from './excerpt.js';
+import { CodeFiles } from './files.js';
+import { declarationOf, functionAround } from './function-name.js';
+import type { SourceMap } from './source-map.js';
+
+/** A frame as it stands in the source. */
+interface SourceFrame extends Frame {
+  readonly isOwn: boolean;
+  readonly isMapped: boolean;
+  /** Gives the text of its file, if that can be had. */
+  readonly source: () => string | undefined;
+}
+
+const MAX_FRAMES = 64;
+
+/**
+ * Has all copies of the library read frames through source maps, from the next failure on.
+ *
+ * @param sourceLines - How many lines of code are shown on each side of the one that failed.
+ * @returns A function that stops this.
+ */
+export function readFramesFromSource(sourceLines: number): () => void {
+  const files = new CodeFiles();
+  const read = (text: string): SourceFrames => framesInSource(text, files, sourceLines);
+  frameReading().read = read;
+  return () => {
+    if (frameReading().read === read) frameReading().read = undefined;
+  };
+}
+
+function framesInSource(raw: string, files: CodeFiles, sourceLines: number): SourceFrames {
+  let first: SourceFrame | undefined;
+  const lines = raw.split('\n').map((line, at) => {
+    const built = at < MAX_FRAMES ? parseFrame(line) : undefined;
+    const frame = built && isOfApplication(built) ? inSource(built, files) : undefined;
+    if (frame?.isOwn) first ??= frame;
+    if (!frame?.isMapped) return line;
+    const where = `${frame.file}:${frame.line}:${frame.column}`;
+    const start = line.includes('at async ') ? '    at async' : '    at';
+    return printable(`${start} ${frame.function ? `${frame.function} (${where})` : where}`);
+  });
+  const text = lines.join('\n');
+  if (!first) return { text, site: undefined };
+
+  const { source, line } = first;
+  const site = siteOf(first);
+  // A function with no name is told from the others of its file by the line that failed.
+  const code = site.startsWith('|') ? source()?.split('\n', line)[line - 1] : undefined;
+  return {
+    text,
+    site: code ? `${site}|${essenceOf(code)}` : site,
+    place: { function: first.function, file: first.file, line },
+    excerpt:
+      sourceLines > 0
+        ? onceForEachRules(() => excerptOf(source() ?? '', line - 1, sourceLines))
+        : undefined,
+  };
+}
+
+function inSource(built: Frame, files: CodeFiles): SourceFrame {
+  const { map, text } = files.at(built.file);
+  if (!map)
+    return { ...built, isOwn: true, isMapped: false, source: () => files.at(built.file).text };
+  const origin = map.originOf(built.line - 1, built.column - 1);
+  // What a map leaves out is the bundler's own code.
+  if (!origin) return { ...built, isOwn: false, isMapped: false, source: () => undefined };
+  const { path, content, isLibrary } = origin.file;
+  const source = (): string | undefined => content?.toString() ?? files.at(path).text;
+  const written = isLibrary ? undefined : source();
+  const name = written
+    ? functionAround(written.split('\n'), origin.line, origin.column)
+    : undefined;
+  return {
+    function: betterName(built, name ?? (text && declaredName(built, text, map))),
+    ...{ file: path, line: origin.line + 1, column: origin.column + 1 },
+    ...{ isOwn: !isLibrary, isMapped: true, source },
+  };
+}
+
+/** The engine's name has the class too, so it stays where it agrees with the source. */
+function betterName({ function: given }: Frame, written: string | undefined): string | undefined {
+  if (written === undefined || written === 'constructor') return given;
+  return written && given?.endsWith(`.${written}`) ? given : written || undefined;
+}
+
+/** Where there is no source to read, the map has a function's name at its declaration in the built code. */
+function declaredName(
+  { function: given, line, column }: Frame,
+  code: string,
+  map: SourceMap,
+): string | undefined {
+  const name = given?.split('.').at(-1);
+  const lines = code.split('\n', line);
+  const offset = lines.slice(0, -1).reduce((sum, { length }) => sum + length + 1, column - 1);
+  const at = name ? declarationOf(name, code, offset) : undefined;
+  if (at === undefined) return undefined;
+  const before = code.slice(0, at).split('\n');
+  return map.originOf(before.length - 1, (before.at(-1) as string).length)?.name;
+}
+
+/** Remembers a redacted text for as long as the user's rules stand. The user's `scrub` may know more each time. */
+function onceForEachRules(make: () => string | undefined): () => string | undefined {
+  let known: { readonly text: string | undefined; readonly under: Hooks } | undefined;
+  return () => {
+    const now = settings();
+    if (!known || now.scrub || !haveSameRules(known.under, now))
+      known = { text: guarded('reading a source', make), under: now };
+    return known.text;
+  };
+}

@@ -1,0 +1,35 @@
+import { muted } from '../../base/log-call.js';
+import { allOf, override } from '../../base/override.js';
+import type { Source } from './source.js';
+
+const LEVELS = { error: 'error', warn: 'warn', info: 'info', log: 'info', debug: 'debug' };
+
+/** `console.error`. Node 20 has no channel for it. */
+export const consoleSource: Source = {
+  capture: 'console',
+  listen(listener) {
+    const wanted = Object.entries(LEVELS).filter(
+      ([method]) => method === 'error' || listener.wantsAllLevels,
+    );
+    return allOf(
+      wanted.map(([method, level]) =>
+        override(
+          console,
+          method,
+          (print) =>
+            function (this: unknown, ...parts) {
+              if (!isNodesOwn(parts[0]))
+                listener.logged({ level, isError: method === 'error', parts });
+              // The console may have been pointed at a logger, which is not to be heard again.
+              return muted(() => print.apply(this, parts));
+            },
+        ),
+      ),
+    );
+  },
+};
+
+/** Node prints its warnings, and `console.trace`, through `console.error`. */
+function isNodesOwn(first: unknown): boolean {
+  return typeof first === 'string' && /^(?:\(node:\d|Trace(?:: |\n))/.test(first);
+}

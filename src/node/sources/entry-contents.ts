@@ -1,0 +1,87 @@
+// Finds the errors, the stack and the message in a log entry. It runs no getter that the logger might not.
+
+import { EventEmitter } from 'node:events';
+import { stripVTControlCharacters, types } from 'node:util';
+import { isError, isObject, readText } from '../../base/values.js';
+
+const MAX_DEPTH = 5;
+const MAX_OBJECTS = 1000;
+const MAX_ERRORS = 8;
+/** A longer text is cut before it is read. */
+const MAX_TEXT = 2 ** 16;
+const FRAME = /\n[ \t]{1,16}at /;
+const PLACEHOLDER = /%[sdifjoOc%]/g;
+/** What pino-http makes up where it has been given no error. */
+const MADE_UP = /^failed with status code \d{3}$/;
+/** The last line of our own `report`. */
+const END_OF_A_REPORT = /\nFingerprint: [\da-f]{16}$/;
+
+/** What stands in some values. */
+export interface Contents {
+  /** The errors, outermost first. */
+  readonly errors: readonly Error[];
+  /** The first text that holds a stack. */
+  readonly stack: string | undefined;
+  /** Whether it is our own output, or tells nothing. */
+  readonly isNoise: boolean;
+}
+
+/** Searches the values of an entry, level by level. */
+export function contentsOf(values: readonly unknown[]): Contents {
+  const errors = new Set<Error>();
+  const texts = values.filter((value) => typeof value === 'string');
+  const seen = new Set<unknown>();
+  let level = values;
+  for (let depth = 0; depth <= MAX_DEPTH; depth++) {
+    level = level.flatMap((value) => {
+      if (typeof value !== 'object' || !value || seen.has(value) || seen.size >= MAX_OBJECTS)
+        return [];
+      seen.add(value);
+      if (isError(value)) errors.add(value);
+      if (isError(value) || isOpaque(value)) return [];
+      const stack = storedIn(value, 'stack');
+      if (typeof stack === 'string') texts.push(stack);
+      return Object.keys(value)
+        .slice(0, MAX_OBJECTS)
+        .map((key) => storedIn(value, key));
+    });
+  }
+  const stack = texts.map(plainText).find((text) => FRAME.test(text));
+  const real = [...errors].filter((error) => !MADE_UP.test(readText(error, 'message') ?? ''));
+  const isNoise = errors.size > 0 ? real.length === 0 : END_OF_A_REPORT.test(stack ?? '');
+  return { errors: real.slice(0, MAX_ERRORS), stack, isNoise };
+}
+
+/** The message of an entry, with its placeholders filled. Objects are left out, and so is a stack. */
+export function messageIn([first, ...rest]: readonly unknown[]): string {
+  const fill = (placeholder: string): string => {
+    if (placeholder === '%%' || rest.length === 0) return placeholder === '%%' ? '%' : placeholder;
+    const value = rest.shift();
+    return placeholder === '%c' ? '' : wordOf(value);
+  };
+  const start =
+    typeof first === 'string' && rest.length > 0
+      ? wordOf(first).replace(PLACEHOLDER, fill)
+      : wordOf(first);
+  return [start, ...rest.map(wordOf)].filter(Boolean).join(' ');
+}
+
+function wordOf(value: unknown): string {
+  if (typeof value !== 'string') return isObject(value) || value === undefined ? '' : String(value);
+  const text = plainText(value);
+  return FRAME.test(text) ? '' : text;
+}
+
+function plainText(text: string): string {
+  const start = text.slice(0, MAX_TEXT);
+  return start.includes('\u001B') ? stripVTControlCharacters(start) : start;
+}
+
+function storedIn(holder: object, key: string): unknown {
+  return Object.getOwnPropertyDescriptor(holder, key)?.value;
+}
+
+/** Bytes, proxies, and requests, sockets and streams, which may hold an old error that the entry is not about. */
+function isOpaque(value: object): boolean {
+  return types.isProxy(value) || ArrayBuffer.isView(value) || value instanceof EventEmitter;
+}

@@ -1,0 +1,101 @@
+// Makes a record of an error that a logger or a framework has told of, and sends it the way of all records.
+
+import type { Context } from '@opentelemetry/api';
+import type { Told } from '../../base/between-copies.js';
+import { fingerprintOf } from '../../describe/fingerprint.js';
+import { nowhere } from '../../describe/views.js';
+import { toError } from '../../error/panic-error.js';
+import type { Call } from '../../failure/call.js';
+import { contextOf } from '../../failure/layers.js';
+import { restates } from '../../failure/same-message.js';
+import { activeContext, idsOf, isSampled, spanOf } from '../../guard/contexts.js';
+import { Reading } from '../../trace/reading.js';
+import { endSpan, SUPPRESSED, startSpan } from '../../trace/spans.js';
+import { takeRecord } from '../../trace/take-record.js';
+import { messageOf } from '../../tree/message.js';
+import { eventOfException } from '../spans/sdk-types.js';
+import { TrackedSpan } from '../tracking/tracked-span.js';
+import { errorInText, wordsBeside } from './logged-text.js';
+import type { ToldCap } from './told-cap.js';
+
+/** Outside any span, only nearness in time ties the text of a stack to the failure before it. */
+const SAME_FAILURE_MS = 1000;
+
+/** Takes what the program tells of. */
+export class Hearing {
+  readonly #cap: ToldCap;
+  /** The errors outside any span that the cap has counted, so that logging one twice counts once. */
+  readonly #counted = new WeakSet<object>();
+  #latest: { readonly message: string; readonly time: number } | undefined;
+
+  constructor(cap: ToldCap) {
+    this.#cap = cap;
+  }
+
+  hear({ by, error: given, isStackText, message }: Told): void {
+    const context = activeContext();
+    const tracked = TrackedSpan.at(context);
+    if (context.getValue(SUPPRESSED) || (!tracked && idsOf(context) && !isSampled(context))) return;
+    const inText = isStackText ? errorInText(given as string) : undefined;
+    if (isStackText && !inText) return;
+    const error = inText?.error ?? toError(given, nowhere);
+    const call: Call = {
+      ...{ by, context, time: Date.now(), handled: true, event: true },
+      words: wordsBeside(error, [message, inText?.before].filter(Boolean).join(' ')),
+      text: inText && eventOfException(error),
+      standIn: inText?.error,
+    };
+    if (tracked) recordOn(tracked, error, call);
+    else this.#hearOutsideSpans(error, call);
+  }
+
+  #hearOutsideSpans(error: Error, call: Call): void {
+    const reading = new Reading(error, call);
+    const own = contextOf(reading.whole().layers);
+    const origin = own && TrackedSpan.at(own);
+    // An error of ours knows the span in which it was made.
+    if (origin) {
+      recordOn(origin, error, { ...call, context: own });
+      return;
+    }
+    const earlier = this.#latest;
+    const message = messageOf(error);
+    this.#latest = call.standIn ? undefined : { message, time: call.time };
+    const repeatsText =
+      call.standIn &&
+      earlier &&
+      call.time - earlier.time < SAME_FAILURE_MS &&
+      restates(message, earlier.message);
+    if (reading.matches.fresh.length === 0 || repeatsText || this.#counted.has(error)) return;
+    const { tree, layers } = reading.whole();
+    this.#counted.add(error);
+    this.#cap.offer(fingerprintOf(tree, layers), {
+      write: (passedOver) => {
+        this.#counted.delete(error);
+        recordOnShortSpan(error, { ...call, passedOver });
+      },
+      passOver() {},
+    });
+  }
+}
+
+function recordOn(tracked: TrackedSpan, error: Error, call: Call): void {
+  const { request, tracker } = tracked;
+  const isExcused =
+    call.standIn &&
+    request.excusedMessage !== undefined &&
+    restates(error.message, request.excusedMessage);
+  if (isExcused) return;
+  // Only a request that has failed holds the Context, and it need not hold all that is in it.
+  const context: Context = spanOf(call.context) === tracked.span ? tracked.context : call.context;
+  takeRecord(new Reading(error, { ...call, context, lastEvent: tracked.lastEvent }), tracked);
+  // No span is left to add anything.
+  tracker.endIfOver(request);
+}
+
+function recordOnShortSpan(error: Error, call: Call): void {
+  const span = startSpan('exception', { startTime: new Date(call.time) }, call.context);
+  const tracked = TrackedSpan.of(span);
+  if (tracked) recordOn(tracked, error, { ...call, context: tracked.context });
+  endSpan(span);
+}

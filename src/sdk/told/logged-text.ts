@@ -1,0 +1,52 @@
+// Reads what a log entry says: the stack in a text, and the words beside an error.
+
+import { HEARSAY } from '../../base/between-copies.js';
+import { nameOf } from '../../base/values.js';
+import { clean } from '../../redact/text.js';
+import { messageOf } from '../../tree/message.js';
+
+const FIRST_FRAME = /\n[ \t]{1,16}at /;
+/** The type of an error after some words, or any name at the start of a line. */
+const HEADER =
+  /(?<![\w$.])((?:[A-Z][\w$]{0,62})?(?:Error|Exception))(?: \[\w{1,64}\])?(?:: |(?=\n))|^[ \t]{0,16}([A-Z][\w$]{0,62}): /m;
+const MAX_WORDS = 256;
+
+/** The error whose stack a text holds, and what stands before that. */
+export function errorInText(
+  text: string,
+): { readonly error: Error; readonly before: string } | undefined {
+  const frames = text.search(FIRST_FRAME);
+  const header = frames < 0 ? null : HEADER.exec(text.slice(0, frames + 1));
+  if (!header) return undefined;
+  const name = (header[1] ?? header[2]) as string;
+  const before = text.slice(0, header.index + header[0].indexOf(name));
+  // Koa indents every line of a stack.
+  const indent = before.slice(before.lastIndexOf('\n') + 1);
+  const plain = (part: string): string =>
+    indent.trim() ? part : part.replaceAll(`\n${indent}`, '\n');
+  const message = plain(text.slice(header.index + header[0].length, frames));
+  const rest = text.slice(frames).trimEnd();
+  const stack = `${name}: ${message}${rest.startsWith('\n    at ') ? rest : plain(rest)}`;
+  const error = Object.assign(Object.create(Error.prototype) as Error, {
+    name,
+    message,
+    stack,
+    [HEARSAY]: true,
+  });
+  return { error, before };
+}
+
+/** What the message of a log entry adds to that of its error. Nothing, if it only repeats it. */
+export function wordsBeside(error: unknown, said: string | undefined): string | undefined {
+  if (!said) return undefined;
+  const message = messageOf(error);
+  const at = message ? said.indexOf(message) : -1;
+  // A text that quotes an error often has its type before it.
+  const own = at < 0 ? said : withoutEnding(said.slice(0, at), `${nameOf(error)}: `);
+  const words = clean(own.split('\n').find((line) => line.trim()) ?? '', MAX_WORDS).trim();
+  return withoutEnding(withoutEnding(withoutEnding(words, ':'), ' -'), ',') || undefined;
+}
+
+function withoutEnding(text: string, ending: string): string {
+  return text.endsWith(ending) ? text.slice(0, -ending.length) : text;
+}

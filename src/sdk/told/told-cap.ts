@@ -1,0 +1,62 @@
+import { guarded, warn } from '../../guard/diagnostics.js';
+import { FaultCap } from '../sampling/fault-cap.js';
+import { Alarm } from '../waiting/alarm.js';
+
+/** A failure that the cap is to judge. */
+export interface Candidate {
+  /** Writes it, with the count of those that were left out before it. */
+  write(passedOver: number): void;
+  /** Lets go of it. It has been counted. */
+  passOver(): void;
+}
+
+const OF_A_FAULT_PER_SECOND = 10;
+const IN_ALL_PER_SECOND = 100;
+const MAX_FAULTS_HELD = 200;
+const HOLD_MILLIS = 1000;
+
+/**
+ * Keeps a loop that logs errors from crowding out the application's spans. Of the failures past the cap,
+ * the latest of each fault is held for a second, and then goes out with the count of the others.
+ */
+export class ToldCap {
+  readonly #ofAFault = new FaultCap(OF_A_FAULT_PER_SECOND);
+  readonly #inAll = new FaultCap(IN_ALL_PER_SECOND);
+  readonly #held = new Map<string, { readonly latest: Candidate; readonly passedOver: number }>();
+  readonly #alarm = new Alarm(() => this.release());
+  #uncounted = 0;
+
+  get isEmpty(): boolean {
+    return this.#held.size === 0;
+  }
+
+  offer(fingerprint: string, candidate: Candidate): void {
+    const earlier = this.#held.get(fingerprint);
+    if (!earlier && this.#ofAFault.admit(fingerprint) && this.#inAll.admit('')) {
+      candidate.write(0);
+      return;
+    }
+    this.#alarm.set(HOLD_MILLIS);
+    if (!earlier && this.#held.size === MAX_FAULTS_HELD) {
+      this.#uncounted++;
+      candidate.passOver();
+      return;
+    }
+    earlier?.latest.passOver();
+    this.#held.set(fingerprint, {
+      latest: candidate,
+      passedOver: earlier ? earlier.passedOver + 1 : 0,
+    });
+  }
+
+  /** Writes all that is held. */
+  release(): void {
+    const held = [...this.#held.values()];
+    this.#held.clear();
+    for (const { latest, passedOver } of held)
+      guarded('writing a failure', () => latest.write(passedOver));
+    if (this.#uncounted > 0)
+      warn(`${this.#uncounted} logged failures were left out, as too many faults came at once`);
+    this.#uncounted = 0;
+  }
+}

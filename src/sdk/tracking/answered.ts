@@ -1,0 +1,54 @@
+// What only the end of a request can tell of a failure: whether it was a client's mistake after all.
+
+import { SpanKind } from '../../base/api.js';
+import {
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_HTTP_RESPONSE_STATUS_CODE,
+  ATTR_HTTP_STATUS_CODE,
+} from '../../base/attribute-names.js';
+import { settings } from '../../base/settings.js';
+import { isError } from '../../base/values.js';
+import type { Call, NonFailure } from '../../failure/call.js';
+import type { Failure } from '../../failure/failure.js';
+import { statusAskedBy } from '../../trace/no-failure.js';
+import { messageOf } from '../../tree/message.js';
+import { originalOf, thrownValueOf } from '../../tree/state.js';
+import type { TrackedSpan } from './tracked-span.js';
+
+/** In a mere text, these show a mistake in the code, whatever the answer was. */
+const BUG = /^(Type|Reference|Range)Error$/;
+
+/** What a failure proves to be, if its request was answered with the 4xx status that its error asks for, or `expected` names it. */
+export function excuseFor({ records }: Failure, fingerprint: () => string): NonFailure | undefined {
+  const { calls, firstError, isDeclared } = records;
+  const [call] = calls;
+  if (!call || isDeclared) return undefined;
+  const error = firstError ?? call.standIn ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
+  const isExcused =
+    isAsAsked(call, firstError, statusAnsweredAbove(call.span as TrackedSpan)) ||
+    settings().expected?.includes(fingerprint());
+  return isExcused ? { outcome: 'expected', error, call, hasReason: true } : undefined;
+}
+
+function isAsAsked({ text, standIn }: Call, error: unknown, status: number): boolean {
+  if (!(status >= 400 && status < 500)) return false;
+  // Express 4 logs only the stack of the error that it has answered, and that has no status.
+  if (error === undefined) return !!standIn && !BUG.test(standIn.name);
+  // A 404 that wraps a failed query leaves that failure what it was.
+  const said = text?.[ATTR_EXCEPTION_MESSAGE];
+  const isSameError =
+    !said ||
+    !!standIn ||
+    said.endsWith(messageOf(originalOf(error))) ||
+    !isError(thrownValueOf(error));
+  return isSameError && statusAskedBy(error) === status;
+}
+
+function statusAnsweredAbove(tracked: TrackedSpan): number {
+  const statusOf = ({ span: { attributes } }: TrackedSpan): number =>
+    Number(attributes[ATTR_HTTP_RESPONSE_STATUS_CODE] ?? attributes[ATTR_HTTP_STATUS_CODE]);
+  const server = tracked.closest(
+    (above) => above.span.kind === SpanKind.SERVER && statusOf(above) > 0,
+  );
+  return server ? statusOf(server) : 0;
+}

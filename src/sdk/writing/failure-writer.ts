@@ -1,0 +1,157 @@
+import type { HrTime } from '@opentelemetry/api';
+import { ATTR_FAILURE_PASSED_OVER } from '../../base/attribute-names.js';
+import { muted } from '../../base/log-call.js';
+import type { Call, FailureLayer } from '../../failure/call.js';
+import type { Failure } from '../../failure/failure.js';
+import { guarded, warnThrown } from '../../guard/diagnostics.js';
+import { fittedTo } from '../../trace/span-limits.js';
+import { showLayers } from '../../trace/write.js';
+import type { ProcessorSettings } from '../options.js';
+import type { FailedTraces } from '../sampling/failed-traces.js';
+import { hrTimeOf } from '../spans/sdk-types.js';
+import { SpanCopy } from '../spans/span-copy.js';
+import { isWhyRequestFailed, takeLinesBefore, writeLines } from '../told/logbook.js';
+import type { ToldCap } from '../told/told-cap.js';
+import { excuseFor } from '../tracking/answered.js';
+import { type KeptLine, TrackedSpan } from '../tracking/tracked-span.js';
+import { spanForEvent } from './event-span.js';
+import { FailureEvent } from './failure-event.js';
+import { Gains } from './gains.js';
+
+/** What the writer needs of the pipeline. */
+export interface PipelineParts {
+  readonly settings: () => ProcessorSettings;
+  readonly failedTraces: FailedTraces;
+  readonly toldCap: ToldCap;
+  readonly isOnTrial: (tracked: TrackedSpan) => boolean;
+  /** Passes on a short span that is complete. */
+  readonly send: (short: TrackedSpan) => void;
+}
+
+const NOT_ASKED = { admission: 'not asked', passedOver: 0 } as const;
+
+/** Decides what becomes of a failure whose wait is over, and writes it to a span that can still be changed. */
+export class FailureWriter {
+  readonly #pipeline: PipelineParts;
+  /** Those that the cap holds back. */
+  readonly #offered = new WeakSet<Failure>();
+
+  constructor(pipeline: PipelineParts) {
+    this.#pipeline = pipeline;
+  }
+
+  /** Dismisses a failure that the end of its request shows to be none. */
+  excuse(failure: Failure): void {
+    if (!failure.isUndecided || this.#offered.has(failure)) return;
+    const nonFailure = guarded('reading an error', () =>
+      muted(() => excuseFor(failure, () => new FailureEvent(failure).fingerprint())),
+    );
+    if (!nonFailure) return;
+    failure.dismiss(nonFailure);
+    (nonFailure.call.span as TrackedSpan).takeNonFailure(nonFailure);
+  }
+
+  /** Writes a failure, unless it has been decided already. */
+  write(failure: Failure): void {
+    if (!failure.isUndecided || this.#offered.has(failure)) return;
+    this.#safely(failure, () => {
+      const event = new FailureEvent(failure);
+      const { origin, call } = event;
+      const { isHandled, isOnlyTold } = failure.records;
+      const isCause = isOnlyTold && isWhyRequestFailed(failure, origin);
+      // What is not sampled has the cap of `keepFailedTraces`, and what fails a request has a span to itself.
+      const needsCap = isOnlyTold && !isCause && call.passedOver === undefined && origin.isSampled;
+      if (needsCap) this.#offer(failure, event.fingerprint());
+      else this.#writeEvent(failure, event, isHandled && !isCause, call.passedOver ?? 0);
+    });
+  }
+
+  /** Shows on a span what was added to a failure after its event went out. */
+  showLate(tracked: TrackedSpan, late: readonly FailureLayer[], of: Failure, call: Call): void {
+    const carrier =
+      tracked.isOpen || tracked.isHeld ? tracked : shortBeneath(tracked, timeOf(call));
+    const span = tracked.isOpen ? tracked.span : new Gains(carrier);
+    fittedTo(span, () => showLayers(span, late, of.originId));
+    if (carrier.isShort) this.#pipeline.send(carrier);
+  }
+
+  #offer(failure: Failure, fingerprint: string): void {
+    this.#offered.add(failure);
+    this.#pipeline.toldCap.offer(fingerprint, {
+      write: (passedOver) =>
+        this.#safely(failure, () =>
+          this.#writeEvent(
+            failure,
+            new FailureEvent(failure),
+            failure.records.isHandled,
+            passedOver,
+          ),
+        ),
+      // If more than a logger records it after all, it is to be a new failure.
+      passOver: () => failure.close({ spanId: undefined, isExported: false, fingerprint }),
+    });
+  }
+
+  #writeEvent(failure: Failure, event: FailureEvent, isHandled: boolean, leftOut: number): void {
+    const { failedTraces, settings, isOnTrial, send } = this.#pipeline;
+    const { eventOn, fingerprintKeys } = settings();
+    const { origin, call } = event;
+    const { isOnlyTold } = failure.records;
+    // A `handled` record is no reason to keep a request. It stays in reserve, in case that fails later.
+    const { admission, passedOver } =
+      isOnTrial(origin) && (!isHandled || isOnlyTold)
+        ? failedTraces.admit(origin, event.fingerprint())
+        : NOT_ASKED;
+    const span = spanForEvent(origin, admission, eventOn);
+    const takesEvent = span?.isHeld && (!isOnlyTold || span.roomForEvents > 0);
+    const carrier = takesEvent ? span : span && shortBeneath(span, timeOf(call));
+    const isKept = admission === 'kept';
+
+    failure.close(
+      event.write(carrier, { fingerprintKeys, isKept, isHandled, passedOver: leftOut }),
+    );
+    if (passedOver) carrier?.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, passedOver);
+    if (!isHandled) origin.pointAt(failure);
+    if (!carrier) return;
+    if (isKept) for (const wanted of [carrier, origin]) failedTraces.want(wanted);
+    if (carrier.isShort) send(carrier);
+    this.#writeLines(takeLinesBefore(failure, origin), origin.entry, isKept);
+  }
+
+  /** The entry span lasts over all its lines. Jaeger would hide them on a span that began later. */
+  #writeLines(lines: readonly KeptLine[], entry: TrackedSpan | undefined, isKept: boolean): void {
+    const [first, last] = [lines[0], lines.at(-1)];
+    if (!entry || !first || !last) return;
+    const [from, to] = [first, last].map(({ time }) => hrTimeOf(new Date(time)));
+    const carrier = entry.isHeld ? entry : shortBeneath(entry, from as HrTime, to);
+    fittedTo(carrier.span, () => writeLines(carrier, lines));
+    if (isKept) this.#pipeline.failedTraces.want(carrier);
+    if (carrier.isShort) this.#pipeline.send(carrier);
+  }
+
+  /** Reading an error runs the user's getters and hooks, and what those log is no failure. */
+  #safely(failure: Failure, write: () => void): void {
+    try {
+      muted(write);
+    } catch (thrown) {
+      if (failure.isUndecided) failure.close({ spanId: undefined, isExported: false });
+      warnThrown('writing a failure', thrown);
+    }
+  }
+}
+
+function timeOf({ eventTime, time }: Call): HrTime {
+  return eventTime ?? hrTimeOf(new Date(Math.min(time, Date.now())));
+}
+
+/** A span of ours, for what its parent cannot carry. */
+function shortBeneath(parent: TrackedSpan, start: HrTime, end = start): TrackedSpan {
+  const short = new TrackedSpan(
+    SpanCopy.beneath(parent.span, start, end),
+    parent.tracker,
+    parent,
+    parent.context,
+  );
+  short.end();
+  return short;
+}

@@ -1,0 +1,3 @@
+import visit from './visit.cjs';
+
+await visit((name) => import(name));

@@ -1,0 +1,4 @@
+require('./visit.cjs')((name) => {
+  const exported = require(name);
+  return { ...exported, default: exported };
+});

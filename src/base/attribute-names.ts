@@ -20,6 +20,10 @@ export const ATTR_CODE_LINE_NUMBER = 'code.line.number';
 export const ATTR_SERVICE_NAME = 'service.name';
 /** The service's release. */
 export const ATTR_SERVICE_VERSION = 'service.version';
+/** Who has made a request. */
+export const ATTR_USER_ID = 'user.id';
+/** The older name of that id. */
+export const ATTR_ENDUSER_ID = 'enduser.id';
 /** The method of a request. */
 export const ATTR_HTTP_REQUEST_METHOD = 'http.request.method';
 /** The status of an answer. */

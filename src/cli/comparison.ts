@@ -3,8 +3,8 @@
 
 import { logFisher } from './fisher.js';
 import { entryOf } from './group-by.js';
-import type { FoundValue } from './otlp.js';
 import type { FoundRequest } from './requests.js';
+import type { FoundValue } from './sources/otlp.js';
 import { has, RANGE_SHARES, type Trait, traitsOf } from './traits.js';
 
 /** A trait, with its shares from 0 to 1 among the failed and the healthy requests. */

@@ -8,11 +8,15 @@ const MAX_TEXT = 300;
 const INDENT = 7;
 const LABEL = 12;
 
-/** A text in lines that fit after `indent` columns. A long word, such as a link or a path, stays whole. */
+/** A text in lines that fit after `indent` columns. A link or a path stays whole, to be copied. */
 export function wrapped(text: string, indent: number): string[] {
   const room = COLUMNS - indent;
   const lines = [''];
-  for (const [index, word] of printable(text).trim().split(' ').entries()) {
+  const words = printable(text)
+    .trim()
+    .split(' ')
+    .flatMap((word) => piecesOf(word, room));
+  for (const [index, word] of words.entries()) {
     const line = lines.at(-1) as string;
     if (index === 0 || line.length + 1 + word.length <= room)
       lines[lines.length - 1] = index === 0 ? word : `${line} ${word}`;
@@ -54,4 +58,12 @@ export function sparkline(counts: readonly number[]): string {
 /** A count with its noun. */
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function piecesOf(word: string, room: number): string[] {
+  if (word.length <= room || /[/\\]/.test(word)) return [word];
+  const characters = [...word];
+  return Array.from({ length: Math.ceil(characters.length / room) }, (_, at) =>
+    characters.slice(at * room, (at + 1) * room).join(''),
+  );
 }

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
+import { rawCodeOf } from '../base/values.js';
 import { painter, printable } from '../describe/terminal.js';
 import { cleanMessage } from '../redact/text.js';
 import { messageOf } from '../tree/message.js';
 import { commandOf, UsageError } from './command.js';
-import { notesOn } from './output.js';
 import { Progress } from './progress.js';
-import { runFaults } from './run.js';
+import { runCommand } from './run.js';
 
 /// <reference types="node" />
 
@@ -15,17 +15,22 @@ async function main(args: string[]): Promise<void> {
 
   const paint = painter(process.stdout.isTTY === true && !process.env.NO_COLOR);
   const progress = new Progress();
-  const { text, search } = await runFaults(command, paint, progress).finally(() =>
+  const { text, notes, exitCode } = await runCommand(command, paint, progress).finally(() =>
     progress.clear(),
   );
-  console.log(text);
-  for (const note of notesOn(search)) console.error(printable(note));
+  process.exitCode = exitCode;
+  process.stdout.write(`${text}\n`);
+  for (const note of notes) console.error(printable(note));
 }
 
-// A reader such as `head` may leave before the end.
-process.stdout.on('error', () => {});
-
-main(process.argv.slice(2)).catch((thrown: unknown) => {
+function fail(thrown: unknown): void {
   console.error(`otel-errors: ${printable(cleanMessage(messageOf(thrown), 500))}`);
   process.exitCode = thrown instanceof UsageError ? 2 : 1;
+}
+
+process.stdout.on('error', (error) => {
+  // A reader such as `head` may leave before the end.
+  if (rawCodeOf(error) !== 'EPIPE') fail(new Error(`cannot write the output: ${error.message}`));
 });
+
+main(process.argv.slice(2)).catch(fail);

@@ -4,7 +4,7 @@ import { type Finding, LEAST_FAILURES } from './comparison.js';
 import { type Fault, traceUrl } from './faults.js';
 import type { Depth } from './in-depth.js';
 import { counted, headline, paragraph, rows, sparkline } from './layout.js';
-import type { Search } from './search.js';
+import type { Coverage } from './sources/source.js';
 
 const MAX_ROWS = 8;
 
@@ -13,19 +13,27 @@ export function jsonOf(value: unknown): string {
   return JSON.stringify(value, null, 2).split('\n').map(printable).join('\n');
 }
 
-/** The faults as text for a person. */
+/** The faults as text for a person. Those that failed no request come last. */
 export function listOf(
-  faults: readonly Fault[],
-  search: Search,
+  all: readonly Fault[],
+  coverage: Coverage,
   command: Command,
   paint: Paint,
 ): string {
-  const read = `${counted(search.traceCount, 'trace')} of the last ${command.since}`;
+  const { traceCount, isWhole, doubts } = coverage;
+  const window = command.since ? ` of the last ${command.since}` : '';
+  const read = isWhole ? `${counted(traceCount, 'trace')}${window}` : `the last ${command.since}`;
+  const isHarmless = ({ requests, recovered }: Fault): number => Number(requests === recovered);
+  const faults = all.toSorted((a, b) => isHarmless(a) - isHarmless(b));
   const [top] = faults;
+  if (!top && doubts.length > 0)
+    return `Not all traces${window} could be read. The ${traceCount.toLocaleString('en')} that were have no fault to list.`;
   if (!top) return `No failures in ${read}.`;
   const total = faults.reduce((sum, { count }) => sum + count, 0);
   const entries = faults.map((fault) =>
-    [...entryOf(fault, paint), ...rows('latest', [fault.url], paint)].join('\n'),
+    [...entryOf(fault, 1, paint), ...rows('latest', [traceAt(command, fault.traceId)], paint)].join(
+      '\n',
+    ),
   );
   const next = /^[\da-f]+$/.test(top.fingerprint)
     ? [`To see the top fault in depth, run\n${commandFor(top, command)}`]
@@ -38,17 +46,10 @@ export function listOf(
 }
 
 /** One fault as text for a person. */
-export function depthOf(fault: Fault, depth: Depth, { links }: Command, paint: Paint): string {
-  const tallied = (all: Depth['operations']): string[] => {
-    const shown = all
-      .slice(0, MAX_ROWS)
-      .map(([name, count]) => `${name} (${count.toLocaleString('en')})`);
-    return all.length > MAX_ROWS ? [...shown, `and ${all.length - MAX_ROWS} more`] : shown;
-  };
+export function depthOf(fault: Fault, depth: Depth, command: Command, paint: Paint): string {
   const entry = [
-    ...entryOf(fault, paint),
-    ...rows('operations', tallied(depth.operations), paint),
-    ...rows('versions', tallied(depth.versions), paint),
+    ...entryOf(fault, MAX_ROWS, paint),
+    ...rows('versions', tallied(depth.versions, MAX_ROWS), paint),
     ...rows(
       'properties',
       Object.entries(depth.properties).map(([key, value]) => `${key}=${value}`),
@@ -56,20 +57,24 @@ export function depthOf(fault: Fault, depth: Depth, { links }: Command, paint: P
     ),
     ...rows(
       'traces',
-      depth.traceIds.map((id) => traceUrl(links, id)),
+      depth.traceIds.map((id) => traceAt(command, id)),
       paint,
     ),
   ];
+  const source = depth.source
+    ?.split('\n')
+    .map((line) => `  ${printable(/^[ >] /.test(line) ? line : `| ${line}`)}`);
   // A frame is indented by four. Any other line stands behind a bar, so that none passes for ours.
   const stack = depth.stack
     ?.split('\n')
     .map((line) =>
       /^\s+at /.test(line)
-        ? paint('dim', paragraph(line.trim(), 4))
+        ? paint('dim', `    ${printable(line.trim())}`)
         : paragraph(line.trim(), 4).replace(/^ {4}/gm, '  | '),
     );
   return [
     entry.join('\n'),
+    ...(source ? [[paint('cyan', 'Source'), ...source].join('\n')] : []),
     [
       paint('cyan', 'In common'),
       ...findingsOf(fault, depth).map((text) => paragraph(text, 2)),
@@ -79,35 +84,72 @@ export function depthOf(fault: Fault, depth: Depth, { links }: Command, paint: P
 }
 
 /** One fault as the object of `--json`. */
-export function depthAsJson(fault: Fault, { stack, common }: Depth): object {
+export function depthAsJson(fault: Fault, { stack, common, source }: Depth): object {
   const shown = common.map(({ key, relation, value, failed, healthy }) => ({
     key,
     value: relation === '=' ? value : `${relation} ${value}`,
     failed,
     healthy,
   }));
-  return { ...fault, stack, common: shown };
+  return { ...fault, stack, common: shown, source };
 }
 
-/** What the reader must know to trust the counts. */
-export function notesOn({ wasCut, hasGaps, traceCount, unknownServices }: Search): string[] {
-  const notes = unknownServices.map((name) => `Jaeger knows no service "${name}".`);
-  if (hasGaps)
-    notes.push(
-      'Jaeger has more traces of one moment than it gives at once, so the counts may be too low.',
-    );
-  const stopped = `The search stopped at the newest ${counted(traceCount, 'trace')}, so the counts may be too low.`;
-  return wasCut ? [...notes, `${stopped} Raise --limit, or shorten --since.`] : notes;
+/** The closing line for the faults of `--ignore`, by their counts of failures. */
+export function ignoredLine(counts: readonly number[]): string | undefined {
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  return total > 0
+    ? `Ignored: ${counted(total, 'failure')} of ${counted(counts.length, 'known fault')}.`
+    : undefined;
 }
 
-function entryOf(fault: Fault, paint: Paint): string[] {
-  const { count, type, message, services, firstSeen, lastSeen, hint, fingerprint, trend, newIn } =
-    fault;
+/** The page of a trace, or its id where there is no Jaeger. */
+export function traceAt({ links, hasLinks }: Command, traceId: string): string {
+  return hasLinks ? traceUrl(links, traceId) : traceId;
+}
+
+function tallied(all: readonly (readonly [string, number])[], most: number): string[] {
+  const shown = all
+    .slice(0, most)
+    .map(([name, count]) => `${name} (${count.toLocaleString('en')})`);
+  return all.length > most ? [...shown, `and ${all.length - most} more`] : shown;
+}
+
+/** @param most - How many places and operations are shown. */
+function entryOf(fault: Fault, most: number, paint: Paint): string[] {
+  const { count, type, message, services, firstSeen, lastSeen, hint, fingerprint, trend } = fault;
+  const { newIn, goneIn, places, operations, users, requests, recovered } = fault;
+  const struck = [
+    counted(requests, 'request'),
+    users !== null && `of ${counted(users, 'user')}`,
+    recovered > 0 &&
+      `(${recovered === requests ? 'all' : recovered.toLocaleString('en')} recovered)`,
+  ];
   // A single failure has no trend.
-  const marks = [count > 1 && sparkline(trend), newIn && `new in ${newIn}`].filter(Boolean);
+  const marks = [
+    count > 1 && sparkline(trend),
+    newIn && `new in ${newIn}`,
+    goneIn && `gone in ${goneIn}`,
+  ].filter(Boolean);
   return [
     headline(count, `${type}: ${message}`, paint),
     ...rows('hint', hint?.split('\n', MAX_ROWS) ?? [], paint),
+    ...rows(
+      'at',
+      tallied(
+        places.map((place) => [`${place.file}:${place.line}`, place.count]),
+        most,
+      ),
+      paint,
+    ),
+    ...rows(
+      'operations',
+      tallied(
+        operations.map((operation) => [operation.name, operation.count]),
+        most,
+      ),
+      paint,
+    ),
+    ...rows('struck', [struck.filter(Boolean).join(' ')], paint),
     ...rows('trend', marks.length > 0 ? [marks.join('  ')] : [], paint),
     ...rows('services', [services.join(', ')], paint),
     ...rows('seen', [`${firstSeen} to ${lastSeen}`], paint),
@@ -117,15 +159,16 @@ function entryOf(fault: Fault, paint: Paint): string[] {
 
 function findingsOf(
   { newIn }: Fault,
-  { common, uncompared, failedCount, healthyCount }: Depth,
+  { common, uncompared, failedCount, healthyCount, isOfItems }: Depth,
 ): string[] {
+  const unit = isOfItems ? 'item' : 'request';
   if (healthyCount === 0)
     return [
-      'There is nothing to compare with: no healthy request of the same operations was read.',
+      `There is nothing to compare with: no healthy ${unit} of the same operations was read.`,
     ];
   if (failedCount < LEAST_FAILURES)
     return [
-      `${counted(failedCount, 'failed request')} can prove little. It takes ${LEAST_FAILURES} to compare.`,
+      `${counted(failedCount, `failed ${unit}`)} can prove little. It takes ${LEAST_FAILURES} to compare.`,
     ];
   const percent = (share: number): string => `${Math.round(share * 100)}%`;
   const among = ({ key, relation, value, failed }: Finding): string =>
@@ -138,7 +181,7 @@ function findingsOf(
     ...uncompared.map(
       (finding) => `${among(finding)}, but healthy requests do not show their baggage`,
     ),
-    `Compared: ${failedCount.toLocaleString('en')} failed and ${counted(healthyCount, 'healthy request')}${newIn ? `, from ${newIn} on` : ''}.`,
+    `Compared: ${failedCount.toLocaleString('en')} failed and ${counted(healthyCount, `healthy ${unit}`)}${newIn ? `, from ${newIn} on` : ''}.`,
   ];
 }
 

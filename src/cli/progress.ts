@@ -9,15 +9,13 @@ export class Progress {
   #shownAt = performance.now();
   #isOnScreen = false;
 
-  show(doing: string, traceCount: number): void {
+  show(doing: string, count: number, unit = 'trace'): void {
     const now = performance.now();
     if (now - this.#shownAt < MILLIS_BETWEEN[this.#isTerminal ? 'terminal' : 'other']) return;
     this.#shownAt = now;
     this.clear();
     this.#isOnScreen = this.#isTerminal;
-    process.stderr.write(
-      `${doing}: ${counted(traceCount, 'trace')}${this.#isTerminal ? '' : '\n'}`,
-    );
+    process.stderr.write(`${doing}: ${counted(count, unit)}${this.#isTerminal ? '' : '\n'}`);
   }
 
   clear(): void {

@@ -10,13 +10,14 @@ interface Served {
   last: number;
 }
 
-type Version = Served & { readonly name: string };
+/** One version, and what it has served. */
+export type Version = Served & { readonly name: string };
 
 /** How likely it may be that the earlier versions had the fault too, and were spared it by chance. */
 const SIGNIFICANCE = 0.01;
 const NUMBERED = /^v?(\d+(?:\.\d+)+|\d{1,6})(?:[-+].*)?$/;
 
-/** Counts the requests of each operation by `service.version`, to tell in which a fault began. */
+/** Counts the requests of each operation by `service.version`, to tell in which a fault began and ended. */
 export class Releases {
   readonly #operations = new Map<string, Map<string, Served>>();
 
@@ -26,32 +27,72 @@ export class Releases {
     addServed(versions, version, { count: 1, sumOfTimes: start, first: start, last: start });
   }
 
-  /**
-   * The version in which a fault began. Nothing, unless earlier versions served so many requests of its
-   * operations that it would have shown there.
-   *
-   * @param failed - Its failed requests, by version.
-   */
-  firstWith(
-    operations: Iterable<string>,
-    failed: ReadonlyMap<string | undefined, number>,
-  ): string | undefined {
-    if (failed.has(undefined)) return undefined;
+  /** The versions that have served some operations. */
+  versionsOf(operations: Iterable<string>): Version[] {
     const served = new Map<string, Served>();
     for (const operation of operations)
       for (const [name, own] of this.#operations.get(operation) ?? []) addServed(served, name, own);
-    const versions = [...served].map(([name, own]): Version => ({ name, ...own }));
-    const faulty = versions.filter(({ name }) => failed.has(name));
-    const first = faulty.find((one) =>
-      faulty.every((other) => other === one || isEarlier(one, other)),
-    );
-    if (!first) return undefined;
-    const earlier = versions
-      .filter((other) => isEarlier(other, first))
-      .reduce((sum, { count }) => sum + count, 0);
-    const byChance = logFisher(failed.get(first.name) ?? 0, first.count, 0, earlier);
-    return byChance < Math.log(SIGNIFICANCE) ? first.name : undefined;
+    return [...served].map(([name, own]): Version => ({ name, ...own }));
   }
+}
+
+/** In which versions a fault has been seen. */
+export interface Sightings {
+  /** All versions in which it was counted. A failure with no version is `undefined`. */
+  readonly seenIn: ReadonlySet<string | undefined>;
+  /** Its failed requests in the sample, by version. Only these may be set against what a version has served. */
+  readonly sampled: ReadonlyMap<string | undefined, number>;
+}
+
+/**
+ * The version in which a fault began. Nothing, unless earlier versions served so many requests of its
+ * operations that it would have shown there.
+ */
+export function firstWith(
+  versions: readonly Version[],
+  { seenIn, sampled }: Sightings,
+): string | undefined {
+  if (seenIn.has(undefined)) return undefined;
+  const faulty = versions.filter(({ name }) => seenIn.has(name));
+  const first = faulty.find((one) =>
+    faulty.every((other) => other === one || isEarlier(one, other)),
+  );
+  if (!first) return undefined;
+  const earlier = versions
+    .filter((other) => isEarlier(other, first))
+    .reduce((sum, { count }) => sum + count, 0);
+  const byChance = logFisher(sampled.get(first.name) ?? 0, first.count, 0, earlier);
+  return byChance < Math.log(SIGNIFICANCE) ? first.name : undefined;
+}
+
+/** The first version after all that had a fault which has served so many requests that it would have shown. */
+export function firstWithout(
+  versions: readonly Version[],
+  { seenIn, sampled }: Sightings,
+): string | undefined {
+  const faulty = versions.filter(({ name }) => seenIn.has(name));
+  const last = latestOf(faulty);
+  if (!last || faulty.length < seenIn.size) return undefined;
+  const wouldHaveShown = ({ count }: Version): boolean =>
+    logFisher(sampled.get(last.name) ?? 0, last.count, 0, count) < Math.log(SIGNIFICANCE);
+  const mended = versions.filter(
+    (later) => faulty.every((one) => isEarlier(one, later)) && wouldHaveShown(later),
+  );
+  return mended.find((one) => !mended.some((other) => isEarlier(other, one)))?.name;
+}
+
+/** The version before another. Nothing, if neither numbers nor traffic tell of one. */
+export function versionBefore(version: Version, versions: readonly Version[]): Version | undefined {
+  const earlier = latestOf(versions.filter((other) => isEarlier(other, version)));
+  // A canary that has a hash for its name serves beside the only other version all the time.
+  const [only, another] = versions.filter((other) => other !== version);
+  return earlier ?? (only && !another && !isEarlier(version, only) ? only : undefined);
+}
+
+/** Where their order cannot be told, it is the one that served most. */
+function latestOf(versions: readonly Version[]): Version | undefined {
+  const last = versions.filter((one) => !versions.some((other) => isEarlier(one, other)));
+  return last.sort((a, b) => b.count - a.count)[0];
 }
 
 function addServed(versions: Map<string, Served>, name: string, more: Served): void {

@@ -4,7 +4,7 @@ import {
   ATTR_FAILURE_ROOT_CAUSE_MESSAGE,
 } from '../base/attribute-names.js';
 import { cleanMessage } from '../redact/text.js';
-import { type FoundException, type FoundSpan, textAt } from './otlp.js';
+import { type FoundException, type FoundSpan, textAt } from './sources/otlp.js';
 
 /**
  * Without the processor, instrumentations record one error on each span that it passes. Of two

@@ -2,8 +2,8 @@
 
 import { memoized } from '../base/memo.js';
 import { addTo, entryOf } from './group-by.js';
-import type { FoundValue } from './otlp.js';
-import type { FoundRequest } from './requests.js';
+import { type FoundFailure, type FoundRequest, lineOf } from './requests.js';
+import type { FoundSpan, FoundValue } from './sources/otlp.js';
 
 /** The values under each key. Several spans may have one key. */
 export type Traits = Map<string, FoundValue[]>;
@@ -45,10 +45,26 @@ export function traitsOf({ spans, failures }: FoundRequest): Traits {
     if (values.length < MAX_VALUES_OF_A_KEY && !values.includes(value)) values.push(value);
   };
   for (const [key, value] of spans[0]?.resource ?? []) add(key, value);
-  for (const { attributes } of spans) for (const [key, value] of attributes) add(key, value);
+  for (const { attributes } of spansBefore(failures, spans))
+    for (const [key, value] of attributes) add(key, value);
   for (const { attributes } of failures)
     for (const [key, value] of attributes) if (key.startsWith('baggage.')) add(key, value);
   return traits;
+}
+
+/**
+ * A span that began after the failure, such as that of an error handler, follows from it. The SDK gives a
+ * span's start only to the millisecond, so those of the failure's own millisecond are left out too.
+ */
+function spansBefore(
+  failures: readonly FoundFailure[],
+  spans: readonly FoundSpan[],
+): readonly FoundSpan[] {
+  const timed = failures.filter(({ isTimed }) => isTimed);
+  if (timed.length === 0) return spans;
+  const first = timed.reduce((earliest, other) => (other.time < earliest.time ? other : earliest));
+  const line = lineOf(first.span, new Map(spans.map((span) => [span.spanId, span])));
+  return spans.filter((span) => span.start < first.time || line.includes(span));
 }
 
 /** Whether a request has a trait. */

@@ -4,13 +4,10 @@ import type { Context } from '@opentelemetry/api';
 import { SpanKind } from '../base/api.js';
 import { settings } from '../base/settings.js';
 import { nameOf, rawCodeOf, read, readText } from '../base/values.js';
-import { isUpstreamError } from '../describe/details.js';
 import { fingerprintOf } from '../describe/fingerprint.js';
 import { typeAt } from '../describe/identity.js';
-import { httpStatusOf } from '../describe/problem.js';
 import { layersOf } from '../failure/layers.js';
 import { spanOf } from '../guard/contexts.js';
-import { originalOf, thrownValueOf } from '../tree/state.js';
 import { type Visit, walk } from '../tree/walk.js';
 
 /** What frameworks throw, or pass on, to steer a request. */
@@ -48,14 +45,4 @@ export function isListed(visit: Visit, subject: Visit, place: Context): boolean 
   if (!expected.some((entry) => FINGERPRINT.test(entry))) return false;
   const tree = walk(visit.value);
   return expected.includes(fingerprintOf(tree, layersOf(tree, place, 'record')));
-}
-
-/** The status with which an error asks to be answered. That of an HTTP client only tells what it got. */
-export function statusAskedBy(error: unknown): number | undefined {
-  const thrown = thrownValueOf(originalOf(error));
-  // Boom, and GraphQL servers
-  const holder = read(thrown, 'isBoom')
-    ? read(thrown, 'output')
-    : read(read(thrown, 'extensions'), 'http');
-  return httpStatusOf(holder) ?? (isUpstreamError(thrown) ? undefined : httpStatusOf(thrown));
 }

@@ -47,7 +47,13 @@ export function contentsOf(values: readonly unknown[]): Contents {
     });
   }
   const stack = texts.map(plainText).find((text) => FRAME.test(text));
-  const real = [...errors].filter((error) => !MADE_UP.test(readText(error, 'message') ?? ''));
+  // winston copies the cause of an error into the entry.
+  const causes = new Set<unknown>();
+  const real = [...errors].filter((error) => {
+    const isCause = causes.has(error);
+    causes.add(storedIn(error, 'cause'));
+    return !isCause && !MADE_UP.test(readText(error, 'message') ?? '');
+  });
   const isNoise = errors.size > 0 ? real.length === 0 : END_OF_A_REPORT.test(stack ?? '');
   return { errors: real.slice(0, MAX_ERRORS), stack, isNoise };
 }

@@ -48,11 +48,12 @@ function entryOf(
   const isGrave = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
   if (!(isGrave || wantsAllLevels) || logger.silent || logger.isLevelEnabled?.(level) === false)
     return undefined;
+  const splat = read(info, SPLAT);
   return {
     level,
     isError: isGrave,
     parts: [read(info, 'message')],
-    fields: [read(info, SPLAT), info],
+    fields: [...(Array.isArray(splat) ? splat : []), info],
   };
 }
 

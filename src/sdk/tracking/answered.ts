@@ -10,9 +10,9 @@ import { settings } from '../../base/settings.js';
 import { isError } from '../../base/values.js';
 import type { Call, NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
-import { statusAskedBy } from '../../trace/no-failure.js';
 import { messageOf } from '../../tree/message.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
+import { statusAskedBy } from './asked-status.js';
 import type { TrackedSpan } from './tracked-span.js';
 
 /** In a mere text, these show a mistake in the code, whatever the answer was. */

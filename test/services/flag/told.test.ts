@@ -1,5 +1,6 @@
 // What the flag sees of unchanged applications, beside the same on stock. docs/coverage.md has the table.
 import { readFileSync } from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { copyInto } from '../../../scripts/installs.mjs';
@@ -25,9 +26,9 @@ const [COMMON_JS] = Object.values(WAYS);
 
 /** Times, ids and ports differ between runs. A channel that is listened to adds frames of its framework. */
 const steady = (text) =>
-  text
+  stripVTControlCharacters(text)
     .replace(
-      /(?:\\n|<br> &nbsp;|\n)(?: |&nbsp;|\u001B\[\d+m)*(?:at |\.\.\. \d)(?![^\n<\\]*bug\.cjs)(?:(?!\\n|<br>|<\/pre>| \{\n)[^\n"])*/g,
+      /(?:\\n|<br> &nbsp;|\n)(?: |&nbsp;)*(?:at |\.\.\. \d)(?![^\n<\\]*bug\.cjs)(?:(?!\\n|<br>|<\/pre>| \{\n)[^\n"])*/g,
       '',
     )
     .replace(
@@ -36,7 +37,13 @@ const steady = (text) =>
     );
 
 async function visit(app, paths, way = COMMON_JS, variables = {}, { isPrintedAlike = true } = {}) {
-  const env = { PATHS: paths, OTEL_NODE_ENABLED_INSTRUMENTATIONS: '', NO_COLOR: '1', ...variables };
+  const env = {
+    PATHS: paths,
+    OTEL_NODE_ENABLED_INSTRUMENTATIONS: '',
+    NO_COLOR: '1',
+    NODE_ENV: 'production',
+    ...variables,
+  };
   const [stock, ours] = await Promise.all(
     [way.stock, way.ours].map((flags) => run(folders, { main: way.main, ending: app, env, flags })),
   );

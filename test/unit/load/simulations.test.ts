@@ -3,8 +3,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InDepth } from '../../../src/cli/in-depth.js';
-import { spansIn } from '../../../src/cli/otlp.js';
 import { requestsIn } from '../../../src/cli/requests.js';
+import { spansIn } from '../../../src/cli/sources/otlp.js';
 import { messageOf, requestAt } from '../../support/jaeger-store.js';
 
 const [RUNS, REQUESTS, FAILURES, ATTRIBUTES] = [100, 1000, 30, 40];

@@ -47,7 +47,7 @@ describe('the record', () => {
     };
     expect(span.status).toEqual({ code: SpanStatusCode.ERROR, message: 'charge: failed' });
     expect(span.attributes).toEqual(onSpan);
-    expect(onlyEvent()).toEqual(onEvent);
+    expect(onlyEvent()).toEqual({ ...onEvent, 'failure.handled': false });
     expect(logFields(error)).toEqual({
       ...onEvent,
       trace_id: span.spanContext().traceId,

@@ -22,7 +22,7 @@ module.exports = {
         bug();
       })
       .use((error, { path }, response, _next) => {
-        if (path === '/stream') response.set('content-type', 'text/plain');
+        if (path === '/stream') response.status(500).json({});
         response.sendStatus(path === '/mistaken' ? 400 : (error.status ?? 500));
       });
   },

@@ -5,16 +5,13 @@
 // may give fewer than were asked for. So no order is relied on: we go back in stretches of time, and
 // count an answer only if it shows that it is complete.
 
-import type { Command } from './command.js';
-import { groupBy } from './group-by.js';
-import { findSpans, JaegerRefusal } from './jaeger-api.js';
+import { groupBy } from '../group-by.js';
+import { JaegerRefusal } from './jaeger-api.js';
 import type { FoundSpan } from './otlp.js';
+import type { Stretch } from './source.js';
 
-/** A stretch of time, in epoch milliseconds. */
-export interface Stretch {
-  readonly from: number;
-  readonly to: number;
-}
+/** Gives the spans of at most `count` traces in which a span of one service began within a stretch. */
+export type Find = (count: number, stretch: Stretch) => Promise<FoundSpan[]>;
 
 /** A trace, and when the service's latest span in it began. */
 export interface FoundTrace {
@@ -32,7 +29,7 @@ const FILL = 0.7;
 
 /** @param onGap - Called for a stretch that has more traces than Jaeger gives at once. */
 export async function* tracesOf(
-  command: Command,
+  find: Find,
   service: string,
   window: Stretch,
   onGap: () => void,
@@ -42,7 +39,7 @@ export async function* tracesOf(
   let most = 0;
   let { from, to } = window;
   while (to > window.from) {
-    const spans = await findSpans(command, service, size, { from, to }).catch((thrown) => {
+    const spans = await find(size, { from, to }).catch((thrown) => {
       // The store in memory refuses to look for more traces than it can hold.
       const isTooMany = thrown instanceof JaegerRefusal && thrown.message.includes('search depth');
       if (!isTooMany || size === 1) throw thrown;
@@ -68,12 +65,17 @@ export async function* tracesOf(
       size = Math.min(maxSize, size * 4);
       continue;
     }
-    if (fullness >= 1) onGap();
+    // A store's own bound shows only as a round count of traces that all began in one millisecond.
+    if (fullness >= 1 || (mayHaveMore && to - from <= 1 && isRound(traces.length))) onGap();
     yield* traces;
     const load = rows === 0 ? 0 : Math.max(fullness, traces.length / most);
     const length = load > 0 ? Math.ceil(((to - from) * FILL) / load) : Number.POSITIVE_INFINITY;
     [from, to] = [Math.max(window.from, from - length), from];
   }
+}
+
+function isRound(count: number): boolean {
+  return count >= 20 && (count % 10 === 0 || Number.isInteger(Math.log2(count)));
 }
 
 function tracesAmong(spans: FoundSpan[], isFound: (span: FoundSpan) => boolean): FoundTrace[] {

@@ -1,7 +1,7 @@
 // Reads spans from OTLP's JSON. What is missing or of the wrong type reads as empty.
-import { ATTR_SERVICE_NAME } from '../base/attribute-names.js';
-import { read, readText } from '../base/values.js';
-import { isTime } from '../error/clock.js';
+import { ATTR_SERVICE_NAME } from '../../base/attribute-names.js';
+import { read, readText } from '../../base/values.js';
+import { isTime } from '../../error/clock.js';
 
 /** The value of an attribute. A list is its items as one text. */
 export type FoundValue = string | number | boolean;
@@ -11,11 +11,12 @@ export type FoundAttributes = ReadonlyMap<string, FoundValue>;
 
 /** An exception event. */
 export interface FoundException {
+  /** Epoch milliseconds, or 0 if it has no time. */
   readonly time: number;
   readonly attributes: FoundAttributes;
 }
 
-/** A span that Jaeger has returned. */
+/** A span that has been read. */
 export interface FoundSpan {
   readonly traceId: string;
   readonly spanId: string;
@@ -39,7 +40,8 @@ const RED: readonly unknown[] = [2, 'STATUS_CODE_ERROR'];
 
 /** The spans of a `TracesData` message. */
 export function spansIn(traces: object): FoundSpan[] {
-  return listAt(traces, 'resourceSpans').flatMap((batch) => {
+  // Tempo's API has the second name.
+  return [...listAt(traces, 'resourceSpans'), ...listAt(traces, 'batches')].flatMap((batch) => {
     const resource = attributesAt(read(batch, 'resource'));
     // Jaeger 1.35 to 1.49 has the second name.
     const scopes = [
@@ -61,7 +63,7 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
   const exceptions = listAt(span, 'events')
     .filter((event) => read(event, 'name') === 'exception')
     .map((event) => ({
-      time: millisAt(event, 'timeUnixNano') || start,
+      time: millisAt(event, 'timeUnixNano'),
       attributes: attributesAt(event),
     }));
   return {
@@ -83,10 +85,11 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
 /** Older versions of Jaeger give ids in base64, and the UI takes them in hex. */
 function idAt(span: unknown, key: string): string {
   const id = readText(span, key) ?? '';
-  return id.endsWith('=') ? Buffer.from(id, 'base64').toString('hex') : id;
+  return id.endsWith('=') ? Buffer.from(id, 'base64').toString('hex') : id.toLowerCase();
 }
 
-function listAt(owner: unknown, key: string): unknown[] {
+/** The list under a key, or an empty one. */
+export function listAt(owner: unknown, key: string): unknown[] {
   const list = read(owner, key);
   return Array.isArray(list) ? list : [];
 }

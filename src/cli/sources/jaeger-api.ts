@@ -1,10 +1,31 @@
-import { isObject, quietly, read } from '../base/values.js';
-import { messageOf } from '../tree/message.js';
-import { rootCauseAt, walk } from '../tree/walk.js';
-import type { Command } from './command.js';
-import { type FoundSpan, spansIn } from './otlp.js';
+import querystring from 'node:querystring';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isObject, quietly, read } from '../../base/values.js';
+import { messageOf } from '../../tree/message.js';
+import { rootCauseAt, walk } from '../../tree/walk.js';
+import type { Command } from '../command.js';
+import { spansInJaegerJson } from './jaeger-json.js';
+import { type FoundSpan, listAt, spansIn } from './otlp.js';
+import type { Stretch } from './source.js';
 
 const TIMEOUT_SECONDS = { services: 10, traces: 30 };
+const ATTEMPTS_WHEN_BUSY = 4;
+const MAX_PAUSE_SECONDS = 10;
+
+/** One search for traces. */
+export interface Query {
+  readonly service: string;
+  readonly count: number;
+  readonly stretch: Stretch;
+  /** What a span or an event of the trace must have. */
+  readonly attributes?: Readonly<Record<string, string>> | undefined;
+}
+
+interface Answer {
+  readonly status: number;
+  readonly text: string;
+  readonly retryAfter: string | null;
+}
 
 /** Jaeger's own account of why it refused a request. */
 export class JaegerRefusal extends Error {}
@@ -18,12 +39,10 @@ export async function servicesIn(command: Command): Promise<string[]> {
   return services.map(String);
 }
 
-/** The spans of at most `count` traces in which a span of the service began within a stretch of time. */
+/** Searches by the stable API, which heeds `attributes` from Jaeger 2.19 on, and passes over them before. */
 export async function findSpans(
   command: Command,
-  service: string,
-  count: number,
-  stretch: { readonly from: number; readonly to: number },
+  { service, count, stretch, attributes }: Query,
 ): Promise<FoundSpan[]> {
   // Cassandra leaves out the bounds themselves, and our times are cut to the millisecond.
   const from = new Date(Math.max(0, stretch.from - 1)).toISOString();
@@ -38,11 +57,36 @@ export async function findSpans(
     'query.startTimeMin': from,
     'query.startTimeMax': to,
     'query.searchDepth': `${count}`,
+    ...(attributes && { 'query.attributes': JSON.stringify(attributes) }),
   });
   return chunks.flatMap(({ result }) => {
     if (!isObject(result)) throw notJaeger(command, 'no traces');
     return spansIn(result);
   });
+}
+
+/** Searches by the API of Jaeger's UI, which goes away after 2.20. Gives nothing where it has. */
+export async function findSpansByTags(
+  command: Command,
+  { service, count, stretch, attributes }: Query,
+): Promise<FoundSpan[] | undefined> {
+  const [start, end] = [Math.max(0, stretch.from - 1), stretch.to + 1].map(
+    (millis) => `${Math.floor(millis)}000`,
+  ) as [string, string];
+  const query = new URLSearchParams({
+    service,
+    start,
+    end,
+    limit: `${count}`,
+    tags: JSON.stringify(attributes),
+  });
+  const { status, text } = await fetchText(command, `traces?${query}`, TIMEOUT_SECONDS.traces);
+  const answer: unknown = quietly(() => JSON.parse(text));
+  const refusal = read(listAt(answer, 'errors')[0], 'msg');
+  if (status >= 500)
+    throw new JaegerRefusal(`Jaeger at ${command.links} answered: ${refusal ?? status}`);
+  const traces = read(answer, 'data');
+  return status === 200 && Array.isArray(traces) ? spansInJaegerJson(traces) : undefined;
 }
 
 /** The JSON objects of an answer. A streamed one has several, a line each. */
@@ -53,7 +97,7 @@ async function get(
 ): Promise<Record<string, unknown>[]> {
   const { status, text } = await fetchText(
     command,
-    `${path}?${new URLSearchParams(query)}`,
+    `v3/${path}?${new URLSearchParams(query)}`,
     TIMEOUT_SECONDS[path],
   );
   const chunks: unknown[] | undefined =
@@ -82,22 +126,41 @@ async function get(
   return chunks as Record<string, unknown>[];
 }
 
-async function fetchText(
+/** Asks again, a few times, where Jaeger or a proxy before it says that there are too many requests. */
+async function fetchText(command: Command, path: string, seconds: number): Promise<Answer> {
+  for (let attempt = 1; ; attempt++) {
+    const answer = await fetchOnce(command, path, seconds);
+    if (answer.status !== 429) return answer;
+    if (attempt === ATTEMPTS_WHEN_BUSY)
+      throw new Error(
+        `${command.links} answered 429, too many requests, ${attempt} times; try later, or a shorter --since`,
+      );
+    const asked = Number(answer.retryAfter ?? attempt);
+    await sleep(1000 * Math.min(MAX_PAUSE_SECONDS, asked >= 0 ? asked : attempt));
+  }
+}
+
+async function fetchOnce(
   { jaeger, links }: Command,
   path: string,
   seconds: number,
-): Promise<{ status: number; text: string }> {
+): Promise<Answer> {
+  // A password may hold a `%` that begins no escape.
   const login =
-    jaeger.username && Buffer.from(decodeURIComponent(`${jaeger.username}:${jaeger.password}`));
+    jaeger.username && Buffer.from(querystring.unescape(`${jaeger.username}:${jaeger.password}`));
   const headers: Record<string, string> = login
     ? { authorization: `Basic ${login.toString('base64')}` }
     : {};
   const signal = AbortSignal.timeout(seconds * 1000);
   try {
-    const response = await fetch(`${links}/api/v3/${path}`, { headers, signal });
-    return { status: response.status, text: await response.text() };
+    const response = await fetch(`${links}/api/${path}`, { headers, signal });
+    return {
+      status: response.status,
+      text: await response.text(),
+      retryAfter: response.headers.get('retry-after'),
+    };
   } catch (thrown) {
-    const advice = path.startsWith('traces') ? '; try a shorter --since' : '';
+    const advice = path.includes('traces?') ? '; try a shorter --since' : '';
     if (signal.aborted)
       throw new Error(`Jaeger at ${links} timed out after ${seconds} seconds${advice}`);
     const cause = messageOf(rootCauseAt(walk(thrown)[0]).value);

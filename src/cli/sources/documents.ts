@@ -1,0 +1,120 @@
+// Cuts a stream into its JSON documents, whether each is one line or is printed over many.
+
+import { quietly } from '../../base/values.js';
+
+/** A mistake in a file, at a line. */
+export class InputError extends Error {
+  constructor(
+    readonly line: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The most bytes of one document. Parsed, it takes several times as much. */
+const MAX_DOCUMENT = 32 * 2 ** 20;
+const [QUOTE, BACKSLASH, NEWLINE, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] =
+  Buffer.from('"\\\n{}[]');
+/** Between documents: white space, the bytes of a byte order mark, and the end-of-file mark of DOS. */
+const BETWEEN = new Set(Buffer.from(' \t\r\n\uFEFF\u001A'));
+const CUT_OFF = 'the JSON breaks off; delete that line';
+
+/** Takes the chunks of a stream in turn. */
+export class Documents {
+  readonly #take: (document: unknown, line: number) => void;
+  #parts: Buffer[] = [];
+  #size = 0;
+  #depth = 0;
+  #line = 1;
+  #firstLine = 1;
+  #isInString = false;
+  #isEscaped = false;
+  #isAtLineStart = false;
+
+  constructor(take: (document: unknown, line: number) => void) {
+    this.#take = take;
+  }
+
+  /** The line on which a document begins that has not ended, if there is one. */
+  get unfinishedLine(): number | undefined {
+    return this.#depth > 0 ? this.#firstLine : undefined;
+  }
+
+  /** @throws InputError for what is no JSON. */
+  add(chunk: Buffer): void {
+    let start = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      if (this.#isInString) {
+        at = this.#endOfString(chunk, at);
+        continue;
+      }
+      const byte = chunk[at] as number;
+      if (this.#depth === 0 && !BETWEEN.has(byte)) {
+        if (byte !== OPEN_OBJECT && byte !== OPEN_ARRAY)
+          throw new InputError(this.#line, whyNoJson(chunk.subarray(at)));
+        [start, this.#firstLine] = [at, this.#line];
+      } else if (byte === OPEN_OBJECT && this.#isAtLineStart && this.#beginsAnother(chunk, at))
+        throw new InputError(this.#firstLine, CUT_OFF);
+      this.#isAtLineStart = byte === NEWLINE;
+      if (byte === QUOTE) this.#isInString = true;
+      else if (byte === NEWLINE) this.#line++;
+      else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) this.#depth++;
+      else if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --this.#depth === 0)
+        this.#finish(chunk.subarray(start, at + 1));
+    }
+    if (this.#depth > 0) this.#keep(chunk.subarray(start));
+  }
+
+  /** Where the string ends, or else the end of the chunk. */
+  #endOfString(chunk: Buffer, from: number): number {
+    let at = this.#isEscaped ? from + 1 : from;
+    for (; at < chunk.length && chunk[at] !== QUOTE; at++) {
+      if (chunk[at] === BACKSLASH) at++;
+      else if (chunk[at] === NEWLINE) throw new InputError(this.#line, CUT_OFF);
+    }
+    this.#isEscaped = at > chunk.length;
+    this.#isInString = at >= chunk.length;
+    return at;
+  }
+
+  /** Within a list of messages, one may stand at the start of a line. */
+  #beginsAnother(chunk: Buffer, at: number): boolean {
+    return (
+      this.#depth > 1 &&
+      chunk.toString('latin1', at, at + 10) === '{"resource' &&
+      chunk[at + 10] !== QUOTE
+    );
+  }
+
+  #keep(part: Buffer): void {
+    this.#parts.push(part);
+    this.#size += part.length;
+    if (this.#size > MAX_DOCUMENT)
+      throw new InputError(
+        this.#firstLine,
+        `this JSON is over ${MAX_DOCUMENT / 2 ** 20} MB; have the Collector write smaller batches, with send_batch_max_size`,
+      );
+  }
+
+  #finish(last: Buffer): void {
+    this.#keep(last);
+    const text = Buffer.concat(this.#parts).toString();
+    [this.#parts, this.#size] = [[], 0];
+    const document: unknown = quietly(() => JSON.parse(text));
+    if (document === undefined)
+      throw new InputError(this.#firstLine, 'this is not valid JSON; mend or delete it');
+    this.#take(document, this.#firstLine);
+  }
+}
+
+function whyNoJson(bytes: Buffer): string {
+  // The file exporter puts four bytes of length before each message that is not plain JSON.
+  const isZstd = bytes.subarray(0, 8).includes(Buffer.from('28b52ffd', 'hex'));
+  if (isZstd)
+    return 'this is compressed with zstd; leave "compression" out of the file exporter, or gzip the file';
+  const isBinary = bytes.subarray(0, 16).some((byte) => byte < 9);
+  return isBinary
+    ? 'this is binary, such as protobuf; give the file exporter "format: json"'
+    : 'this is no JSON; give a file of OTLP JSON, as the file exporter of the Collector writes it';
+}

@@ -1,0 +1,67 @@
+// Opens what people have: a file, a folder of rotated files or a pipe, plain or gzipped, in UTF-8 or UTF-16.
+
+import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline, Readable } from 'node:stream';
+import { constants, createGunzip } from 'node:zlib';
+import { quietly } from '../../base/values.js';
+import { messageOf } from '../../tree/message.js';
+
+const CHUNK = 2 ** 20;
+const UTF_16 = new Map([
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+]);
+
+/** The files that a path stands for: itself, or those of a folder. */
+export function filesAt(path: string): string[] {
+  if (path === '-' || !quietly(() => statSync(path).isDirectory())) return [path];
+  const entries = readdirSync(path, { withFileTypes: true }).filter(
+    (entry) => !entry.isDirectory() && !entry.name.startsWith('.'),
+  );
+  if (entries.length === 0) throw new Error(`${path} has no files`);
+  return entries.map(({ name }) => join(path, name)).sort();
+}
+
+/** How a file is named in a message. */
+export function nameOfFile(path: string): string {
+  return path === '-' ? 'standard input' : path;
+}
+
+/** The text of a file, in UTF-8. `-` is standard input. */
+export async function* textChunksOf(path: string): AsyncGenerator<Buffer> {
+  try {
+    const [mark, raw] = await withStart(
+      path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK }),
+    );
+    // A file that is still being written ends within a block.
+    const unzip = (): AsyncIterable<Buffer> =>
+      pipeline(
+        Readable.from(raw),
+        createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize: CHUNK }),
+        () => {},
+      );
+    const [byteOrder, bytes] = mark === '1f8b' ? await withStart(unzip()) : [mark, raw];
+    const encoding = UTF_16.get(byteOrder);
+    const decoder = encoding && new TextDecoder(encoding);
+    for await (const chunk of bytes)
+      yield decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk;
+  } catch (thrown) {
+    throw new Error(`cannot read ${nameOfFile(path)}: ${messageOf(thrown)}`);
+  }
+}
+
+/** The first two bytes of a stream in hex, and all of the stream. */
+async function withStart(stream: AsyncIterable<Buffer>): Promise<[string, AsyncIterable<Buffer>]> {
+  const chunks = stream[Symbol.asyncIterator]();
+  let start = Buffer.alloc(0);
+  for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
+    start = Buffer.concat([start, next.value]);
+    if (start.length >= 2) break;
+  }
+  async function* all(): AsyncGenerator<Buffer> {
+    yield start;
+    yield* { [Symbol.asyncIterator]: () => chunks };
+  }
+  return [start.toString('hex', 0, 2), all()];
+}

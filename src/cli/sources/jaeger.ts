@@ -1,0 +1,168 @@
+// Reads a window from Jaeger. If it has more traces than `--limit`, the store is asked for the failures,
+// and the other traces are read only as a sample.
+
+import { ATTR_FAILURE_HANDLED } from '../../base/attribute-names.js';
+import type { Command } from '../command.js';
+import { counted } from '../layout.js';
+import { type FoundRequest, requestsIn } from '../requests.js';
+import { findSpans, findSpansByTags, type Query, servicesIn } from './jaeger-api.js';
+import type { FoundSpan } from './otlp.js';
+import { type Find, type FoundTrace, tracesOf } from './pages.js';
+import type { Coverage, Stretch, TraceReader, TraceSource } from './source.js';
+
+/** The clock of a service may run a little ahead of ours. */
+const CLOCK_SKEW = 60_000;
+/** The sample is spread over so many equal parts of the window, so that it has each release. */
+const PARTS = 12;
+/** Each of our events has the first key. The last finds the red spans of services without this library. */
+const SIGNS_OF_FAILURE = [
+  { [ATTR_FAILURE_HANDLED]: 'false' },
+  { [ATTR_FAILURE_HANDLED]: 'true' },
+  { error: 'true' },
+];
+const MATCHES_NOTHING = { 'otel_errors.probe': 'none' };
+
+type Search = (query: Query) => Promise<FoundSpan[] | undefined>;
+
+/** The traces of the last `--since` in Jaeger. */
+export function jaegerSource(command: Command): TraceSource {
+  const now = Date.now();
+  const window = { from: Math.max(0, now - command.sinceMillis), to: now };
+  return {
+    window,
+    read: async (reader, onProgress) =>
+      new JaegerReading(command, await servicesIn(command), reader, onProgress).run(window),
+    close() {},
+  };
+}
+
+class JaegerReading {
+  readonly #services: readonly string[];
+  readonly #doubts = new Set<string>();
+  /** The traces with a failure that have been counted, and whether the store's search has found each. */
+  readonly #failed = new Map<string, boolean>();
+  #readSoFar = 0;
+
+  constructor(
+    readonly command: Command,
+    readonly known: readonly string[],
+    readonly reader: TraceReader,
+    readonly onProgress: (traceCount: number) => void,
+  ) {
+    this.#services = command.services.length > 0 ? command.services : known;
+  }
+
+  async run(window: Stretch): Promise<Coverage> {
+    const whole = { from: window.from, to: window.to + CLOCK_SKEW };
+    const sampled = new Set<string>();
+    const isWhole = await this.#sample(whole, this.command.limit, sampled);
+    if (!isWhole) {
+      this.reader.resample();
+      sampled.clear();
+      const step = (window.to - window.from) / PARTS;
+      for (let part = 0; part < PARTS; part++) {
+        const [from, to] = [part, part + 1].map((at) => Math.floor(window.from + at * step)) as [
+          number,
+          number,
+        ];
+        // What a quiet part leaves of the limit goes to the later ones.
+        const limit =
+          sampled.size + Math.floor((this.command.limit - sampled.size) / (PARTS - part));
+        await this.#sample({ from, to: part === PARTS - 1 ? whole.to : to }, limit, sampled);
+      }
+      if (this.reader.count) await this.#searchForFailures(whole);
+    }
+    const unknown = this.#services.filter((service) => !this.known.includes(service));
+    const notes = unknown.map((name) => `Jaeger knows no service "${name}".`);
+    return { traceCount: sampled.size, isWhole, doubts: [...this.#doubts], notes };
+  }
+
+  /** Reads the newest traces of a stretch, until `sampled` has `limit` ids. Says whether that was all. */
+  async #sample(stretch: Stretch, limit: number, sampled: Set<string>): Promise<boolean> {
+    const search: Search = (query) => findSpans(this.command, query);
+    for await (const { spans } of newestFirst(
+      this.#services.map((name) => this.#tracesOf(name, stretch, search)),
+    )) {
+      // A trace is found once for each of its services, and in each stretch that it spans.
+      const traceId = spans[0]?.traceId ?? '';
+      if (sampled.has(traceId)) continue;
+      if (sampled.size >= limit) return false;
+      sampled.add(traceId);
+      this.reader.sample(spans);
+      this.#count(traceId, spans, false);
+    }
+    return true;
+  }
+
+  async #searchForFailures(stretch: Stretch): Promise<void> {
+    const search = await this.#searchByAttributes(stretch);
+    for (const service of search ? this.#services : [])
+      for (const attributes of SIGNS_OF_FAILURE) {
+        const traces = this.#tracesOf(service, stretch, (query) =>
+          (search as Search)({ ...query, attributes }),
+        );
+        for await (const { spans } of traces) this.#count(spans[0]?.traceId ?? '', spans, true);
+      }
+    const missed = [...this.#failed.values()].filter((wasFound) => !wasFound).length;
+    const remedy = 'Raise --limit, or shorten --since.';
+    if (!search)
+      this.#doubts.add(
+        `This Jaeger cannot be searched for failures, so the counts may be too low. ${remedy}`,
+      );
+    else if (missed > 0)
+      this.#doubts.add(
+        `Jaeger's search missed ${counted(missed, 'failed trace')} of the sample, so the counts may be too low. ${remedy}`,
+      );
+  }
+
+  /** The first of Jaeger's two APIs that finds nothing for an attribute that no span has. */
+  async #searchByAttributes(stretch: Stretch): Promise<Search | undefined> {
+    for (const find of [findSpans, findSpansByTags]) {
+      const search: Search = (query) => find(this.command, query);
+      let isHeeded = true;
+      for (const service of this.#services)
+        isHeeded &&=
+          (await search({ service, count: 1, stretch, attributes: MATCHES_NOTHING }))?.length === 0;
+      if (isHeeded) return search;
+    }
+    return undefined;
+  }
+
+  #count(traceId: string, spans: readonly FoundSpan[], isFound: boolean): void {
+    this.onProgress(++this.#readSoFar);
+    const isOfWanted = ({ service, failures }: FoundRequest): boolean =>
+      failures.length > 0 && this.#services.includes(service);
+    const mayHaveFailed = spans.some(({ isRed, exceptions }) => isRed || exceptions.length > 0);
+    if (!this.reader.count || !mayHaveFailed) return;
+    if (!this.#failed.has(traceId)) {
+      if (!requestsIn(spans).some(isOfWanted)) return;
+      this.reader.count(spans);
+    }
+    this.#failed.set(traceId, isFound);
+  }
+
+  #tracesOf(service: string, stretch: Stretch, search: Search): AsyncGenerator<FoundTrace> {
+    const find: Find = async (count, part) =>
+      (await search({ service, count, stretch: part })) ?? [];
+    const onGap = (): unknown =>
+      this.#doubts.add(
+        'Jaeger has more traces of one moment than it gives at once, so the counts may be too low.',
+      );
+    return tracesOf(find, service, stretch, onGap);
+  }
+}
+
+async function* newestFirst(sources: AsyncGenerator<FoundTrace>[]): AsyncGenerator<FoundTrace> {
+  const heads = new Map<AsyncGenerator<FoundTrace>, FoundTrace>();
+  const advance = async (source: AsyncGenerator<FoundTrace>): Promise<void> => {
+    const { done, value } = await source.next();
+    if (done) heads.delete(source);
+    else heads.set(source, value);
+  };
+  for (const source of sources) await advance(source);
+  while (heads.size > 0) {
+    const [source, trace] = [...heads].reduce((a, b) => (b[1].time > a[1].time ? b : a));
+    yield trace;
+    await advance(source);
+  }
+}

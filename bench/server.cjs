@@ -7,39 +7,68 @@ const { OTLPTraceExporter } = load('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = load('@opentelemetry/sdk-node');
 const tracing = load('@opentelemetry/sdk-trace');
 
-const { ratio = 1, processor: options, from = 'otel-errors/sdk' } = JSON.parse(process.argv[2]);
-const { ErrorSpanProcessor } = require(from);
+const { OTLPLogExporter } = load('@opentelemetry/exporter-logs-otlp-http');
+const { BatchLogRecordProcessor } = load('@opentelemetry/sdk-logs');
+
+const { ratio = 1, flag, options, sentry, outcome } = JSON.parse(process.argv[2]);
 const batch = new tracing.BatchSpanProcessor({
   exporter: new OTLPTraceExporter(),
   maxQueueSize: 1e5,
 });
-const processor = options ? new ErrorSpanProcessor(batch, options) : batch;
-const sampler = new tracing.ParentBasedSampler({
-  root: new tracing.TraceIdRatioBasedSampler(ratio),
-});
+const logs =
+  outcome === 'five-lines'
+    ? [new BatchLogRecordProcessor({ exporter: new OTLPLogExporter(), maxQueueSize: 1e5 })]
+    : [];
 new NodeSDK({
-  sampler: options?.keepFailedTraces ? tracing.createAlwaysRecordSampler(sampler) : sampler,
-  spanProcessors: [processor],
-  instrumentations: [getNodeAutoInstrumentations()],
+  sampler: new tracing.ParentBasedSampler({ root: new tracing.TraceIdRatioBasedSampler(ratio) }),
+  spanProcessors: [batch],
+  instrumentations: [
+    getNodeAutoInstrumentations({
+      '@opentelemetry/instrumentation-pino': { disableLogSending: logs.length === 0 },
+    }),
+  ],
   autoDetectResources: false,
   metricReaders: [],
-  logRecordProcessors: [],
+  logRecordProcessors: logs,
 }).start();
+if (flag) require(flag).attach(options);
+
+// Sentry takes only the errors, and sends them to the same sink.
+const Sentry = sentry ? load('@sentry/node') : undefined;
+Sentry?.init({
+  dsn: `${process.env.OTEL_EXPORTER_OTLP_ENDPOINT.replace('//', '//key@')}/1`,
+  skipOpenTelemetrySetup: true,
+  transportOptions: { bufferSize: 1e5 },
+});
 
 load('node:http');
 const express = load('express');
-const orders = express.Router().get('/:id/:outcome', async ({ params }, response) => {
-  if (params.outcome === 'failing') throw new Error(`order ${params.id} was declined`);
-  response.json({ id: params.id });
+const log = load('pino')({}, { write() {} });
+const declined = (id) => new Error(`order ${id} was declined`);
+const orders = express.Router().get('/:id/:outcome', async ({ params: { id } }, response) => {
+  if (outcome === 'failing') throw declined(id);
+  if (outcome === 'logged') {
+    const err = declined(id);
+    log.error({ err }, 'no order');
+    Sentry?.captureException(err);
+    return response.sendStatus(500);
+  }
+  for (let line = outcome === 'five-lines' ? 5 : 1; line > 0; line--)
+    log.info({ id }, 'order found');
+  response.json({ id });
 });
 const app = express().set('env', 'test').use(express.json()).use('/orders', orders);
+Sentry?.setupExpressErrorHandler?.(app);
 const server = app.listen(0, '127.0.0.1', () => process.send(server.address().port));
 // Its connections stay idle while the other services take their turns.
 server.keepAliveTimeout = 0;
 
 process.on('disconnect', () => process.exit());
 process.on('message', async () => {
-  await processor.forceFlush();
+  await Promise.all([
+    ...[batch, ...logs].map((processor) => processor.forceFlush()),
+    Sentry?.flush(),
+  ]);
   const { user, system } = process.cpuUsage();
   process.send(user + system);
 });

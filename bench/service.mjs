@@ -5,17 +5,21 @@ import { Agent, createServer, get } from 'node:http';
 import { released } from '../scripts/released.mjs';
 
 // Turns are short, so that a slow second of the machine falls on every service.
-const [WARM_UP_TURNS, TURNS, REQUESTS, AT_ONCE] = [30, 100, 200, 20];
+const [WARM_UP_TURNS, TURNS, REQUESTS, AT_ONCE] = [25, 60, 200, 20];
+const [outcome] = process.argv.slice(2);
+const flag = 'otel-errors/node';
 const SET_UPS = {
   stock: {},
   // How far this one is from 1 shows the noise of the run.
   'stock again': {},
-  'with the processor': { processor: {} },
-  'with the processor of 0.3': { processor: {}, from: `${released('0.3', 'cjs')}/sdk/index.js` },
-  'stock, sampled at 1%': { ratio: 0.01 },
-  'keepFailedTraces at 1%': { ratio: 0.01, processor: { keepFailedTraces: true } },
+  'with the flag': { flag },
+  'with the flag of 0.3': { flag: `${released('0.3', 'cjs')}/node/index.js` },
+  ...(outcome !== 'five-lines' && { "with Sentry's errors": { sentry: true } }),
+  ...(['healthy', 'failing'].includes(outcome) && {
+    'stock, sampled at 1%': { ratio: 0.01 },
+    'keepFailedTraces at 1%': { ratio: 0.01, flag, options: { keepFailedTraces: true } },
+  }),
 };
-const [outcome] = process.argv.slice(2);
 
 async function start(name) {
   const service = { name, bytes: 0, sent: 0, micros: 0, agent: new Agent({ keepAlive: true }) };
@@ -28,7 +32,10 @@ async function start(name) {
     ...process.env,
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${sink.address().port}`,
   };
-  const child = fork('bench/server.cjs', [JSON.stringify(SET_UPS[name])], { env, execArgv: [] });
+  const child = fork('bench/server.cjs', [JSON.stringify({ ...SET_UPS[name], outcome })], {
+    env,
+    execArgv: [],
+  });
   const [port] = await once(child, 'message');
   return Object.assign(service, { child, port });
 }

@@ -1,22 +1,36 @@
-// Sends an hour of a small shop's traffic to Jaeger. Release 4.2.0 is rolled out halfway, and brings a
-// fault that strikes one tenant. An old fault strikes anyone now and then.
+// An hour of a small shop's traffic. Release 4.2.0 brings a fault that strikes one tenant, and 4.2.1 mends
+// it. An old fault strikes anyone now and then. The traces go to Jaeger, or else to a file.
+import { appendFileSync, writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
 import { context, SpanKind, SpanStatusCode, type Tracer, trace } from '@opentelemetry/api';
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { JsonTraceSerializer } from '@opentelemetry/otlp-transformer';
 import { resourceFromAttributes } from '@opentelemetry/resources';
-import { BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
+import { BatchSpanProcessor, type SpanExporter } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import { attach } from 'otel-errors/node';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
-import { JAEGER_URL, jaegerAnswers, NO_JAEGER, OTLP_TRACES_URL } from './support/jaeger.js';
+import { JAEGER_URL, jaegerAnswers, OTLP_TRACES_URL } from './support/jaeger.js';
 
-const REQUESTS = 2000;
+const REQUESTS = 3000;
 const MINUTES = 58;
 const TENANTS = ['acme', 'birch', 'cobalt', 'delta', 'ember', 'fjord', 'grove', 'harbor'];
-const [service = 'webshop'] = process.argv.slice(2);
+const { positionals, values } = parseArgs({
+  allowPositionals: true,
+  options: { file: { type: 'string' } },
+});
+const [service = 'webshop'] = positionals;
+const file = values.file ?? ((await jaegerAnswers()) ? undefined : 'traces.jsonl');
+if (file) writeFileSync(file, '');
 
-if (!(await jaegerAnswers())) {
-  console.error(NO_JAEGER);
-  process.exit(1);
-}
+/** Writes a line of OTLP JSON for each batch, as the Collector's file exporter does. */
+const toFile = (path: string): SpanExporter => ({
+  export(spans, done) {
+    appendFileSync(path, `${Buffer.from(JsonTraceSerializer.serializeRequest(spans) ?? [])}\n`);
+    done({ code: 0 });
+  },
+  async shutdown() {},
+});
 
 // The same traffic each time.
 let seed = 7;
@@ -27,7 +41,7 @@ function random(): number {
 const anyOf = <T>(items: T[]): T => items[Math.floor(random() * items.length)] as T;
 
 function release(version: string): NodeTracerProvider {
-  const exporter = new OTLPTraceExporter({ url: OTLP_TRACES_URL });
+  const exporter = file ? toFile(file) : new OTLPTraceExporter({ url: OTLP_TRACES_URL });
   const batch = new BatchSpanProcessor(exporter, { maxQueueSize: 10_000 });
   const attributes = {
     'service.name': service,
@@ -40,8 +54,8 @@ function release(version: string): NodeTracerProvider {
   });
 }
 
-function priceCart(tenant: string, isNewRelease: boolean): void {
-  if (isNewRelease && tenant === 'acme' && random() < 0.8)
+function priceCart(tenant: string, version: string): void {
+  if (version === '4.2.0' && tenant === 'acme' && random() < 0.8)
     throw new RangeError('no tax rate for currency CHF');
 }
 
@@ -50,10 +64,11 @@ function chargeCard(): void {
 }
 
 /** One request as instrumentations would record it, at a time in the past. */
-function serve(tracer: Tracer, time: number, isNewRelease: boolean): void {
+function serve(tracer: Tracer, time: number, version: string): void {
   const tenant = anyOf(TENANTS);
   const attributes = {
     tenant,
+    'user.id': `${tenant}-${Math.floor(random() * 40)}`,
     'cart.items': 1 + Math.floor(random() * 9),
     browser: anyOf(['Chrome', 'Firefox', 'Safari']),
   };
@@ -62,7 +77,7 @@ function serve(tracer: Tracer, time: number, isNewRelease: boolean): void {
     startTime: time,
     attributes,
   });
-  const steps = { 'price cart': () => priceCart(tenant, isNewRelease), 'charge card': chargeCard };
+  const steps = { 'price cart': () => priceCart(tenant, version), 'charge card': chargeCard };
   for (const [name, step] of Object.entries(steps)) {
     const span = tracer.startSpan(
       name,
@@ -82,17 +97,25 @@ function serve(tracer: Tracer, time: number, isNewRelease: boolean): void {
   server.end(time + 10);
 }
 
-const [before, after] = [release('4.1.0'), release('4.2.0')];
+// As the flag does, this adds the failing line to each event.
+const detach = attach();
+const releases = ['4.1.0', '4.2.0', '4.2.1'].map((version) => ({
+  version,
+  provider: release(version),
+}));
 const now = Date.now();
 for (let request = 0; request < REQUESTS; request++) {
   const progress = request / REQUESTS;
-  // The rollout takes a tenth of the hour.
-  const isNewRelease = random() < (progress - 0.5) * 10;
-  const time = Math.round(now - (1 - progress) * MINUTES * 60_000);
-  serve((isNewRelease ? after : before).getTracer('shop'), time, isNewRelease);
+  // Each rollout takes a tenth of the hour.
+  const reached = releases.filter(
+    (_, at) => at === 0 || random() < (progress - at / 3 + 0.05) * 10,
+  );
+  const { version, provider } = reached.at(-1) as (typeof releases)[number];
+  serve(provider.getTracer('shop'), Math.round(now - (1 - progress) * MINUTES * 60_000), version);
 }
-await Promise.all([before.shutdown(), after.shutdown()]);
+await Promise.all(releases.map(({ provider }) => provider.shutdown()));
+detach();
 
-const flag = JAEGER_URL === 'http://localhost:16686' ? '' : ` --jaeger ${JAEGER_URL}`;
-console.log(`Sent ${REQUESTS} requests. To see what fails most, run`);
-console.log(`npx otel-errors faults --service ${service}${flag}`);
+const jaeger = JAEGER_URL === 'http://localhost:16686' ? '' : ` --jaeger ${JAEGER_URL}`;
+console.log(`Sent ${REQUESTS} requests to ${file ?? 'Jaeger'}. To see what fails most, run`);
+console.log(`npx otel-errors faults ${file ? `--from ${file}` : `--service ${service}${jaeger}`}`);

@@ -1,5 +1,5 @@
-// One failing request to an Express service with stock instrumentations, and its trace.
-// It knows nothing of otel-errors. `npm start` runs it with the flag and without.
+// One failing request to an Express service with stock instrumentations, which catches, logs and answers 500.
+// It knows nothing of otel-errors. `npm start` builds it, and runs it with the flag and without.
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { context } from '@opentelemetry/api';
@@ -9,13 +9,14 @@ import { ExpressInstrumentation } from '@opentelemetry/instrumentation-express';
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { RouterInstrumentation } from '@opentelemetry/instrumentation-router';
 import { UndiciInstrumentation } from '@opentelemetry/instrumentation-undici';
-import { deadUrl, listen } from '../support/loopback.js';
+import pino from 'pino';
+import { listen } from '../support/loopback.js';
 import { startTracing } from '../support/tracing.js';
 
 const tracing = await startTracing(process.env.OTEL_SERVICE_NAME ?? 'shop');
 registerInstrumentations({
   instrumentations: [
-    new HttpInstrumentation(),
+    new HttpInstrumentation({ ignoreIncomingRequestHook: ({ url }) => url !== '/checkout' }),
     new UndiciInstrumentation(),
     new ExpressInstrumentation(),
     new RouterInstrumentation(),
@@ -26,18 +27,30 @@ const require = createRequire(import.meta.url);
 require('node:http');
 const express: typeof import('express') = require('express');
 
-const gatewayUrl = `${await deadUrl()}/charges?password=hunter2`;
+// The log would fill the terminal.
+const log = pino({}, { write() {} });
+// The gateway has changed the shape of its answer.
+const gateway = await listen((_, response) => response.end('{"payment":{"id":7}}'));
+const gatewayUrl = `${gateway.url}/charges?password=hunter2`;
 
-async function charge(): Promise<void> {
-  try {
-    await fetch(gatewayUrl);
-  } catch (cause) {
-    throw new Error(`no answer from ${gatewayUrl}`, { cause });
-  }
+interface Charge {
+  id: number;
 }
 
-const app = express().set('env', 'test');
-app.post('/checkout', charge);
+async function charge(): Promise<void> {
+  const response: Response = await fetch(gatewayUrl, { method: 'POST' });
+  const { id } = ((await response.json()) as { charge: Charge }).charge;
+  log.info({ id }, 'charged');
+}
+
+const app = express().post('/checkout', async (_, response) => {
+  try {
+    await charge();
+  } catch (err) {
+    log.error({ err }, 'checkout failed');
+    response.sendStatus(500);
+  }
+});
 
 const server = await listen(app);
 await context.with(suppressTracing(context.active()), async () => {
@@ -45,5 +58,6 @@ await context.with(suppressTracing(context.active()), async () => {
 });
 await sleep(20);
 server.close();
+gateway.close();
 await tracing.printTraces();
 await tracing.stop({ quietly: true });

@@ -1,6 +1,7 @@
 // `npm start`: a checkout service on a bad day. Every failure here is a real one.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { batch, report } from 'otel-errors';
 import { logErrors } from 'otel-errors/pino';
 import pino from 'pino';
@@ -11,11 +12,25 @@ import { color } from '../support/trace-tree.js';
 import { startTracing, withBaggage } from '../support/tracing.js';
 import { checkout, quote, startUp } from './service.js';
 
+// The service runs as in production: built and minified, with its source map beside it.
+const BUILT_SERVICE = fileURLToPath(new URL('dist/main.mjs', import.meta.url));
+buildSync({
+  entryPoints: [fileURLToPath(new URL('instrumented.ts', import.meta.url))],
+  outfile: BUILT_SERVICE,
+  ...{
+    bundle: true,
+    minify: true,
+    sourcemap: true,
+    platform: 'node',
+    format: 'esm',
+    packages: 'external',
+  },
+});
+
 /** Instrumentations patch a process for good, so each set-up gets its own. */
 function showRequest(title: string, name: string, ...flags: string[]): void {
   console.log(title);
-  const service = fileURLToPath(new URL('instrumented.ts', import.meta.url));
-  const { status } = spawnSync(process.execPath, ['--import', 'tsx', ...flags, service], {
+  const { status } = spawnSync(process.execPath, [...flags, BUILT_SERVICE], {
     env: { ...process.env, OTEL_SERVICE_NAME: name },
     stdio: 'inherit',
   });

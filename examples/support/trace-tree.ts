@@ -1,3 +1,5 @@
+import { relative } from 'node:path';
+
 import { styleText } from 'node:util';
 import { type Attributes, type HrTime, SpanStatusCode } from '@opentelemetry/api';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace-base';
@@ -6,7 +8,7 @@ import type { ReadableSpan } from '@opentelemetry/sdk-trace-base';
 export const color = process.stdout.isTTY === true && !process.env.NO_COLOR;
 
 const MAX_QUIET_CHILDREN = 6;
-const NOT_A_PROPERTY = /^(exception\.|failure\.|error\.type|baggage\.|operation\.|server\.)/;
+const NOT_A_PROPERTY = /^(exception\.|failure\.|error\.type|baggage\.|operation\.|server\.|code\.)/;
 
 const paint = (style: 'red' | 'green' | 'yellow' | 'dim' | 'bold', text: string): string =>
   color ? styleText(style, text) : text;
@@ -68,11 +70,14 @@ function row(label: string, value: unknown): string[] {
 }
 
 function eventLines(event: Attributes): string[] {
+  const file = event['code.file.path'];
   const cause = event['failure.root_cause.message'];
   const causeIsNews = cause && !String(event['exception.message']).endsWith(String(cause));
   return [
     ...row('exception', paint('red', `${event['exception.type']}: ${event['exception.message']}`)),
     ...row('cause', causeIsNews && cause),
+    ...row('at', file && `${relative('', `${file}`)}:${event['code.line.number']}`),
+    ...row('', event['failure.source']),
     ...row(
       'properties',
       pairs(event, (key) => !NOT_A_PROPERTY.test(key)),

@@ -263,7 +263,10 @@ export interface ErrorHistory {
   last: PastRecord | undefined;
   bySpan: WeakMap<object, PastRecord> | undefined;
   byTrace:
-    | Map<string, { readonly top?: WeakRef<object>; deref(): PastRecord | undefined }>
+    | Map<
+        string,
+        { readonly top?: { deref(): object | undefined }; deref(): PastRecord | undefined }
+      >
     | undefined;
   sweepAt: number;
   readonly firstTrace: string | undefined;

@@ -10,7 +10,7 @@ import { cleanMessage, cleanName, cleanValue } from '../redact/text.js';
 import { isOfApplication, parseFrame } from '../tree/frame-text.js';
 import { addTo, entryOf } from './group-by.js';
 import { firstWith, firstWithout, Releases } from './releases.js';
-import { type FoundFailure, type FoundRequest, valuesIn } from './requests.js';
+import { type FoundFailure, type FoundRequest, partsOfOperation, valuesIn } from './requests.js';
 import { type FoundAttributes, textAt } from './sources/otlp.js';
 import type { Stretch } from './sources/source.js';
 
@@ -32,7 +32,11 @@ export interface Fault {
   readonly newIn: string | null;
   readonly traceId: string;
   /** Its failures by operation, and by the line at which they were thrown, most first. */
-  readonly operations: { readonly name: string; readonly count: number }[];
+  readonly operations: {
+    readonly service: string;
+    readonly name: string;
+    readonly count: number;
+  }[];
   readonly places: { readonly file: string; readonly line: number; readonly count: number }[];
   /** How many users it has struck, if any of its requests names one. */
   readonly users: number | null;
@@ -130,10 +134,10 @@ export class Faults {
         trend,
         newIn: newIn === undefined ? null : cleanName(newIn),
         traceId: latest.traceId,
-        operations: mostOf(operations).map(([name, own]) => ({
-          name: cleanName(name),
-          count: own,
-        })),
+        operations: mostOf(operations).map(([operation, own]) => {
+          const [service, name] = partsOfOperation(operation);
+          return { service: cleanName(service), name: cleanName(name), count: own };
+        }),
         places: mostOf(places).map(([place, own]) => {
           const at = place.lastIndexOf(':');
           return {

@@ -65,7 +65,10 @@ export function requestsIn(found: readonly FoundSpan[]): FoundRequest[] {
       if (isFailedEntry(entry) && !explained.has(entry) && failures.length === 0)
         failures.push(unrecorded(entry, own));
       const { traceId, service, name, start, resource, isRed } = entry;
-      const [operation, version] = [`${service} ${name}`, textAt(resource, ATTR_SERVICE_VERSION)];
+      const [operation, version] = [
+        operationOf(service, name),
+        textAt(resource, ATTR_SERVICE_VERSION),
+      ];
       return {
         traceId,
         service,
@@ -101,7 +104,7 @@ export function itemsIn(request: FoundRequest): FoundRequest[] {
   return [...groupBy(request.spans, itemOf)].flatMap(([item, spans]) => {
     if (!item) return [];
     const own = failures.get(item) ?? [];
-    const operation = `${request.service} ${byId.get(item.parentId)?.name ?? item.name}`;
+    const operation = operationOf(request.service, byId.get(item.parentId)?.name ?? item.name);
     return {
       ...request,
       operation,
@@ -208,4 +211,15 @@ function unrecorded(entry: FoundSpan, spans: readonly FoundSpan[]): FoundFailure
 
 function passedOverOn(attributes: FoundAttributes): number {
   return Math.max(0, Math.floor(Number(attributes.get(ATTR_FAILURE_PASSED_OVER))) || 0);
+}
+
+/** Two services may have operations of one name. */
+function operationOf(service: string, name: string): string {
+  return `${service}\0${name}`;
+}
+
+/** The service and the name of a request's `operation`. */
+export function partsOfOperation(operation: string): [service: string, name: string] {
+  const at = operation.indexOf('\0');
+  return [operation.slice(0, at), operation.slice(at + 1)];
 }

@@ -53,7 +53,7 @@ test('with the oldest Fastify, pino and winston', () => {
 });
 
 test('the recipes compile', () => {
-  const recipes = ['bullmq', 'graphql', 'hono'].map((name) =>
+  const recipes = ['apollo', 'bullmq', 'graphql', 'hapi', 'hono', 'trpc'].map((name) =>
     resolve(`examples/recipes/${name}.ts`),
   );
   const paths = { 'otel-errors': [resolve('dist/cjs/index.d.ts')] };

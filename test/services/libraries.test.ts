@@ -298,3 +298,30 @@ describe('planting', () => {
     );
   });
 });
+
+describe("a client's own record and the application's are one", () => {
+  const message = 'relation "nowhere" does not exist';
+
+  test('for a pg error that is caught and logged', async () => {
+    const { spans, events } = await ask('logged', {});
+    expect([
+      events.map((event) => event['exception.message']),
+      spans.find(({ kind }) => kind === 2).status.message,
+    ]).toEqual([[message], message]);
+  });
+
+  test('for a pg error in a batch that has spans only for failures', async () => {
+    const { events } = await ask('batch', { query: 'select * from nowhere' });
+    expect(events.map((event) => event['exception.message'])).toEqual([message]);
+  });
+});
+
+test('the NOSCRIPT before a Redis client loads its script is expected', async () => {
+  const { spans, events } = await ask('script', {});
+  const reasons = spans.flatMap(({ attributes }) => attributes['operation.reason'] ?? []);
+  expect([events, spans.filter(({ failed }) => failed), reasons]).toEqual([
+    [],
+    [],
+    [expect.stringContaining('NOSCRIPT')],
+  ]);
+});

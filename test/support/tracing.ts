@@ -7,11 +7,11 @@ import { configure } from 'otel-errors';
 import { afterEach, beforeEach, expect, onTestFinished } from 'vitest';
 
 const exporter = new InMemorySpanExporter();
-const open = new Set();
+const open = new Map();
 const diagnostics = [];
 const watcher = {
-  onStart: (span) => open.add(span),
-  onEnd: (span) => open.delete(span),
+  onStart: (span) => open.set(idOf(span), span.name),
+  onEnd: (span) => open.delete(idOf(span)),
   forceFlush: async () => {},
   shutdown: async () => {},
 };
@@ -43,7 +43,7 @@ beforeEach(() => {
 
 afterEach(() => {
   expect(takeDiagnostics()).toEqual([]);
-  expect([...open].map((span) => span.name)).toEqual([]);
+  expect([...open.values()]).toEqual([]);
 });
 
 export const takeDiagnostics = () => diagnostics.splice(0);

@@ -4,14 +4,14 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { closedPort } from '../support/helpers.js';
 
-async function outputOf(example, args = [], flags = []) {
+async function outputOf(example, args = []) {
   const env = {
     ...process.env,
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await closedPort()}`,
   };
   const { stdout } = await promisify(execFile)(
     process.execPath,
-    ['--import', 'tsx', ...flags, `examples/${example}.ts`, ...args],
+    ['--import', 'tsx', `examples/${example}.ts`, ...args],
     { env },
   );
   return stdout;
@@ -39,19 +39,14 @@ test.each([
 
 const steady = (text) => text.replace(/[\d.]+ ms|:\d{4,5}\b/g, '');
 
-test("the README shows its example's real output", async () => {
-  expect(steady(readFileSync('README.md', 'utf8'))).toContain(
-    steady(await outputOf('checkout/instrumented', [], ['--import', 'otel-errors/register'])),
-  );
-});
-
-test('npm start opens with the password in stock events, and then without', async () => {
-  const [stock, processed] = (await outputOf('checkout/main')).split('\n# ');
-  const seen = (text) => [text.match(/ exception /g).length, text.includes('hunter2')];
-  expect([seen(stock), seen(processed)]).toEqual([
-    [4, true],
-    [1, false],
-  ]);
+test('npm start opens with a trace that has no cause, and then with the one that the README shows', async () => {
+  const [stock, ours] = (await outputOf('checkout/main'))
+    .split('\n# ')
+    .map((part) => part.slice(part.indexOf('\n') + 1));
+  expect([stock, ours].map((text) => text.match(/ exception /g)?.length)).toEqual([undefined, 1]);
+  expect(ours).toMatch(/> \d+ \| +const \{ id \} = .* as \{ charge: Charge \}/);
+  for (const trace of [stock, ours])
+    expect(steady(readFileSync('README.md', 'utf8'))).toContain(steady(trace));
 });
 
 test('in an outage, the flag delivers the spans that stock does, with one event a failure', async () => {

@@ -20,6 +20,7 @@ interface SourceFrame extends Frame {
 }
 
 const MAX_FRAMES = 64;
+const TYPESCRIPT = /\.[cm]?tsx?$/;
 
 /**
  * Has all copies of the library read frames through source maps, from the next failure on.
@@ -67,8 +68,7 @@ function framesInSource(raw: string, files: CodeFiles, sourceLines: number): Sou
 
 function inSource(built: Frame, files: CodeFiles): SourceFrame {
   const { map, text } = files.at(built.file);
-  if (!map)
-    return { ...built, isOwn: true, isMapped: false, source: () => files.at(built.file).text };
+  if (!map) return asWritten(built, () => files.at(built.file).text);
   const origin = map.originOf(built.line - 1, built.column - 1);
   // What a map leaves out is the bundler's own code.
   if (!origin) return { ...built, isOwn: false, isMapped: false, source: () => undefined };
@@ -83,6 +83,13 @@ function inSource(built: Frame, files: CodeFiles): SourceFrame {
     ...{ file: path, line: origin.line + 1, column: origin.column + 1 },
     ...{ isOwn: !isLibrary, isMapped: true, source },
   };
+}
+
+/** A frame in TypeScript has been mapped by Node or a loader, which may take a name from its caller. */
+function asWritten(frame: Frame, source: SourceFrame['source']): SourceFrame {
+  const lines = TYPESCRIPT.test(frame.file) ? source()?.split('\n') : undefined;
+  const name = betterName(frame, lines && functionAround(lines, frame.line - 1, frame.column - 1));
+  return { ...frame, function: name, isOwn: true, isMapped: false, source };
 }
 
 /** The engine's name has the class too, so it stays where it agrees with the source. */

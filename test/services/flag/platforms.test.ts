@@ -54,7 +54,7 @@ test('Next.js with @vercel/otel', async () => {
       env: { ...process.env, ...quiet },
     });
 
-  async function request(env) {
+  async function request(env, path = 'orders') {
     const [receiver, [port]] = [await startReceiver(), await freePorts(1)];
     const server = spawn(process.execPath, [next, 'start', '-H', '127.0.0.1', '-p', port], {
       cwd,
@@ -62,7 +62,10 @@ test('Next.js with @vercel/otel', async () => {
       stdio: 'ignore',
     });
     try {
-      const { status } = await vi.waitFor(() => fetch(`http://127.0.0.1:${port}/orders`), 60_000);
+      const { status } = await vi.waitFor(
+        () => fetch(`http://127.0.0.1:${port}/${path}`, { redirect: 'manual' }),
+        60_000,
+      );
       await vi.waitFor(
         () => expect(receiver.spans().some(({ kind }) => kind === 2)).toBe(true),
         20_000,
@@ -89,6 +92,13 @@ test('Next.js with @vercel/otel', async () => {
     messagesIn(ours.spans),
     false,
   ]);
+  for (const [path, status] of [
+    ['moved', 307],
+    ['gone', 404],
+  ]) {
+    const signalled = await request({ WITH_US: '1' }, `orders?${path}`);
+    expect([signalled.status, signalled.events]).toEqual([status, []]);
+  }
 
   appendFileSync(
     `${cwd}/app/orders/route.js`,
@@ -98,11 +108,11 @@ test('Next.js with @vercel/otel', async () => {
   const [first, second] = [ours, await request({ WITH_US: '1' })].map(
     ({ events }) => events[0].attributes,
   );
-  const mapped = await request({
-    WITH_US: '1',
-    SOURCE_FRAMES: '1',
-    NODE_OPTIONS: '--enable-source-maps',
+  expect(second).toMatchObject({
+    'code.file.path': expect.stringMatching(/app\/orders\/route\.js$/),
+    'code.line.number': 11,
+    'code.function.name': 'GET',
+    'failure.source': expect.stringMatching(/^> +11 \| +throw new Declined/m),
   });
-  expect(mapped.events[0].attributes['exception.stacktrace']).toContain('app/orders/route.js:7');
   expect(second['failure.fingerprint']).toBe(first['failure.fingerprint']);
 }, 600_000);

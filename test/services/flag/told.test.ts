@@ -1,5 +1,5 @@
 // What the flag sees of unchanged applications, beside the same on stock. docs/coverage.md has the table.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
@@ -255,6 +255,31 @@ describe.concurrent('what is no failure, and what is', () => {
       ]),
     );
     expect(ours.events).toHaveLength(2);
+  });
+});
+
+describe.concurrent('where nothing is logged or published', () => {
+  buildSync({
+    entryPoints: ['examples/recipes/*.ts'],
+    outdir: `${folders[2]}/recipes`,
+    format: 'cjs',
+  });
+  writeFileSync(`${folders[2]}/recipes/package.json`, '{}');
+
+  test.each([
+    ['tRPC, with no onError', /no tax rate/],
+    ['Apollo, with null for a required field', /^Cannot return null/],
+    ['Hapi, with a Boom that is returned', /^no answer/],
+  ])('%s has no event, and one with its recipe', async (app, message) => {
+    const [bare, helped] = [
+      await visit(app, PATHS),
+      await visit(app, PATHS, COMMON_JS, { RECIPE: '1' }),
+    ];
+    expect([bare.ours.events, helped.ours.behaviour]).toEqual([[], bare.stock.behaviour]);
+    expectOnlyTheBug(
+      helped,
+      expect.objectContaining({ 'exception.message': expect.stringMatching(message) }),
+    );
   });
 });
 

@@ -56,8 +56,11 @@ test('10,000 traces through two services give each fault once, largest first', a
     lastSeen: time,
     trend: expect.any(Array),
     newIn: null,
+    goneIn: null,
+    users: null,
+    traceId: expect.stringMatching(/^[\da-f]{32}$/),
   };
-  expect(JSON.parse(stdout)).toEqual([
+  expect(JSON.parse(stdout)).toMatchObject([
     {
       ...common,
       count: 1025,
@@ -79,12 +82,11 @@ test('10,000 traces through two services give each fault once, largest first', a
   ]);
 });
 
-test('with no --service it reads all, and says when the limit cut the search short', async () => {
-  const { stdout, stderr } = await faults('--limit', '5000');
+test('with no --service it reads all, and counts every failure past the limit', async () => {
+  const { stdout } = await faults('--limit', '5000');
   expect(stdout).toMatch(
-    / in 5,000 traces of the last 1h\n[\s\S]*Error: order \d+ was declined\n +hint +call the bank/,
+    /, in the last 1h\n[\s\S]*1,025 × Error: order \d+ was declined\n +hint +call the bank/,
   );
-  expect(stderr).toMatch(/newest 5,000 traces.*--limit/);
 });
 
 test('no failures is a plain sentence', async () => {

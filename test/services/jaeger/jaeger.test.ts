@@ -1,3 +1,6 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+
 import { trace } from '@opentelemetry/api';
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
@@ -19,12 +22,19 @@ describe('npm start', () => {
     expect([ids.length, rows.length]).toEqual([6, 201]);
   });
 
-  test('opens with one request that has many events and a password, and then one and none', () => {
+  test('opens with a request that has a password and no cause, and then its failing line and no password', () => {
     const seen = (spans) => [exceptionsIn(spans).length, JSON.stringify(spans).includes('hunter2')];
     expect([seen(stock), seen(processed)]).toEqual([
-      [4, true],
+      [0, true],
       [1, false],
     ]);
+    expect(exceptionsIn(processed)[0].attributes).toMatchObject({
+      'code.file.path': expect.stringMatching(/checkout\/instrumented\.ts$/),
+      'code.function.name': 'charge',
+      'failure.source': expect.stringMatching(
+        /^> \d+ \| +const \{ id \} = .* as \{ charge: Charge \}/m,
+      ),
+    });
   });
 
   test('has the span trees and error flags of Collector and WaitGroup', () => {
@@ -104,4 +114,19 @@ test("two instrumented services give one trace and one event, with the caller's 
     'baggage.tenant': 'acme',
     'order.id': 'A-1042',
   });
+});
+
+test('a job that logs and exits with 1 has its trace and its cause', async () => {
+  const { code, stdout } = await promisify(execFile)(process.execPath, [
+    '--import',
+    'tsx',
+    '--import',
+    'otel-errors/register',
+    'examples/failing-job.ts',
+  ]).catch((error) => error);
+  const spans = await traceOf(/trace\/(\w{32})/.exec(stdout)[1], 2);
+  expect([code, exceptionsIn(spans).map(({ attributes }) => attributes['error.type'])]).toEqual([
+    1,
+    ['ENOENT'],
+  ]);
 });

@@ -60,6 +60,16 @@ async function start() {
     ...(await require('./databases.cjs').inserts()),
     ...(await require('./models.cjs').questions()),
     gRPC: await grpcCall(),
+    async script() {
+      redis.defineCommand('one', { numberOfKeys: 0, lua: 'return 1' });
+      await redis.one();
+      await redis.script('FLUSH');
+      await redis.one();
+    },
+    batch: ({ query }) =>
+      require('otel-errors').batch('import', [query], (text) => pool.query(text), {
+        spans: 'failures',
+      }),
     caught: ({ query }) => pool.query(query).catch(() => {}),
     // Each input goes everywhere that an application would put it.
     async everywhere({ body, variable, column, argument, fails }) {
@@ -96,6 +106,12 @@ async function start() {
     const [upstream] = await once(get(`http://127.0.0.1:${socket.localPort}/cut`), 'response');
     await pipeline(upstream, response);
   });
+  app.post('/logged', (_, response) =>
+    pool.query('select * from nowhere').catch((err) => {
+      logger.error({ err });
+      response.sendStatus(500);
+    }),
+  );
   app.post('/:work', express.json(), async ({ params, body }, response) => {
     await Promise.resolve(work[params.work](body)).catch((error) => {
       throw params.work === 'gRPC' ? record(error) : error;

@@ -1,7 +1,9 @@
 // Does what a random program says, with our calls or with what stock has in their place.
 import { context, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
 import { batch, Collector, record, recordAndWrap, withSpan } from 'otel-errors';
+import pino from 'pino';
 
+const log = pino({ serializers: { err: String } }, { write() {} });
 const sleep = (time) => time && new Promise((resolve) => setTimeout(resolve, time));
 
 function byHand(span, error, status = true) {
@@ -123,6 +125,8 @@ export function applicationOf(way, { flush, failed, requestsByTrace }) {
       try {
         await noted(span);
       } catch (error) {
+        // A log changes no span on stock, and a flag that is loaded would hear it in any run.
+        if (node.logs && way.includes('flag')) log.error({ err: error }, 'noted');
         if (isPlain && endsBeforeRecord) span.end();
         throw recorder(span, error);
       } finally {

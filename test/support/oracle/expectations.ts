@@ -20,8 +20,9 @@ export const failuresIn = ({ attributes }) => [
 ];
 /** Those of which it has the Error itself, with its frames. */
 const stacksIn = ({ attributes }) =>
-  attributes['exception.stacktrace']?.match(/(?<=\bError: (?:up: )*)failure \w+\.(?=.*\n +at )/g) ??
-  [];
+  attributes['exception.stacktrace']?.match(
+    /(?<=\bError: (?:up: |noted: )*)failure \w+\.(?=.*\n +at )/g,
+  ) ?? [];
 const redacted = (text) => text.replace('=abc', '=[REDACTED]');
 export const parentIn = (spans, span) =>
   spans.find((other) => idOf(other) === span.parentSpanContext?.spanId);
@@ -86,9 +87,9 @@ export function expectOnlyListedDifferences(
   // Only the processor can get an event out of a span that never ends.
   const mayBeStuck = !hasProcessor && allOf(requests).some(({ neverEnds }) => neverEnds);
   if (spanLimits.eventCountLimit || mayBeStuck) return;
-  // Stock drops a record on a span that has ended or never ends, and exports no record-only span.
+  // Stock drops a record on a span that has ended or never ends, exports no record-only span, and hears no log.
   const hasMore = allOf(requests).some(
-    (each) => each.endsBeforeRecord || each.neverEnds || each.isRecordOnly,
+    (each) => each.logs || each.endsBeforeRecord || each.neverEnds || each.isRecordOnly,
   );
   if (!hasMore) expect(ours.events.length).toBeLessThanOrEqual(stock.events.length);
   for (const kept of [failuresIn, stacksIn])

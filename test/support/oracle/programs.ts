@@ -95,4 +95,16 @@ export const program = fc.record({
   options: pick({}, {}, { maxHeldSpans: 3 }, { eventOn: 'entry' }, { keepFailedTraces: true }),
 });
 
+/** The same, where the spans at some depths log what passes them. */
+export const loggingProgram = fc
+  .tuple(program, fc.subarray([0, 1, 2, 3], { minLength: 1 }))
+  .map(([plan, depths]) => {
+    const logging = (node, depth) => ({
+      ...node,
+      logs: depths.includes(depth),
+      children: node.children.map((child) => logging(child, depth + 1)),
+    });
+    return { ...plan, requests: plan.requests.map((node) => logging(node, 0)) };
+  });
+
 export const allOf = (nodes) => nodes.flatMap((each) => [each, ...allOf(each.children)]);

@@ -131,11 +131,11 @@ describe('one fault', () => {
     });
   });
 
-  test("fits 80 columns, and a trace's text stays text and is redacted", async () => {
+  test("fits 80 columns but for frames, and a trace's text stays text and is redacted", async () => {
     const { stdout } = await faultsIn(traffic(20, 80), ['abc']);
     const lines = stdout.split('\n');
     expect([
-      lines.filter(({ length }) => length > 80),
+      lines.filter((line) => line.length > 80 && !/^ +at /.test(line)),
       lines.filter((line) => line === 'In common').length,
     ]).toEqual([[], 1]);
     expect([

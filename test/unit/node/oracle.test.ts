@@ -8,7 +8,7 @@ import {
   SEEDED,
   useOracle,
 } from '../../support/oracle/expectations.js';
-import { program } from '../../support/oracle/programs.js';
+import { loggingProgram, program } from '../../support/oracle/programs.js';
 import { run } from '../../support/oracle/run.js';
 
 const { built } = await vi.hoisted(async () => ({
@@ -34,6 +34,13 @@ test("the flag in front of the library's processor exports what that processor d
       const both = await run(plan, 'the flag and a processor');
       expect(pictureOf(both)).toEqual(pictureOf(await run(plan, 'processor')));
     }),
+    SEEDED,
+  );
+});
+
+test('so it is where the program logs its errors too, and each failure still has one event', async () => {
+  await fc.assert(
+    fc.asyncProperty(loggingProgram, (plan) => compareWithStock(plan, 'flag')),
     SEEDED,
   );
 });

@@ -1,10 +1,12 @@
+import { spawnSync } from 'node:child_process';
+
 import {
   InMemoryLogRecordExporter,
   LoggerProvider,
   SimpleLogRecordProcessor,
 } from '@opentelemetry/sdk-logs';
 import { AlwaysOffSampler } from '@opentelemetry/sdk-trace-base';
-import { withSpan } from 'otel-errors';
+import { record, withSpan } from 'otel-errors';
 import { afterEach, expect, test, vi } from 'vitest';
 import { caught, raise } from '../../support/helpers.js';
 import {
@@ -79,4 +81,24 @@ test('a logger that throws leaves the event', () => {
   useSettings({ logger: { emit: () => raise(new Error('full')) } });
   fail('logs');
   expect([events().length, takeDiagnostics().length]).toEqual([1, 1]);
+});
+
+test('a handled failure is a warning', () => {
+  const logs = useLogs();
+  vi.stubEnv('OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN', 'logs');
+  withSpan('top', () => void record(new Error('down'), { handled: true }));
+  expect(logs().map(({ severityText, severityNumber }) => [severityText, severityNumber])).toEqual([
+    ['WARN', 13],
+  ]);
+});
+
+test('a crash is fatal', () => {
+  const program = `require('otel-errors').configure({ logger: { emit: (log) => console.log(log.severityText, log.severityNumber) } });
+    require('otel-errors/register');
+    new (require('@opentelemetry/sdk-trace-node').NodeTracerProvider)({ spanProcessors: [{ onStart() {}, onEnd() {}, async forceFlush() {}, async shutdown() {} }] }).register();
+    setTimeout(() => { throw new Error('down'); });`;
+  const env = { ...process.env, OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN: 'logs' };
+  expect(spawnSync(process.execPath, ['-e', program], { env, encoding: 'utf8' }).stdout).toBe(
+    'FATAL 21\n',
+  );
 });

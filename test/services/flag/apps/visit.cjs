@@ -9,6 +9,7 @@ const apps = {
   ...require('./frameworks.cjs'),
   ...require('./loggers.cjs'),
   ...require('./oddities.cjs'),
+  ...require('./silent.cjs'),
 };
 
 module.exports = async function visit(load) {

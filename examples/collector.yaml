@@ -1,5 +1,6 @@
 # An OpenTelemetry Collector for a fleet. It counts every failure for Prometheus, and sends Jaeger
 # each failed trace whole, with one in a hundred of the others. Services must export every span.
+# Newer Collectors deprecate some of these names: see docs/production.md.
 receivers:
   otlp:
     protocols:

@@ -97,12 +97,13 @@ function serve(tracer: Tracer, time: number, version: string): void {
   server.end(time + 10);
 }
 
-// As the flag does, this adds the failing line to each event.
-const detach = attach();
 const releases = ['4.1.0', '4.2.0', '4.2.1'].map((version) => ({
   version,
   provider: release(version),
 }));
+// As the flag does in a service, this adds the failing line to each event.
+releases[0]?.provider.register();
+attach();
 const now = Date.now();
 for (let request = 0; request < REQUESTS; request++) {
   const progress = request / REQUESTS;
@@ -114,7 +115,6 @@ for (let request = 0; request < REQUESTS; request++) {
   serve(provider.getTracer('shop'), Math.round(now - (1 - progress) * MINUTES * 60_000), version);
 }
 await Promise.all(releases.map(({ provider }) => provider.shutdown()));
-detach();
 
 const jaeger = JAEGER_URL === 'http://localhost:16686' ? '' : ` --jaeger ${JAEGER_URL}`;
 console.log(`Sent ${REQUESTS} requests to ${file ?? 'Jaeger'}. To see what fails most, run`);

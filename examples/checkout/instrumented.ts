@@ -33,19 +33,15 @@ const log = pino({}, { write() {} });
 const gateway = await listen((_, response) => response.end('{"payment":{"id":7}}'));
 const gatewayUrl = `${gateway.url}/charges?password=hunter2`;
 
-interface Charge {
-  id: number;
-}
-
-async function charge(): Promise<void> {
-  const response: Response = await fetch(gatewayUrl, { method: 'POST' });
-  const { id } = ((await response.json()) as { charge: Charge }).charge;
-  log.info({ id }, 'charged');
+async function chargeCard(): Promise<number> {
+  const response = await fetch(gatewayUrl, { method: 'POST' });
+  const { charge } = (await response.json()) as { charge: { id: number } };
+  return charge.id;
 }
 
 const app = express().post('/checkout', async (_, response) => {
   try {
-    await charge();
+    response.json(await chargeCard());
   } catch (err) {
     log.error({ err }, 'checkout failed');
     response.sendStatus(500);

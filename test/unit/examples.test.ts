@@ -44,7 +44,7 @@ test('npm start opens with a trace that has no cause, and then with the one that
     .split('\n# ')
     .map((part) => part.slice(part.indexOf('\n') + 1));
   expect([stock, ours].map((text) => text.match(/ exception /g)?.length)).toEqual([undefined, 1]);
-  expect(ours).toMatch(/> \d+ \| +const \{ id \} = .* as \{ charge: Charge \}/);
+  expect(ours).toMatch(/> \d+ \| +return charge\.id;/);
   for (const trace of [stock, ours])
     expect(steady(readFileSync('README.md', 'utf8'))).toContain(steady(trace));
 });

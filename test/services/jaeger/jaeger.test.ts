@@ -30,10 +30,8 @@ describe('npm start', () => {
     ]);
     expect(exceptionsIn(processed)[0].attributes).toMatchObject({
       'code.file.path': expect.stringMatching(/checkout\/instrumented\.ts$/),
-      'code.function.name': 'charge',
-      'failure.source': expect.stringMatching(
-        /^> \d+ \| +const \{ id \} = .* as \{ charge: Charge \}/m,
-      ),
+      'code.function.name': 'chargeCard',
+      'failure.source': expect.stringMatching(/^> \d+ \| +return charge\.id;/m),
     });
   });
 

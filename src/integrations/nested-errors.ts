@@ -9,22 +9,22 @@ export function exchangeKeyOf(value: object): 'req' | 'res' | undefined {
   return typeof read(value, 'setHeader') === 'function' ? 'res' : undefined;
 }
 
-/** What has been found in each object so far, and how deep it was searched. */
-type Searched = Map<object, { readonly depth: number; error: Error | undefined }>;
+/** A search keeps notes only past so many objects. Most entries have fewer, and notes cost more than they do. */
+const FEW_OBJECTS = 32;
 
 /** The first error in a value, which may be the value itself. This runs for every entry. */
 export function firstErrorIn(value: unknown): Error | undefined {
-  return search(value, settings().limits.depth + 1, undefined);
+  return new ErrorSearch().in(value, settings().limits.depth + 1);
 }
 
 /** A value with `show(error)` in place of each error. Only the objects on the way to one are copied. */
 export function withErrorsShown(value: unknown, show: (error: Error) => unknown): unknown {
   const { depth } = settings().limits;
-  const searched: Searched = new Map();
+  const search = new ErrorSearch();
   const copies = new Map<object, unknown>();
   const copyOf = (field: unknown, above: readonly unknown[]): unknown => {
     if (isError(field)) return show(field);
-    if (!isObject(field) || !search(field, depth + 1, searched)) return field;
+    if (!isObject(field) || !search.in(field, depth + 1)) return field;
     if (above.includes(field)) return '[Circular]';
     if (above.length > depth) return '…[truncated: nested too deep]';
     if (!copies.has(field)) {
@@ -38,32 +38,49 @@ export function withErrorsShown(value: unknown, show: (error: Error) => unknown)
   return copyOf(value, []);
 }
 
-/** @param known - Left out until an object within an object is met, as most entries are flat. */
-function search(value: unknown, depth: number, known: Searched | undefined): Error | undefined {
-  if (typeof value !== 'object' || value === null) return undefined;
-  const earlier = known?.get(value);
-  if (earlier && (earlier.error || earlier.depth >= depth)) return earlier.error;
-  const result = { depth, error: undefined as Error | undefined };
-  let searched = known?.set(value, result);
-  try {
-    if (value.constructor !== Object && !Array.isArray(value)) {
-      if (isError(value)) result.error = value;
-      if (result.error || isOpaque(value)) return result.error;
-    }
-    for (const field of depth > 0 ? fieldsOf(value) : []) {
-      if (typeof field !== 'object' || field === null) continue;
-      searched ??= new Map([[value, result]]);
-      result.error = search(field, depth - 1, searched);
-      if (result.error) break;
-    }
-  } catch {
-    // The logger will meet the same getter, and deal with it in its own way.
-  }
-  return result.error;
-}
+/** Finds errors in time linear in the number of objects, also where many of them share one. */
+class ErrorSearch {
+  #visits = 0;
+  /** What has been found in each object so far, and how deep it was searched. */
+  #notes: Map<object, { readonly depth: number; error: Error | undefined }> | undefined;
 
-function fieldsOf(value: object): unknown[] {
-  return Array.isArray(value) ? value : Object.values(value);
+  in(value: unknown, depth: number): Error | undefined {
+    if (typeof value !== 'object' || value === null) return undefined;
+    if (++this.#visits <= FEW_OBJECTS) return this.#inObject(value, depth);
+    this.#notes ??= new Map();
+    const earlier = this.#notes.get(value);
+    if (earlier && (earlier.error || earlier.depth >= depth)) return earlier.error;
+    const note = { depth, error: undefined as Error | undefined };
+    this.#notes.set(value, note);
+    note.error = this.#inObject(value, depth);
+    return note.error;
+  }
+
+  #inObject(value: object, depth: number): Error | undefined {
+    try {
+      if (Array.isArray(value)) return depth > 0 ? this.#inItems(value, depth - 1) : undefined;
+      if (value.constructor !== Object) {
+        if (isError(value)) return value;
+        if (isOpaque(value)) return undefined;
+      }
+      if (depth === 0) return undefined;
+      for (const key in value) {
+        const error = this.in((value as Record<string, unknown>)[key], depth - 1);
+        if (error) return error;
+      }
+    } catch {
+      // The logger will meet the same getter, and deal with it in its own way.
+    }
+    return undefined;
+  }
+
+  #inItems(items: readonly unknown[], depth: number): Error | undefined {
+    for (const item of items) {
+      const error = this.in(item, depth);
+      if (error) return error;
+    }
+    return undefined;
+  }
 }
 
 /** Whether a logger shows something else than an object's fields. */

@@ -34,9 +34,9 @@ export interface FoundSpan {
   readonly exceptions: readonly FoundException[];
 }
 
-// JSON may give an enum by its number or by its name.
-const SERVING: readonly unknown[] = [2, 5, 'SPAN_KIND_SERVER', 'SPAN_KIND_CONSUMER'];
-const RED: readonly unknown[] = [2, 'STATUS_CODE_ERROR'];
+// JSON may give an enum by its number, quoted or not, or by its name.
+const SERVING: readonly unknown[] = [2, '2', 5, '5', 'SPAN_KIND_SERVER', 'SPAN_KIND_CONSUMER'];
+const RED: readonly unknown[] = [2, '2', 'STATUS_CODE_ERROR'];
 
 /** The spans of a `TracesData` message. */
 export function spansIn(traces: object): FoundSpan[] {

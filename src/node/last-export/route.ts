@@ -12,13 +12,12 @@ import type { SdkSpan } from '../../sdk/spans/sdk-types.js';
 import type { Signal } from '../providers/registered.js';
 import { type ExportDone, type OtlpExporter, otlpExporterOf } from './exporter-internals.js';
 import type { Delivery, Endpoint } from './sender.js';
+import { Unsent } from './unsent.js';
 
 /** A request of the SDK's batch processor has as many. */
 const MAX_ITEMS = 512;
 /** A Collector takes 4 MiB over gRPC by default. */
 const MAX_BYTES = 3 * 2 ** 20;
-/** Items stay here if their export never calls back, and must not fill the memory. */
-const MAX_UNSENT = 100_000;
 const SEVERITY_ERROR = 17;
 
 /** One of the SDK's processors with its OTLP exporter, and what has gone in and has not yet arrived. */
@@ -26,7 +25,7 @@ export class Route {
   readonly #processor: Processor;
   readonly #exporter: object;
   readonly #otlp: OtlpExporter;
-  readonly #unsent: Set<object>;
+  readonly #unsent: Unsent;
   /** Stops the watching. */
   readonly leave: () => void;
   #hasHadItem = false;
@@ -43,10 +42,11 @@ export class Route {
     this.#processor = processor;
     this.#exporter = exporter;
     this.#otlp = otlp;
-    this.#unsent = new Set(queueOf(processor));
+    this.#unsent = new Unsent(queueOf(processor) ?? []);
     this.leave = allOf([
       watchIntake(processor, (item) => {
-        this.#note(item);
+        this.#beforeTaking(item);
+        this.#unsent.add(item);
         return !this.#isCollecting;
       }),
       otlp.watch((items, done, send) => this.#export(items, done, send)),
@@ -71,8 +71,7 @@ export class Route {
 
   /** Gives the requests for all that has not arrived, failures first. What is on its way goes again. */
   take(): Delivery | undefined {
-    const items = [...this.#unsent];
-    this.#unsent.clear();
+    const items = this.#unsent.take();
     this.#isCollecting = false;
     const endpoint = items.length > 0 ? this.#endpoint() : undefined;
     if (!endpoint) return undefined;
@@ -95,9 +94,8 @@ export class Route {
     return this.isIntact ? quietly(() => this.#otlp.endpoint()) : undefined;
   }
 
-  #note(item: object): void {
-    if (this.#unsent.size >= MAX_UNSENT && !this.#isCollecting) this.#unsent.clear();
-    this.#unsent.add(item);
+  #beforeTaking(item: object | undefined): void {
+    if (this.#unsent.isFull && !this.#isCollecting) this.#unsent.take();
     if (this.#hasHadItem) return;
     this.#hasHadItem = true;
     this.prepare();
@@ -107,11 +105,12 @@ export class Route {
   }
 
   #export(items: object[], done: ExportDone, send: (done: ExportDone) => void): void {
-    for (const item of items) this.#note(item);
+    this.#beforeTaking(items[0]);
+    const forget = this.#unsent.send(items);
     if (this.#isCollecting) done({ code: 0 });
     else
       send((result) => {
-        for (const item of items) this.#unsent.delete(item);
+        forget();
         done(result);
       });
   }

@@ -66,6 +66,11 @@ describe.concurrent('the same counts come of', () => {
   });
 });
 
+test('a status code in quotes is read as its number', async () => {
+  const quoted = fileOf(text.replace(/"(code|kind)":(\d)/g, '"$1":"$2"'));
+  expect(await listIn('--from', quoted)).toEqual(await listIn('--from', EXPORTED));
+});
+
 test("a download from Jaeger's UI is read", async () => {
   const tag = (key, value) => ({ key, type: typeof value === 'string' ? 'string' : 'bool', value });
   const fields = [

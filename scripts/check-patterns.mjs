@@ -56,6 +56,8 @@ async function checkInTurn() {
     const { status, complexity, error } = await check(source, flags, {
       timeout: 120_000,
       randomSeed: 1,
+      // Steps are counted and not timed, so that a busy machine gives the same answer.
+      ...{ seedingTimeout: null, incubationTimeout: null, attackTimeout: null },
     });
     if (status !== 'safe' && !(BOUNDED.test(next.where) && complexity?.type === 'polynomial'))
       faults.push(

@@ -1,10 +1,11 @@
 import { LinkedList } from '../../base/linked-list.js';
+import { Alarm } from '../waiting/alarm.js';
 import type { TrackedSpan } from './tracked-span.js';
 
 /** Some spans never end, and stock keeps none of those. We keep only so many alive. */
 const MAX_KEPT_ALIVE = 500;
-/** The spans before those are known for as long as the application holds them, up to this count. */
-const MAX_OLDER = 9500;
+/** The spans before those are known for as long as the application holds them, up to this count in all. */
+const MAX_KNOWN = 10_000;
 
 class OlderSpan extends WeakRef<TrackedSpan> {
   readonly id: string;
@@ -23,6 +24,8 @@ export class OpenSpans {
   readonly #older = new LinkedList<OpenSpan>();
   /** Made at the first search. Most programs never need one, and would pay for it with each span. */
   #byId: Map<string, OpenSpan> | undefined;
+  /** A `WeakRef` keeps its target until the running code returns, so a long loop must not make any. */
+  readonly #alarm = new Alarm(() => this.#letGo());
 
   get isEmpty(): boolean {
     return this.#newer.size + this.#older.size === 0;
@@ -31,7 +34,8 @@ export class OpenSpans {
   add(tracked: TrackedSpan): void {
     tracked.amongOpen = this.#newer.add(tracked);
     this.#byId?.set(tracked.id, tracked);
-    if (this.#newer.size > MAX_KEPT_ALIVE) this.#letGo(this.#newer.shift() as TrackedSpan);
+    if (this.#newer.size > MAX_KEPT_ALIVE) this.#alarm.set(0);
+    if (this.#newer.size + this.#older.size > MAX_KNOWN) this.#forgetOldest();
   }
 
   delete(tracked: TrackedSpan): void {
@@ -53,13 +57,18 @@ export class OpenSpans {
       .reverse();
   }
 
-  #letGo(tracked: TrackedSpan): void {
-    const older = new OlderSpan(tracked);
-    tracked.amongOpen = this.#older.add(older);
-    this.#byId?.set(tracked.id, older);
-    if (this.#older.size <= MAX_OLDER) return;
-    const { id } = this.#older.shift() as OlderSpan;
-    this.#byId?.delete(id);
+  #letGo(): void {
+    while (this.#newer.size > MAX_KEPT_ALIVE) {
+      const tracked = this.#newer.shift() as TrackedSpan;
+      const older = new OlderSpan(tracked);
+      tracked.amongOpen = this.#older.add(older);
+      this.#byId?.set(tracked.id, older);
+    }
+  }
+
+  #forgetOldest(): void {
+    const oldest = (this.#older.shift() ?? this.#newer.shift()) as TrackedSpan | OlderSpan;
+    this.#byId?.delete(oldest.id);
   }
 
   #all(): OpenSpan[] {

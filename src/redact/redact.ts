@@ -104,11 +104,13 @@ function redactFormats(text: string, rules: number): string {
   return rest;
 }
 
-function redactFormat(text: string, { pattern, confirm, rewrite }: TextRule): string {
+function redactFormat(
+  text: string,
+  { pattern, confirm, rewrite, lookBack = CHARACTERS_BEFORE }: TextRule,
+): string {
   return text.replace(pattern, (match, ...rest: unknown[]) => {
     const [kept, at] = [rest[0], rest.at(-2) as number];
-    if (confirm?.(match, text.slice(Math.max(0, at - CHARACTERS_BEFORE), at)) === false)
-      return match;
+    if (confirm?.(match, text.slice(Math.max(0, at - lookBack), at)) === false) return match;
     if (rewrite) return rewrite(match, kept);
     return typeof kept === 'string' ? kept + REDACTED : REDACTED;
   });

@@ -5,6 +5,8 @@ import { namesAnId } from './secret-keys.js';
 
 /** A secret that is told by what stands around it. Its pattern's one group, if any, is kept. */
 export interface TextRule extends RuleWithClues {
+  /** How many characters before a match `confirm` is shown, where it needs more than a few words. */
+  readonly lookBack?: number;
   /** A further check that a pattern cannot make. `before` is the end of the text before the match. */
   readonly confirm?: (match: string, before: string) => boolean;
   /** What a match becomes, where that is not its group and the mark for a secret. */
@@ -136,8 +138,9 @@ export const TEXT_RULES: readonly TextRule[] = [
   {
     name: 'Password flag',
     clues: ['mysql', 'sshpass', 'docker login', 'mongosh', 'redis-cli'],
-    pattern:
-      /(\b(?:mysql\w{0,5}(?: \S{1,64}){0,8} -p|(?:sshpass|docker login|mongosh)(?: \S{1,64}){0,8}? -p |redis-cli(?: \S{1,64}){0,8} -a ))(?:"[^"]*"?|'[^']*'?|\S+)/,
+    pattern: /( -p ?| -a )(?!-[pa])(?:"[^"]*"?|'[^']*'?|\S+)/,
+    lookBack: 512,
+    confirm: isPasswordFlag,
   },
   {
     name: 'Quoted password',
@@ -185,4 +188,15 @@ function isCardNumber(match: string): boolean {
     return total + (value > 9 ? value - 9 : value);
   }, 0);
   return networks.test(digits) && sum % 10 === 0;
+}
+
+/** Whether one of the ten words before a flag is a command that takes its password by that flag. */
+function isPasswordFlag(flagAndValue: string, before: string): boolean {
+  const command = flagAndValue.startsWith(' -a')
+    ? /\bredis-cli(?: |$)/
+    : flagAndValue.startsWith(' -p ')
+      ? /\b(?:sshpass|docker login|mongosh)(?: |$)/
+      : /\bmysql\w{0,5}(?: |$)/;
+  const line = before.slice(before.lastIndexOf('\n') + 1);
+  return command.test(line) && command.test(line.split(' ').slice(-10).join(' '));
 }

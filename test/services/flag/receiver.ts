@@ -29,6 +29,9 @@ export function ownAuthority() {
   return certificates;
 }
 
+/** The port of a receiver that is down is free, and another test's receiver may take it. */
+const hostFor = (state) => (state === 'down' ? '127.0.0.2' : '127.0.0.1');
+
 async function overHttp(state, keys, take) {
   const listener = async (request, response) => {
     const bytes = Buffer.concat(await request.toArray().catch(() => []));
@@ -43,7 +46,7 @@ async function overHttp(state, keys, take) {
     if (state !== 'hanging') response.writeHead(state === 'refusing' ? 400 : 200).end();
   };
   const server = keys ? https.createServer(keys, listener) : http.createServer(listener);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(0, hostFor(state)), 'listening');
   return [server.address().port, () => server.close().closeAllConnections()];
 }
 
@@ -68,7 +71,7 @@ async function overGrpc(state, keys, take) {
     ? ServerCredentials.createSsl(null, [{ private_key: keys.key, cert_chain: keys.cert }])
     : ServerCredentials.createInsecure();
   const port = await new Promise((resolve) =>
-    server.bindAsync('127.0.0.1:0', credentials, (_, bound) => resolve(bound)),
+    server.bindAsync(`${hostFor(state)}:0`, credentials, (_, bound) => resolve(bound)),
   );
   return [port, () => server.forceShutdown()];
 }
@@ -87,7 +90,9 @@ export async function startReceiver(state = 'up', { protocol = 'http/json', tls 
     requests.filter(({ body }) => body.startsWith(`{"${key}`)).map(({ body }) => JSON.parse(body));
   const env = {
     ...process.env,
-    OTEL_EXPORTER_OTLP_ENDPOINT: tls ? `https://localhost:${port}` : `http://127.0.0.1:${port}`,
+    OTEL_EXPORTER_OTLP_ENDPOINT: tls
+      ? `https://localhost:${port}`
+      : `http://${hostFor(state)}:${port}`,
     OTEL_EXPORTER_OTLP_PROTOCOL: protocol,
     OTEL_EXPORTER_OTLP_HEADERS: 'x-team=shop',
     OTEL_NODE_ENABLED_INSTRUMENTATIONS: 'express',

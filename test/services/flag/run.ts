@@ -39,7 +39,10 @@ export async function run(
     once(child, 'close'),
   ]);
   receiver.close();
-  const spans = receiver.spans();
+  // A batch that was on its way at the end is sent again.
+  const spans = [
+    ...new Map(receiver.spans().map((span) => [span.traceId + span.spanId, span])).values(),
+  ];
   const events = spans.flatMap(({ name, events }) =>
     events.map(({ attributes }) => `${name}: ${attributes['exception.message']}`),
   );

@@ -111,7 +111,11 @@ export const TEXT_EXAMPLES = {
     keeps: ['docker run -u 1000:1000 app'],
   },
   'Password flag': {
-    hides: ['mysql -h db -p«{a10}» shop', 'redis-cli -h cache -a «{a10}» ping'],
+    hides: [
+      'mysql -h db -p«{a10}» shop',
+      'redis-cli -h cache -p 6379 -a «{a10}» ping',
+      'sshpass -p «{a10}» ssh db',
+    ],
     keeps: ['mkdir -p /srv/app'],
   },
   'Quoted password': {

@@ -85,7 +85,7 @@ test('10,000 traces through two services give each fault once, largest first', a
 test('with no --service it reads all, and counts every failure past the limit', async () => {
   const { stdout } = await faults('--limit', '5000');
   expect(stdout).toMatch(
-    /, in the last 1h\n[\s\S]*1,025 × Error: order \d+ was declined\n +hint +call the bank/,
+    /, in the last 1h\n[\s\S]*1,025 {2}Error: order \d+ was declined\n +hint +call the bank/,
   );
 });
 

@@ -312,7 +312,9 @@ describe("a client's own record and the application's are one", () => {
 
   test('for a pg error in a batch that has spans only for failures', async () => {
     const { events } = await ask('batch', { query: 'select * from nowhere' });
-    expect(events.map((event) => event['exception.message'])).toEqual([message]);
+    expect(events.map((event) => event['exception.message'])).toEqual([
+      expect.stringContaining(`42P01: ${message}`),
+    ]);
   });
 });
 

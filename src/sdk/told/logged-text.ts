@@ -10,6 +10,7 @@ const FIRST_FRAME = /\n[ \t]{1,16}at /;
 const HEADER =
   /(?<![\w$.])((?:[A-Z][\w$]{0,62})?(?:Error|Exception))(?: \[\w{1,64}\])?(?:: |(?=\n))|^[ \t]{0,16}([A-Z][\w$]{0,62}): /m;
 const MAX_WORDS = 256;
+const QUOTED_START = 24;
 
 /** The error whose stack a text holds, and what stands before that. */
 export function errorInText(
@@ -39,14 +40,21 @@ export function errorInText(
 /** What the message of a log entry adds to that of its error. Nothing, if it only repeats it. */
 export function wordsBeside(error: unknown, said: string | undefined): string | undefined {
   if (!said) return undefined;
-  const message = messageOf(error);
-  const at = message ? said.indexOf(message) : -1;
+  const at = startOfQuotation(messageOf(error), said);
   // A text that quotes an error often has its type before it.
   const own = at < 0 ? said : withoutEnding(said.slice(0, at), `${nameOf(error)}: `);
   const words = clean(own.split('\n').find((line) => line.trim()) ?? '', MAX_WORDS).trim();
   // A logger's mark, such as the cross of Next.js, says nothing.
   if (!/[\p{L}\p{N}]/u.test(words)) return undefined;
   return withoutEnding(withoutEnding(withoutEnding(words, ':'), ' -'), ',') || undefined;
+}
+
+/** A log may quote a message cut short, escaped or redacted, so only its start is looked for. */
+function startOfQuotation(message: string, said: string): number {
+  const starts = [message, clean(message, MAX_WORDS)].map(
+    (text) => text.slice(0, QUOTED_START).split('\n', 1)[0] as string,
+  );
+  return starts.map((start) => (start ? said.indexOf(start) : -1)).find((at) => at >= 0) ?? -1;
 }
 
 function withoutEnding(text: string, ending: string): string {

@@ -76,6 +76,12 @@ describe('a logged error', () => {
     expect([told(), spanNamed('GET').status.message]).toEqual([[], 'gave up']);
   });
 
+  test('whose message the log quotes in part gains no words, and shows no row', async () => {
+    const error = new Error('invalid input syntax for type integer: "two\nannsmith"');
+    await request(500, () => log.error(error, error.message.split('\n')[0]));
+    expect(told()).toEqual([['invalid input syntax for type integer: "[REDACTED]"', false]]);
+  });
+
   test('keeps its fingerprint, whatever the words', async () => {
     for (const words of ['no mail', 'no invoice'])
       await request(500, () => console.error(words, new Error('down')));

@@ -129,7 +129,8 @@ describe.concurrent('the last export', () => {
     expect([behaviour, events]).toEqual([AS_ON_STOCK, [CRASH, ONE_EVENT]]);
   });
 
-  test.each(['http/json', 'grpc'])(
+  // 30 MB must arrive within the deadline, so these do not share the machine.
+  test.sequential.each(['http/json', 'grpc'])(
     'carries a full queue whole, in requests that a Collector takes: %s',
     async (protocol) => {
       const { sent, requests } = await crash([...NODE_SDK, ...FLAG], {

@@ -129,7 +129,7 @@ describe.concurrent('the last export', () => {
     expect([behaviour, events]).toEqual([AS_ON_STOCK, [CRASH, ONE_EVENT]]);
   });
 
-  // 30 MB must arrive within the deadline, so these do not share the machine.
+  // Megabytes must arrive within the deadline, so these do not share the machine.
   test.sequential.each(['http/json', 'grpc'])(
     'carries a full queue whole, in requests that a Collector takes: %s',
     async (protocol) => {
@@ -137,7 +137,8 @@ describe.concurrent('the last export', () => {
         ending: 'a full queue',
         transport: { protocol },
       });
-      expect(sent.split('lorem ipsum '.repeat(1000)).length - 1).toBe(2500);
+      const countOf = (text) => sent.split(text).length - 1;
+      expect([countOf('a row: '), countOf('lorem ipsum '.repeat(1000))]).toEqual([2500, 400]);
       expect(Math.max(...requests.map(({ size }) => size))).toBeLessThan(4 * 2 ** 20);
     },
   );

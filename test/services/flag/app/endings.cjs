@@ -59,9 +59,11 @@ module.exports = {
     process.on('exit', () => [span.end(), process.exit(6)]);
   },
   'a full queue'() {
-    const text = 'lorem ipsum '.repeat(1000);
-    for (let at = 0; at < 2500; at++)
+    // The first 400 are too large for one request.
+    for (let at = 0; at < 2500; at++) {
+      const text = `a row: ${'lorem ipsum '.repeat(at < 400 ? 1000 : 1)}`;
       trace.getTracer('app').startSpan('row', { attributes: { text } }).end();
+    }
     process.exit(1);
   },
 

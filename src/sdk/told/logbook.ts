@@ -11,7 +11,7 @@ import { Gains } from '../writing/gains.js';
 
 /** How many characters of a line are shown. */
 export const MAX_LINE = 512;
-/** As many again are kept, so that a secret across the cut is seen whole. */
+/** More are kept, so that a secret across the cut is seen whole. */
 const MAX_KEPT = 4 * MAX_LINE;
 
 /** Notes a line that was logged in a span. `count` lines are kept. */

@@ -8,7 +8,7 @@ import { counter } from './sdk.mjs';
 const SIZES = [1e5, 1e6];
 const ROUNDS = 7;
 const FRAGMENTS = [
-  'select the best 10% from these, update it or insert into a list',
+  'select the best 10% from these, update it or insert into a list #1',
   'password token api_key Bearer Basic eyJ sk- AKIA -----BEGIN 4242 4242 $2a$',
   '://a: @ --key <secret> mysql -u dup key params - invalid input JSON parsing /hooks/',
 ].join(' ');
@@ -22,13 +22,20 @@ const SHAPES = {
   prose: { unit: () => 'The order was sent to the warehouse, and it will leave in the morning. ' },
   'SQL with secrets': {
     key: 'db.query.text',
-    start: 'insert into users (name, password, age) values ',
+    // With the backslash here, and the `#` among the fragments, a query is read in both dialects.
+    start: "insert into users (name, password, age) values ('a\\b', null, 1), ",
     unit: (at) => `('user ${at}', 'pw${at}', ${at % 90}), `,
     quote: (text) => `/* ${text} */`,
   },
   'SQL in a message': {
     start: 'Failed query: insert into "items" ("sku", "price") values ',
     unit: (at) => `($${2 * at + 1}, $${2 * at + 2}), `,
+  },
+  "Knex's message": {
+    start: 'insert into `users` (`name`, `password`, `age`) values ',
+    unit: (at) => `('user ${at}', 'pw${at}', ${at % 90}), `,
+    quote: (text) => `/* ${text} */`,
+    end: "('a', 'b', 1) - Data too long",
   },
   JSON: {
     start: '[',

@@ -12,21 +12,26 @@ export function memoized<T>(judge: (text: string) => T, maxLength = 256): (text:
   const results = new Map<string, T>();
   let characters = 0;
   let under: Hooks | undefined;
+  const forget = (): void => {
+    results.clear();
+    characters = 0;
+  };
+  const learn = (text: string): T => {
+    if (results.size > MAX_ENTRIES || characters > MAX_CHARACTERS) forget();
+    const own = detached(text);
+    const result = judge(own);
+    results.set(own, result);
+    characters += text.length;
+    return result;
+  };
   return (text) => {
     if (text.length > maxLength) return judge(text);
     const now = settings();
-    if (!haveSameRules(under, now) || results.size > MAX_ENTRIES || characters > MAX_CHARACTERS) {
-      results.clear();
-      characters = 0;
+    if (now !== under) {
+      if (!haveSameRules(under, now)) forget();
+      under = now;
     }
-    under = now;
-    let result = results.get(text);
-    if (result === undefined) {
-      const own = detached(text);
-      result = judge(own);
-      results.set(own, result);
-      characters += text.length;
-    }
-    return result;
+    const known = results.get(text);
+    return known === undefined ? learn(text) : known;
   };
 }

@@ -67,13 +67,22 @@ export function redactJson(
       const isCard =
         number.length >= SHORTEST_CARD && !namesAnId(key) && redactText(number) !== number;
       if (isCard || isSecret(Number(number))) replace(at, end, QUOTED_MARK);
-    } else if ((char === '{' || char === '[') && isSecret({})) {
-      end = endOfContainer(json, at);
-      if (holdsSecret(key, JSON.parse(json.slice(at, end)))) replace(at, end, QUOTED_MARK);
-    } else if (char === '{' || char === '[') outerKeys.push(key);
-    else if (char === '}' || char === ']') key = outerKeys.pop() as string;
+    } else if (char === '{' || char === '[') {
+      const container = isSecret({}) && json.slice(at, endOfContainer(json, at));
+      if (container && mayHoldSecret(key, container)) {
+        end = at + container.length;
+        replace(at, end, QUOTED_MARK);
+      } else outerKeys.push(key);
+    } else if (char === '}' || char === ']') key = outerKeys.pop() as string;
   }
   return copied ? result + json.slice(copied) : json;
+}
+
+/** `holdsSecret` for a text. Parsing keeps one value of a repeated key, and the other may be the secret. */
+function mayHoldSecret(key: string, container: string): boolean {
+  const parsed = JSON.parse(container) as object;
+  const colonsIn = (json: string): number => json.split(':').length;
+  return holdsSecret(key, parsed) || colonsIn(container) > colonsIn(JSON.stringify(parsed));
 }
 
 function endOfString(json: string, start: number): number {

@@ -1,16 +1,20 @@
 // Secrets that follow their key in a text.
 
-import { memoized } from '../base/memo.js';
 import { matchAt, type RuleWithClues } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
 import { REDACTED } from './mark.js';
 import { isSecretKey } from './secret-keys.js';
 import { type Pair, secretIn } from './secret-values.js';
 
-const SEPARATOR = /(:?=>?|:|%3[AD])([ \t]{0,4})/g;
+/** Settings may be lined up in columns, so a gap may be wide. */
+const SEPARATOR = /(:?=(?<!==)>?|:|%3[AD])([ \t]{0,64})/g;
 /** Looks back from a separator: the key with the word before it, and a closing quote. */
 const KEY_BEFORE =
-  /(?<=((?:[A-Za-z]{2,12} )?[\w.%[\]-]{1,128})(?: provided)?(\\{0,3}["'`])?[ \t]{0,4})/y;
+  /(?<=(?:([A-Za-z]{2,12}) )?([\w.%[\]-]{1,128})(?: provided)?(?:(\\{0,255}["'`])(?:\s|\\{1,128}[nrt]){0,64}|[ \t]{0,64}))/y;
+/** In JSON a value may stand on a line of its own. Within a string, that line break is an escape. */
+const GAP_IN_JSON = /(?:\s|\\{1,128}[nrt])*(?=\\{0,255}"|[[{\d-])/y;
+/** As in `user%5Bpassword%5D`, and in a URL that is itself a parameter: `%2Fa%3Ftoken`. */
+const ESCAPES_IN_A_KEY = /^.{0,128}%(3F|26)|%[\dA-F]{2}/gi;
 const FLAG_OR_ELEMENT =
   /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
 /** Names that are secret only in a URL's query. */
@@ -19,14 +23,6 @@ export const SECRET_PARAMETER: RuleWithClues = {
   clues: ['key', 'code', 'sig'],
   pattern: /^(key|code|sig|.{0,128}signature)$/i,
 };
-
-const namesASecret = /* @__PURE__ */ memoized((name) => {
-  const [written = '', word] = name.split(' ').reverse();
-  // As in `user%5Bpassword%5D`, and in a URL that is itself a parameter: `%2Fa%3Ftoken`.
-  const key = written.replace(/^.{0,128}%(3F|26)|%[\dA-F]{2}/gi, '_');
-  // `API key` is one name, but in `token refresh: ` the secret's name is only the first word.
-  return isSecretKey(key) || (!!word && !isSecretKey(word) && isSecretKey(`${word} ${key}`));
-});
 
 /** Handles `--key value` and `<key>value</key>`. */
 export function redactFlags(text: string): string {
@@ -62,14 +58,25 @@ export function redactPairs(text: string, isHarmless?: (pair: Pair) => boolean):
 
 function secretPairAt(text: string, found: RegExpExecArray): Pair | undefined {
   const [whole, separator, space] = found;
-  const [, name, quote] = matchAt(KEY_BEFORE, text, found.index) ?? [];
-  if (!name) return undefined;
-  const key = name.slice(name.indexOf(' ') + 1);
-  const inQuery = separator === '=' && /[?&]/.test(text.charAt(found.index - key.length - 1));
+  const before = matchAt(KEY_BEFORE, text, found.index);
+  if (!before) return undefined;
+  const [, word, key = '', quote] = before;
+  const sign = text[found.index - key.length - 1];
+  const inQuery = separator === '=' && (sign === '?' || sign === '&');
   const isSecretParameter =
     inQuery && SECRET_PARAMETER.pattern.test(key) && !settings().keepKeys?.(key);
-  if (!namesASecret(name) && !isSecretParameter) return undefined;
+  if (!namesASecret(key, word) && !isSecretParameter) return undefined;
   const isLabel = separator === ':' && !quote;
+  const isField = separator === ':' && quote?.endsWith('"') === true;
   const form = inQuery ? 'query' : !isLabel ? 'assignment' : space ? 'label' : 'tight';
-  return { text, key, quote, start: found.index + whole.length, form };
+  const end = found.index + whole.length;
+  const gap = isField ? (matchAt(GAP_IN_JSON, text, end)?.[0].length ?? 0) : 0;
+  return { text, key, quote, isField, start: end + gap, form };
+}
+
+function namesASecret(written: string, wordBefore: string | undefined): boolean {
+  const key = written.includes('%') ? written.replace(ESCAPES_IN_A_KEY, '_') : written;
+  if (isSecretKey(key)) return true;
+  // `API key` is one name, but in `token refresh: ` the secret's name is only the first word.
+  return !!wordBefore && !isSecretKey(wordBefore) && isSecretKey(`${wordBefore} ${key}`);
 }

@@ -5,9 +5,9 @@ import { matchAt } from '../base/patterns.js';
 import { REDACTED } from './mark.js';
 import { redactSecrets, rulesFor } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
-import { dialectsOf, isSql, replaced, withoutSecretLiterals } from './sql.js';
-import { secretValuesIn } from './sql-secrets.js';
-import { type TokenKind, Tokens } from './sql-tokens.js';
+import { isSql, withoutSecretLiterals } from './sql.js';
+import { SecretValues } from './sql-secrets.js';
+import { Tokens } from './sql-tokens.js';
 
 /** An ORM's queries are long, and few. */
 const MAX_REMEMBERED = 8192;
@@ -15,12 +15,6 @@ const MAX_REMEMBERED = 8192;
 const MASK_OR_VARIABLE =
   /"?\*+"?(?![^\s,)}])|\$[A-Za-z_]\w*(?![^\s,)}])|(?:String|ID|Int|Boolean|[A-Z]\w*Input)\b/y;
 const GRAPHQL_VARIABLE = /(?<!\w)(\w{1,128})\s{0,8}:[\s[]{0,64}\$(\w+)/g;
-const HOLD_TEXT: ReadonlySet<TokenKind> = /* @__PURE__ */ new Set([
-  'string',
-  'quoted',
-  'number',
-  'comment',
-]);
 const REDIS_SCRIPT = /^(?:eval|evalsha|fcall)(?:_ro)? /i;
 const REDIS_PASSWORD = /^(?:auth2?|requirepass|masterauth)$/i;
 
@@ -32,13 +26,7 @@ export const redactQuery: (query: string) => string = /* @__PURE__ */ memoized((
       isHarmless: ({ text, start }) => !!matchAt(MASK_OR_VARIABLE, text, start),
     });
   // Within a literal or a comment, as in `'?token=abc'`, the rules for any text apply.
-  return dialectsOf(query).reduce(
-    (sql, dialect) =>
-      replaced(sql, new Tokens(sql, dialect), ({ kind, text }) =>
-        HOLD_TEXT.has(kind) ? redactSecrets(text) : text,
-      ),
-    withoutSecretLiterals(query, REDACTED),
-  );
+  return withoutSecretLiterals(query, 0, redactSecrets);
 }, MAX_REMEMBERED);
 
 /**
@@ -53,13 +41,13 @@ export const secretParametersOf: (query: string) => ReadonlySet<string> = /* @__
         bound.filter(([, field = '']) => isSecretKey(field)).map(([, , name = '']) => name),
       );
     }
-    const secrets = new Set(secretValuesIn(query, 'standard').map(({ start }) => start));
-    const placeholders = [...new Tokens(query, 'standard')].filter(
-      ({ kind }) => kind === 'placeholder',
-    );
-    const keys = placeholders.flatMap(({ text, start }, at) => {
-      const name = text.slice(1) || `${at + 1}`;
-      return secrets.has(start) ? [/^\d/.test(name) ? `${Number(name) - 1}` : name] : [];
+    const [tokens, values] = [[...new Tokens(query, 'standard')], new SecretValues(query)];
+    for (const token of tokens) values.read(token);
+    const secrets = new Set(values.finish());
+    const placeholders = tokens.filter(({ kind }) => kind === 'placeholder');
+    const keys = placeholders.flatMap((token, at) => {
+      const name = token.text.slice(1) || `${at + 1}`;
+      return secrets.has(token) ? [/^\d/.test(name) ? `${Number(name) - 1}` : name] : [];
     });
     return new Set(keys);
   },

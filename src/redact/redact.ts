@@ -39,6 +39,7 @@ const KEY_CLUES = /* @__PURE__ */ [...SECRET_KEYS, SECRET_PARAMETER]
   .flatMap(({ clues }) => clues)
   .concat('identified', '\\u00');
 const KEY_BIT = /* @__PURE__ */ bitOf(FORMATS.length);
+const USER_DATA_BITS = /* @__PURE__ */ bitOf(USER_DATA.length) - 1;
 /** In place of what the cheap test finds, this has every rule run. */
 export const ALL_RULES = -1;
 /** With one of these, the words and the text after them may together read as a query. */
@@ -66,15 +67,19 @@ export function redactSecrets(text: string, around?: Surroundings): string {
 export function redactByRules(text: string, rules: number, around: Surroundings = {}): string {
   const { isHarmless, key = '', depth = 0 } = around;
   try {
-    if (depth < MAX_JSON_DEPTH && isJson(text))
-      return redactJson(text, key, (inner) =>
-        redactSecrets(inner, { ...around, depth: depth + 1 }),
-      );
-    const rest = redactFormats(text, rules);
-    if (!(rules & KEY_BIT)) return rest;
+    if (depth < MAX_JSON_DEPTH && isJson(text)) {
+      const within = { ...around, depth: depth + 1 };
+      return redactJson(text, key, (inner) => redactSecrets(inner, within));
+    }
+    if (!(rules & KEY_BIT)) return redactFormats(text, rules);
+    // A query comes before the rules for a look, which may take a quote with them.
+    const rest = redactFormats(text, rules & USER_DATA_BITS);
     const query = startOfQuery(rest);
-    const withoutLiterals = query >= 0 ? withoutSecretLiterals(rest, REDACTED, query) : rest;
-    return redactPairs(redactFlags(withoutLiterals), isHarmless);
+    const withoutLiterals = query >= 0 ? withoutSecretLiterals(rest, query) : rest;
+    return redactPairs(
+      redactFlags(redactFormats(withoutLiterals, rules & ~USER_DATA_BITS)),
+      isHarmless,
+    );
   } catch {
     // One secret of many megabytes overflows the stack of the engine's regular expressions.
     return REDACTED;
@@ -99,8 +104,8 @@ export const areHarmlessWords: (words: string) => boolean = /* @__PURE__ */ memo
 
 function redactFormats(text: string, rules: number): string {
   let rest = text;
-  for (const [index, rule] of FORMATS.entries())
-    if (rules & bitOf(index)) rest = redactFormat(rest, rule);
+  for (let index = 0; index < FORMATS.length; index++)
+    if (rules & bitOf(index)) rest = redactFormat(rest, FORMATS[index] as TextRule);
   return rest;
 }
 

@@ -146,7 +146,7 @@ export const TEXT_RULES: readonly TextRule[] = [
     name: 'Quoted password',
     clues: ['password ', 'identified by'],
     pattern:
-      /((?:[Pp]assword|PASSWORD|IDENTIFIED BY|identified by) (?:is |was )?["'])(?![\s,)])(?:(?<=')(?:[^']|'')+|[^"]+)/,
+      /((?:[Pp]assword|PASSWORD|IDENTIFIED BY|identified by) (?:is |was |(?:for|FOR) \S{1,128} = )?["'])(?![\s,)])(?:(?<=')(?:[^'\\]|''|\\[\s\S]?)+|(?:[^"\\]|\\[\s\S]?)+)/,
   },
   {
     name: 'Password hash',

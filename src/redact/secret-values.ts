@@ -1,6 +1,7 @@
 // Where the value after a secret key ends, and when it is no value at all. Half a redaction looks
 // safe, so a rule here takes too much rather than too little. Each rule has examples in the tests.
 import { matchAt, type Rule } from '../base/patterns.js';
+import { endOfBrackets, endOfQuoted } from './enclosed.js';
 import { REDACTED } from './mark.js';
 import { isSecretUnder } from './secret-keys.js';
 
@@ -10,6 +11,8 @@ export interface Pair {
   readonly key: string;
   /** The quote that closes the key, with its backslashes. */
   readonly quote: string | undefined;
+  /** Whether it is written as a field of JSON is. */
+  readonly isField: boolean;
   /** Where the value starts. */
   readonly start: number;
   /** How it is written: `?key=value`, `key=value` or `"key":value`, `key: value`, `key:value`. */
@@ -127,7 +130,7 @@ export const VALUES: readonly ValueRule[] = [
   },
 ];
 
-const OPENING_QUOTE = /b?\\{0,3}["'`]/y;
+const OPENING_QUOTE = /b?\\{0,255}["'`]/y;
 /** Node prints a class's name before the brackets, as in `Uint8Array(2) [ 1, 2 ]`. */
 const OPENING_BRACKET = /(?:[A-Z]\w{0,30}(?:\(\d+\))? (?=[[{] ))?[[{]/y;
 
@@ -138,53 +141,30 @@ export type Secret = [start: number, end: number, needsQuotes?: boolean];
 
 /** The secret of a pair. Nothing, if what follows the key is none. */
 export function secretIn(pair: Pair): Secret | undefined {
-  const { text, key, start } = pair;
-  if (endByRules(NOT_VALUES, pair) !== undefined) return undefined;
+  const { text, key, start, isField } = pair;
+  if (endByRules(NOT_VALUES, pair, start) !== undefined) return undefined;
   const quote = matchAt(OPENING_QUOTE, text, start)?.[0];
   if (quote) {
     const inside = start + quote.length;
     return [inside, endOfQuoted(text, inside, quote.replace('b', ''))];
   }
   // JSON that stands within a message stays JSON too.
-  const isJson = pair.quote?.endsWith('"') === true && text.slice(start - 5, start).includes(':');
-  const number = isJson && matchAt(JSON_NUMBER, text, start)?.[0];
+  const number = isField && matchAt(JSON_NUMBER, text, start)?.[0];
   if (number)
     return isSecretUnder(key, Number(number)) ? [start, start + number.length, true] : undefined;
   if (text.startsWith(REDACTED, start) && !/\w/.test(text.charAt(start + REDACTED.length)))
     return undefined;
   const closed = matchAt(OPENING_BRACKET, text, start) ? endOfBrackets(text, start) : start;
   // A password may merely begin with a bracketed part, as in `{noop}hunter2`.
-  if (closed > start && !/\w/.test(text.charAt(closed))) return [start, closed, isJson];
-  return [start, endByRules(VALUES, { ...pair, start: closed }) ?? closed];
+  if (closed > start && !/\w/.test(text.charAt(closed))) return [start, closed, isField];
+  return [start, endByRules(VALUES, pair, closed) ?? closed];
 }
 
-function endByRules(rules: readonly ValueRule[], pair: Pair): number | undefined {
+function endByRules(rules: readonly ValueRule[], pair: Pair, start: number): number | undefined {
   for (const { form = pair.form, key, pattern, confirm } of rules) {
     const applies = form === pair.form && (!key || key.test(pair.key));
-    const match = applies && matchAt(pattern, pair.text, pair.start);
+    const match = applies && matchAt(pattern, pair.text, start);
     if (match && confirm?.(match, pair.key) !== false) return pattern.lastIndex;
   }
   return undefined;
-}
-
-function endOfQuoted(text: string, start: number, quote: string): number {
-  let end = text.indexOf(quote, start);
-  // A quote is escaped by a backslash, or in SQL by doubling it.
-  while (end > 0 && (text[end - 1] === '\\' || text.startsWith("''", end))) {
-    end = text.indexOf(quote, end + (text[end - 1] === '\\' ? 1 : 2));
-  }
-  return end < 0 ? text.length : end;
-}
-
-function endOfBrackets(text: string, start: number): number {
-  let open = 0;
-  for (let at = start; at < text.length; at++) {
-    const char = text.charAt(at);
-    // In JSON within a string, each quote has backslashes before it.
-    const quote = char !== 'b' && char !== '`' && matchAt(OPENING_QUOTE, text, at)?.[0];
-    if (quote) at = endOfQuoted(text, at + quote.length, quote) + quote.length - 1;
-    else if (char === '[' || char === '{') open++;
-    else if ((char === ']' || char === '}') && --open === 0) return at + 1;
-  }
-  return text.length;
 }

@@ -1,117 +1,100 @@
-// Judges the values of a query by the columns that they meet.
-//
-// A query is cut into terms at commas and keywords. A term that compares or assigns a secret column
-// has only secret values, however deep in calls and lists they stand. In the rows of an insert, a
-// term's place says which column it is for.
+// Tells what each token of a query is for: a keyword, the name of a column, or a value.
 
 import { isSecretKey } from './secret-keys.js';
-import { type Dialect, type Token, Tokens } from './sql-tokens.js';
+import { Group, makeSecret, type Purpose } from './sql-groups.js';
+import type { Token } from './sql-tokens.js';
 
-/** Words that end a term. */
-const SEPARATORS = /* @__PURE__ */ wordsIn(
-  'and or xor select from where set on join using when then else having order group limit offset fetch returning union value values into update do for',
+const KEYWORDS = {
+  clause: 'select values from where set into union order limit returning',
+  separator: 'and or xor on join using when then else having group offset fetch update do',
+  comparison: 'in like ilike rlike regexp glob match similar between',
+};
+type Role = keyof typeof KEYWORDS;
+const ROLES: ReadonlyMap<string, Role> = /* @__PURE__ */ new Map(
+  /* @__PURE__ */ Object.entries(KEYWORDS).flatMap(([role, words]) =>
+    words.split(' ').map((word) => [word, role as Role] as const),
+  ),
 );
-const COMPARISONS = /* @__PURE__ */ wordsIn(
-  'in like ilike rlike regexp glob match similar between distinct',
-);
-/** Operators that take a field out of JSON, or give a type. All others compare or assign. */
-const ACCESSORS = /^(#?->>?|#>>?|::)$/;
-/** After these, a string is a password: `PASSWORD 'x'`, `IDENTIFIED BY 'x'`. */
-const INTRODUCES_PASSWORD = /^(password|identified)$/i;
+/** Operators that take a field out of JSON. All others but `::` compare or assign. */
+const ACCESSOR = /^(#?->>?|#>>?)$/;
+const JSON_PATH = /^\$[.[]/;
+/** Prose that follows a query has `is` too, so it compares only before one of these or a value. */
+const AFTER_IS = /^(not|null|true|false|distinct|)$/;
+const BEFORE_A_TABLE = /^(from|join|using|union|all)$/;
 
-/** What is between two separators. */
-interface Term {
-  /** Where its values begin among those that are not yet judged. */
-  readonly from: number;
-  /** Whether it names a secret column, and whether that is only within a call, as in `length(pin)`. */
-  secret: 'no' | 'in a call' | 'yes';
-  compares?: boolean | undefined;
-  /** Whether it has the word `table`, so that a list in it defines columns. */
-  namesTable?: boolean | undefined;
-}
-
-/** What is between two brackets, or is a whole statement. */
-interface Group {
-  readonly from: number;
-  readonly isCall: boolean;
-  term: Term;
-  /** For each of its terms so far, whether it names a secret column. */
-  names: boolean[];
-  /** Whether it has a condition of its own, and whether it reads or defines a table. */
-  compares?: boolean | undefined;
-  readsTable?: boolean | undefined;
-  /** The same as `names` of the list that has just been closed in it. */
-  lastList?: boolean[] | undefined;
-  /** The columns of the rows that follow in it, and those for which its own terms are. */
-  columnsOfRows?: boolean[] | undefined;
-  columns?: boolean[] | undefined;
-}
-
-/** The literals and placeholders of a query that stand for secrets. */
-export function secretValuesIn(sql: string, dialect: Dialect, from = 0): Token[] {
-  const reader = new Reader(sql);
-  const tokens = new Tokens(sql, dialect, from);
-  for (let token = tokens.next(); token; token = tokens.next())
-    if (token.kind !== 'comment') reader.read(token);
-  return reader.finish();
-}
-
-class Reader {
+/** Finds the literals and placeholders of a query that stand for secrets, as it is given its tokens. */
+export class SecretValues {
   readonly #sql: string;
   readonly #secrets: Token[] = [];
-  readonly #values: Token[] = [];
-  readonly #outer: Group[] = [];
-  #group = this.#newGroup(false);
+  #group = new Group([], this.#secrets);
   #previous: Token | undefined;
-  /** The word whose `and` or `from` separates nothing. */
-  #awaited: string | undefined;
+  /** The previous token in lower case, if it is a word. */
+  #word = '';
 
   constructor(sql: string) {
     this.#sql = sql;
   }
 
+  /** Takes the next token. */
   read(token: Token): void {
     const { kind, text } = token;
-    const { lastList } = this.#group;
-    if (kind === 'word') this.#readWord(token, text.toLowerCase(), lastList);
-    else if (kind === 'name') this.#readName(token);
+    if (kind === 'comment') return;
+    // After a dot, a keyword is only a name.
+    const word = kind === 'word' && !this.#follows('.') ? text.toLowerCase() : '';
+    if (this.#word === 'is' && AFTER_IS.test(word)) this.#group.term.compares = true;
+    if (word) this.#readWord(token, word);
+    else if (kind === 'punctuation') this.#readPunctuation(text);
+    else if (kind === 'word' || kind === 'name') this.#readName(token);
     else if (kind === 'quoted') this.#readQuoted(token);
-    else if (kind === 'operator') this.#group.term.compares ||= !ACCESSORS.test(text);
-    else if (kind !== 'punctuation') this.#readValue(token);
-    else if (text === '(' || text === '[') this.#open();
-    else if (text === ')' || text === ']') this.#close();
-    else if (text === ',') this.#endTerm();
-    else if (text === ';') this.#endStatement();
+    else if (kind === 'operator')
+      this.#group.term.compares ||= text !== '::' && !ACCESSOR.test(text);
+    else this.#readValue(token);
     this.#previous = token;
+    this.#word = word;
   }
 
+  /** The secrets among all the tokens. */
   finish(): Token[] {
     this.#endStatement();
     return this.#secrets;
   }
 
-  #readWord(token: Token, word: string, lastList: boolean[] | undefined): void {
+  #follows(punctuation: string): boolean {
+    return this.#previous?.kind === 'punctuation' && this.#previous.text === punctuation;
+  }
+
+  #readWord(token: Token, word: string): void {
     const group = this.#group;
-    if (word === this.#awaited) this.#awaited = undefined;
-    else if (word === 'case') this.#open();
-    else if (word === 'end') this.#close();
-    else if (
-      COMPARISONS.has(word) &&
-      (word !== 'distinct' || /^(is|not)$/i.test(this.#previous?.text ?? ''))
-    ) {
+    const role = ROLES.get(word);
+    if (word === group.term.awaits) group.term.awaits = undefined;
+    else if (role === 'clause') group.nextClause(word);
+    else if (word === 'when' && group.purpose === 'case') group.nextBranch();
+    else if (role === 'separator') group.nextTerm();
+    else if (role === 'comparison') {
       group.term.compares = true;
-      this.#awaited = { between: 'and', distinct: 'from' }[word];
-    } else if (SEPARATORS.has(word) && (word !== 'value' || lastList)) {
-      this.#endTerm();
-      group.readsTable ||= word === 'from';
-      group.columnsOfRows = word.startsWith('value') ? lastList : undefined;
-      group.columns = word === 'select' ? lastList : undefined;
-      group.lastList = undefined;
-      if (group.columns) group.names = [];
-    } else {
-      this.#readName(token);
-      group.term.namesTable ||= word === 'table';
-      if (word === 'identified') group.term = { ...group.term, secret: 'yes', compares: true };
+      if (word === 'between') group.term.awaits = 'and';
+    } else if (word === 'distinct' && group.term.compares) group.term.awaits = 'from';
+    else if (word === 'value' && this.#follows(')') && group.clause !== 'select')
+      group.nextClause('values');
+    else if (word === 'case') this.#group = group.open('case');
+    else if (word === 'end' && group.purpose === 'case') this.#close();
+    else if (word === 'as')
+      group.term.aliasesText =
+        this.#previous === group.values.at(-1) && this.#previous?.kind !== 'number';
+    else if (word === 'table') group.term.follows = 'table';
+    else if (word === 'identified') makeSecret(group.term);
+    else this.#readName(token);
+  }
+
+  #readPunctuation(text: string): void {
+    if (text === '(' || text === '[') this.#open(text);
+    else if (text === ')' || text === ']') this.#close();
+    else if (text === ';') this.#endStatement();
+    else if (text === ',') {
+      // As in `json_object('pin', 1234)`.
+      const isField = this.#group.callee.includes('json') && this.#previous?.kind === 'string';
+      this.#group.nextPlace();
+      if (isField && isSecretKey((this.#previous as Token).text)) makeSecret(this.#group.term);
     }
   }
 
@@ -119,94 +102,74 @@ class Reader {
   #readName({ text, end }: Token): void {
     // In the wrong dialect, a long stretch of a query may pass for one quoted name.
     if (!isSecretKey(text) || /['=]/.test(text)) return;
-    const isQualifier = /^["`]?\./.test(this.#sql.slice(end, end + 2));
-    if (!isQualifier) this.#group.term.secret = 'yes';
+    if (/^["`]?\./.test(this.#sql.slice(end, end + 2))) return;
+    const { term, values } = this.#group;
+    // As in `'x' as password`.
+    if (this.#word === 'as' && term.aliasesText) this.#secrets.push(...values.splice(-1));
+    term.secret = 'yes';
   }
 
   /** Double quotes hold a value if they stand where a secret column's value must. */
   #readQuoted(token: Token): void {
-    const { term, columns, names } = this.#group;
+    const { term, values } = this.#group;
     const isQualified = this.#sql[token.start - 2] === '.' || this.#sql[token.end + 1] === '.';
-    const isAwaited = (open: Term): unknown => open.secret !== 'no' && open.compares;
-    const around = this.#outer
-      .slice(-4)
-      .some((group) => isAwaited(group.term) || group.columns?.[group.names.length]);
-    const isValue =
-      isAwaited(term) || columns?.[names.length] || (around && !this.#group.readsTable);
-    const isOwnColumn =
-      this.#values.length === term.from && isSecretKey(token.text) && this.#isNamed(token);
-    if (isValue && !isQualified && !isOwnColumn) this.#values.push(token);
+    const isValue = !isQualified && this.#group.awaitsSecret();
+    const isOwnColumn = isValue && values.length === term.from && this.#isNamedBefore(token);
+    if (isValue && !isOwnColumn) values.push(token);
     else this.#readName(token);
   }
 
-  /** Whether the same quoted name stands a little earlier, as in `"token" = coalesce($1, "token")`. */
-  #isNamed({ text, start }: Token): boolean {
-    return this.#sql.slice(Math.max(0, start - 256), start - 1).includes(`"${text}"`);
+  /** Whether it is a secret's name that stands a little earlier too, as in `"token" = coalesce($1, "token")`. */
+  #isNamedBefore({ text, start }: Token): boolean {
+    const before = this.#sql.slice(Math.max(0, start - 256), start - 1);
+    return isSecretKey(text) && before.includes(`"${text}"`);
   }
 
   #readValue(token: Token): void {
-    const { kind, text: before = '' } = this.#previous ?? {};
-    const followsAccessor = kind === 'operator' && ACCESSORS.test(before) && before !== '::';
-    if (token.kind === 'string' && (followsAccessor || /^\$[.[]/.test(token.text)))
-      this.#readName(token);
-    else if (token.kind !== 'number' && kind === 'word' && INTRODUCES_PASSWORD.test(before))
-      this.#secrets.push(token);
-    else if (token.text) this.#values.push(token);
+    const { term, values } = this.#group;
+    const word = this.#word;
+    const isPassword = word === 'password' || (word === 'default' && term.secret === 'yes');
+    if (!token.text) return;
+    if (this.#isName(token)) this.#readName(token);
+    else if (isPassword && token.kind !== 'number') this.#secrets.push(token);
+    else values.push(token);
   }
 
-  #open(): void {
-    const previous = this.#previous;
-    const isCall = previous?.kind === 'word' && !SEPARATORS.has(previous.text.toLowerCase());
-    const columns = isCall ? undefined : this.#group.columnsOfRows;
-    const inner = this.#newGroup(isCall);
-    inner.columns = columns;
-    inner.readsTable = this.#group.term.namesTable;
-    this.#outer.push(this.#group);
-    this.#group = inner;
+  /** Whether a value names a field of JSON, or a variable that is about to be set. */
+  #isName({ kind, text, end }: Token): boolean {
+    if (kind === 'placeholder')
+      return text[0] === '@' && this.#sql.slice(end, end + 3).includes(':=');
+    if (kind !== 'string') return false;
+    const { callee } = this.#group;
+    if (this.#previous?.kind === 'operator') return ACCESSOR.test(this.#previous.text);
+    if (this.#follows('[')) return callee !== 'array' && this.#sql[end + 1] === ']';
+    return callee.includes('json') && JSON_PATH.test(text);
+  }
+
+  #open(bracket: string): void {
+    const purpose = bracket === '(' ? this.#purposeOfBracket() : 'list';
+    this.#group = this.#group.open(
+      purpose,
+      this.#previous?.kind === 'word' ? this.#previous.text.toLowerCase() : '',
+    );
+  }
+
+  #purposeOfBracket(): Purpose {
+    const { clause, isQuery } = this.#group;
+    const word = this.#word;
+    const isNextItem = this.#follows(',');
+    if (clause === 'values' && (isNextItem || /^(values?|row)$/.test(word))) return 'row';
+    const isTable = isNextItem ? clause === 'from' : BEFORE_A_TABLE.test(word);
+    if (isTable && isQuery && !this.#group.term.compares) return 'table';
+    return this.#previous?.kind === 'word' && !ROLES.has(word) ? 'call' : 'list';
   }
 
   #close(): void {
-    if (this.#outer.length === 0) return;
-    this.#endTerm();
-    const [inner, outer] = [this.#group, this.#outer.pop() as Group];
-    // What a subquery compares says nothing of the term around it.
-    if (inner.readsTable) this.#values.length = inner.from;
-    else if (!inner.compares && inner.names.includes(true) && outer.term.secret !== 'yes')
-      outer.term.secret = inner.isCall ? 'in a call' : 'yes';
-    outer.lastList = inner.names;
-    this.#group = outer;
-  }
-
-  #endTerm(): void {
-    const group = this.#group;
-    const { from, secret, compares } = group.term;
-    const isSecretPlace = group.columns?.[group.names.length];
-    if (isSecretPlace || (compares && secret !== 'no')) {
-      // In `length(password) > 8`, the number is a fact about the secret.
-      const keepsNumbers = !isSecretPlace && secret === 'in a call';
-      for (const value of this.#values.splice(from))
-        if (!keepsNumbers || value.kind !== 'number') this.#secrets.push(value);
-    }
-    // A value outside all brackets can meet no later column.
-    if (this.#outer.length === 0) this.#values.length = 0;
-    group.names.push(secret !== 'no');
-    group.compares ||= compares;
-    group.term = { from: this.#values.length, secret: 'no' };
+    if (this.#group.outer) this.#group = this.#group.close() as Group;
   }
 
   #endStatement(): void {
-    while (this.#outer.length > 0) this.#close();
-    this.#endTerm();
-    this.#values.length = 0;
-    this.#group = this.#newGroup(false);
+    for (let open: Group | undefined = this.#group; open; ) open = open.close();
+    this.#group = new Group([], this.#secrets);
   }
-
-  #newGroup(isCall: boolean): Group {
-    const from = this.#values.length;
-    return { from, isCall, term: { from, secret: 'no' }, names: [] };
-  }
-}
-
-function wordsIn(list: string): ReadonlySet<string> {
-  return new Set(list.split(' '));
 }

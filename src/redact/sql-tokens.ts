@@ -29,19 +29,26 @@ export interface Token {
 }
 
 /** `E'…'` has escapes in any dialect. The others are `N'…'`, `X'…'`, `U&'…'` and `_utf8'…'`. */
-const OPENING_QUOTE = /(?:([Ee])|[NnXxBb]|[Uu]&|_[a-z\d]{1,16})?(')|(["`])/y;
+const PREFIX_OF_A_STRING = /(?:[EeNnXxBb]|[Uu]&|_[a-z\d]{1,16})(?=')/y;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_]\w{0,62})?\$/y;
 const COMMENT_MARK = /\/\*|\*\//g;
 const WORD = /[\p{L}_][\p{L}\p{N}_$]*/uy;
 const NUMBER = /\d[\w.]*/y;
-const PLAIN: readonly (readonly [TokenKind, RegExp])[] = [
-  ['word', WORD],
-  ['placeholder', /\$\d+|\?\d*|(?<!:)[:@$][A-Za-z_]\w*|%s|%\(\w{1,64}\)s/y],
-  ['name', /(?<![\w\])]|(?:array|ARRAY) )\[[A-Za-z_][\w ]{0,63}\]/y],
-  ['operator', /#?->>?|#>>?|<=>|[:!<>=]=|<>|=>|!?~~?\*?|<@|@>|::|[<>=]/y],
-];
+const PLACEHOLDER = /\$\d+|\?\d*|(?<!:)[:@$][A-Za-z_]\w*|%s|%\(\w{1,64}\)s/y;
+const NAME_IN_BRACKETS = /(?<![\w\])]|(?:array|ARRAY) )\[[A-Za-z_][\w ]{0,63}\]/y;
+const OPERATOR = /#?->>?|#>>?|<=>|[:!<>=]=|<>|=>|!?~~?\*?|<@|@>|::|[<>=]/y;
+const KINDS_OF_QUOTES = { "'": 'string', '"': 'quoted', '`': 'name' } as const;
+type Quote = keyof typeof KINDS_OF_QUOTES;
 
-const CLASSES = { space: /\s/, number: /\d/, word: /[\p{L}_]/u, punctuation: /[(),.;*+{}\]]/ };
+/** What the first character of a token shows. It spares most tokens all patterns but their own. */
+const CLASSES = {
+  space: /\s/,
+  number: /\d/,
+  word: /[\p{L}_]/u,
+  quote: /['"`]/,
+  operator: /[<>=!~]/,
+  ambiguous: /[$#/?:@%[-]/,
+};
 type CharacterClass = keyof typeof CLASSES | undefined;
 const ASCII_CLASSES = /* @__PURE__ */ Array.from({ length: 128 }, (_, code) =>
   classOf(String.fromCharCode(code)),
@@ -50,68 +57,96 @@ const ASCII_CLASSES = /* @__PURE__ */ Array.from({ length: 128 }, (_, code) =>
 /** Reads the tokens of a query one by one. */
 export class Tokens implements Iterable<Token> {
   readonly #sql: string;
-  readonly #dialect: Dialect;
+  readonly #isMysql: boolean;
   #at: number;
+  /** Whether another dialect may read the tokens so far in another way. Most queries read the same in all. */
+  dependsOnDialect = false;
 
   constructor(sql: string, dialect: Dialect, from = 0) {
     this.#sql = sql;
-    this.#dialect = dialect;
+    this.#isMysql = dialect === 'mysql';
     this.#at = from;
   }
 
   /** The next token, if there is one. */
   next(): Token | undefined {
-    const sql = this.#sql;
-    let at = this.#at;
-    while (at < sql.length && classAt(sql, at) === 'space') at++;
-    if (at >= sql.length) return undefined;
-    // Most tokens show by their first character, which spares them the patterns.
-    const first = classAt(sql, at);
-    if (first === 'punctuation') return this.#plain(first, at, at + 1);
-    if (first === 'number') return this.#plain(first, at, endOf(NUMBER, sql, at));
-    const end = first === 'word' ? endOf(WORD, sql, at) : at;
-    const isWord = end > at && sql[end] !== "'" && sql[end] !== '&';
-    return isWord ? this.#plain('word', at, end) : (this.#enclosedAt(at) ?? this.#plainAt(at));
+    for (let at = this.#at; at < this.#sql.length; at++) {
+      const first = classAt(this.#sql, at);
+      if (first === 'space') continue;
+      if (first === undefined) return this.#punctuationAt(at);
+      if (first === 'word') return this.#wordAt(at);
+      if (first === 'quote') return this.#quotedAt(at, false);
+      if (first === 'ambiguous') return this.#enclosedAt(at) ?? this.#signAt(at);
+      const pattern = first === 'number' ? NUMBER : OPERATOR;
+      return this.#matching(first, pattern, at) ?? this.#punctuationAt(at);
+    }
+    return undefined;
   }
 
   *[Symbol.iterator](): Iterator<Token> {
     for (let token = this.next(); token; token = this.next()) yield token;
   }
 
-  /** A string, a quoted name or a comment. */
-  #enclosedAt(at: number): Token | undefined {
-    const [sql, isMysql] = [this.#sql, this.#dialect === 'mysql'];
-    const opening = matchAt(OPENING_QUOTE, sql, at);
-    if (opening) {
-      const [quote, start] = [opening[2] ?? (opening[3] as string), OPENING_QUOTE.lastIndex];
-      const kind = quote === "'" ? 'string' : quote === '"' ? 'quoted' : 'name';
-      const escapes = !!opening[1] || (isMysql && kind !== 'name');
-      return this.#closedBy(kind, start, closingQuote(sql, start, quote, escapes), quote);
-    }
-    const tag = !isMysql && sql[at] === '$' && matchAt(DOLLAR_QUOTE, sql, at)?.[0];
-    if (tag)
-      return this.#closedBy('string', at + tag.length, sql.indexOf(tag, at + tag.length), tag);
-    if (sql.startsWith('--', at) || (isMysql && sql[at] === '#'))
-      return this.#closedBy('comment', at + (sql[at] === '#' ? 1 : 2), sql.indexOf('\n', at), '\n');
-    if (!sql.startsWith('/*', at)) return undefined;
-    return this.#closedBy('comment', at + 2, endOfComment(sql, at, this.#dialect), '*/');
+  /** A word, or the string that it is the prefix of. */
+  #wordAt(at: number): Token {
+    const sql = this.#sql;
+    const end = endOf(WORD, sql, at);
+    const quoteAt = sql[end] === "'" || sql[end] === '&' ? endOf(PREFIX_OF_A_STRING, sql, at) : at;
+    if (quoteAt === at) return this.#token('word', at, end);
+    return this.#quotedAt(quoteAt, sql[at] === 'E' || sql[at] === 'e');
   }
 
-  #plainAt(at: number): Token {
-    for (const [kind, pattern] of PLAIN) {
-      const end = endOf(pattern, this.#sql, at);
-      if (end > at) return this.#plain(kind, at, end);
-    }
-    return this.#plain('punctuation', at, at + 1);
+  #quotedAt(at: number, hasEscapes: boolean): Token {
+    const quote = this.#sql[at] as Quote;
+    const escapes = hasEscapes || (this.#isMysql && quote !== '`');
+    const end = closingQuote(this.#sql, at + 1, quote, escapes);
+    const token = this.#closedBy(KINDS_OF_QUOTES[quote], at + 1, end, quote);
+    this.dependsOnDialect ||= token.text.includes('\\');
+    return token;
+  }
+
+  /** A comment, or a string in dollar quotes. */
+  #enclosedAt(at: number): Token | undefined {
+    const sql = this.#sql;
+    const first = sql[at];
+    const tag = first === '$' && matchAt(DOLLAR_QUOTE, sql, at)?.[0];
+    this.dependsOnDialect ||= !!tag || first === '#';
+    if (tag && !this.#isMysql)
+      return this.#closedBy('string', at + tag.length, sql.indexOf(tag, at + tag.length), tag);
+    if (first === '#' ? this.#isMysql : first === '-' && sql[at + 1] === '-')
+      return this.#closedBy('comment', at + (first === '#' ? 1 : 2), sql.indexOf('\n', at), '\n');
+    if (first !== '/' || sql[at + 1] !== '*') return undefined;
+    const unnested = sql.indexOf('*/', at + 2);
+    const end = this.#isMysql ? unnested : endOfNestedComment(sql, at);
+    this.dependsOnDialect ||= end !== unnested;
+    return this.#closedBy('comment', at + 2, end, '*/');
+  }
+
+  #signAt(at: number): Token {
+    return (
+      this.#matching('placeholder', PLACEHOLDER, at) ??
+      this.#matching('operator', OPERATOR, at) ??
+      this.#matching('name', NAME_IN_BRACKETS, at) ??
+      this.#punctuationAt(at)
+    );
+  }
+
+  #punctuationAt(at: number): Token {
+    return this.#token('punctuation', at, at + 1);
+  }
+
+  #matching(kind: TokenKind, pattern: RegExp, at: number): Token | undefined {
+    const end = endOf(pattern, this.#sql, at);
+    return end > at ? this.#token(kind, at, end) : undefined;
   }
 
   #closedBy(kind: TokenKind, start: number, found: number, mark: string): Token {
-    const token = this.#plain(kind, start, found < 0 ? this.#sql.length : found);
+    const token = this.#token(kind, start, found < 0 ? this.#sql.length : found);
     this.#at += mark.length;
     return token;
   }
 
-  #plain(kind: TokenKind, start: number, end: number): Token {
+  #token(kind: TokenKind, start: number, end: number): Token {
     this.#at = end;
     return { kind, text: this.#sql.slice(start, end), start, end };
   }
@@ -119,7 +154,9 @@ export class Tokens implements Iterable<Token> {
 
 function classAt(sql: string, at: number): CharacterClass {
   const code = sql.charCodeAt(at);
-  return code < ASCII_CLASSES.length ? ASCII_CLASSES[code] : classOf(sql.charAt(at));
+  if (code < ASCII_CLASSES.length) return ASCII_CLASSES[code];
+  const char = sql.charAt(at);
+  return CLASSES.word.test(char) ? 'word' : CLASSES.space.test(char) ? 'space' : undefined;
 }
 
 function classOf(char: string): CharacterClass {
@@ -142,8 +179,7 @@ function closingQuote(sql: string, start: number, quote: string, escapes: boolea
   return -1;
 }
 
-function endOfComment(sql: string, start: number, dialect: Dialect): number {
-  if (dialect === 'mysql') return sql.indexOf('*/', start + 2);
+function endOfNestedComment(sql: string, start: number): number {
   let open = 0;
   for (let mark = matchAt(COMMENT_MARK, sql, start); mark; mark = COMMENT_MARK.exec(sql)) {
     open += mark[0] === '/*' ? 1 : -1;

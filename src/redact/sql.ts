@@ -1,13 +1,27 @@
 import { matchAt } from '../base/patterns.js';
-import { secretValuesIn } from './sql-secrets.js';
-import { type Dialect, type Token, Tokens } from './sql-tokens.js';
+import { REDACTED } from './mark.js';
+import { SecretValues } from './sql-secrets.js';
+import { type Dialect, type Token, type TokenKind, Tokens } from './sql-tokens.js';
 
+/** What a stretch of a query becomes. */
+type Edit = Omit<Token, 'kind'>;
+
+const DIALECTS: readonly Dialect[] = ['standard', 'mysql'];
+const HOLD_TEXT: ReadonlySet<TokenKind> = /* @__PURE__ */ new Set([
+  'string',
+  'quoted',
+  'number',
+  'comment',
+]);
 const FIRST_WORD =
   /^(select|insert|update|delete|with|merge|alter|create|replace|begin|start|call|explain|upsert|grant|do)$/i;
 /** In prose, `update` and `select` are mere words. A query shows by what follows its first. */
 const START_OF_A_QUERY =
-  /\b(?:(?:insert|replace|merge)\s(?:[a-z]{2,12}\s){0,2}into\s|delete\s+from\s|(update|from|select)\s)/gi;
-const REST_OF_UPDATE = /\s*\S{1,128}\s+(?:(?:as\s+)?\S{1,64}\s+)?set\s/iy;
+  /\b(?:(?:insert|replace|merge)\s(?:[a-z]{2,12}\s){0,2}into\s|delete\s+from\s|(update|with|from|select)\s)/gi;
+const RESTS = {
+  update: /\s*\S{1,128}\s+(?:(?:as\s+)?\S{1,64}\s+)?set\s/iy,
+  with: /\s*(?:recursive\s)?[\w"`]{1,64}\s{0,8}\([\s\S]{0,640}?\)\s{0,8}as\s/iy,
+};
 /** The word that must come within a few lines' length of `select` or `from`. */
 const NEXT_WORDS = { select: /\sfrom\s/gi, from: /\bwhere\s/gi };
 const MAX_GAP = 640;
@@ -33,34 +47,43 @@ export function startOfQuery(text: string): number {
     const between = text.slice(end, nextAt[word]);
     return !(word === 'from' ? between.replace(/^\s*\S+\s/, '') : between).includes('\n');
   };
-  for (const { 0: whole, 1: first, index } of text.matchAll(START_OF_A_QUERY)) {
-    const [word, end] = [first?.toLowerCase(), index + whole.length];
+  for (let found = matchAt(START_OF_A_QUERY, text, 0); found; found = START_OF_A_QUERY.exec(text)) {
+    const [word, end] = [found[1]?.toLowerCase(), START_OF_A_QUERY.lastIndex];
     if (
       !word ||
-      (word === 'update'
-        ? matchAt(REST_OF_UPDATE, text, end)
+      (word === 'update' || word === 'with'
+        ? matchAt(RESTS[word], text, end)
         : isFollowed(word as 'select' | 'from', end))
     )
-      return index;
+      return found.index;
   }
   return -1;
 }
 
-/** The ways in which a query can be read. Most read the same in all. */
-export function dialectsOf(sql: string): Dialect[] {
-  const mayDiffer = /[\\#]|\$\w{0,63}\$/.test(sql) || sql.indexOf('/*') !== sql.lastIndexOf('/*');
-  return mayDiffer ? ['standard', 'mysql'] : ['standard'];
-}
-
-/** Replaces the literals that meet a secret column. Where dialects disagree, all that any takes for one. */
-export function withoutSecretLiterals(sql: string, mark: string, from = 0): string {
-  const secrets = dialectsOf(sql).flatMap((dialect) => secretValuesIn(sql, dialect, from));
-  const literals = secrets.filter(({ kind }) => kind !== 'placeholder');
-  return replaced(
-    sql,
-    literals.sort((a, b) => a.start - b.start),
-    () => mark,
-  );
+/**
+ * Replaces the literals that meet a secret column. Where dialects disagree, all that any takes for one.
+ *
+ * @param redactText - Redacts what stands within the other literals and the comments.
+ */
+export function withoutSecretLiterals(
+  sql: string,
+  from = 0,
+  redactText?: (text: string) => string,
+): string {
+  const edits: Edit[] = [];
+  for (const dialect of DIALECTS) {
+    const [tokens, secrets] = [new Tokens(sql, dialect, from), new SecretValues(sql)];
+    for (let token = tokens.next(); token; token = tokens.next()) {
+      secrets.read(token);
+      const { kind, text, start, end } = token;
+      const safe = redactText && HOLD_TEXT.has(kind) ? redactText(text) : text;
+      if (safe !== text) edits.push({ start, end, text: safe });
+    }
+    for (const { kind, start, end } of secrets.finish())
+      if (kind !== 'placeholder') edits.push({ start, end, text: REDACTED });
+    if (!tokens.dependsOnDialect) break;
+  }
+  return edited(sql, edits);
 }
 
 /**
@@ -68,32 +91,40 @@ export function withoutSecretLiterals(sql: string, mark: string, from = 0): stri
  * each value, and one row for many.
  */
 export function withoutValues(text: string): string {
-  const tokens = [...new Tokens(text, text.includes('SQLITE_') ? 'standard' : 'mysql')];
-  const endsQuery = ({ kind, start }: Token): boolean =>
-    kind === 'punctuation' && /^ - [A-Z]/.test(text.slice(start - 1, start + 3));
-  const end = tokens.find(endsQuery)?.start ?? 0;
-  const query = text.slice(0, end);
+  const tokens = new Tokens(text, text.includes('SQLITE_') ? 'standard' : 'mysql');
+  let marked = '';
+  let copied = 0;
+  let token = tokens.next();
+  for (; token && !startsMessage(text, token); token = tokens.next()) {
+    if (token.kind !== 'string' && token.kind !== 'number') continue;
+    marked += `${text.slice(copied, token.start)}?`;
+    copied = token.end;
+  }
+  const query = text.slice(0, token?.start ?? 0);
   if (!/[`']/.test(query)) return text;
-  const values = tokens.filter(({ kind, start }) => start < end && /string|number/.test(kind));
-  const bare = replaced(query, values, () => '?')
+  const bare = (marked + query.slice(copied))
     .replace(/[Xx]?'\?'|(?<=[(,=] ?)(?:-\?|NULL\b|true\b|false\b)/g, '?')
     .replace(/(?<=\))(?:, \([?, ]+\))+|(?<=in \(\?)(?:, \?)+/g, '');
-  return bare + text.slice(end);
+  return bare + text.slice(query.length);
 }
 
-/** A text with the content of some tokens rewritten. They must be in order, and may overlap. */
-export function replaced(
-  sql: string,
-  tokens: Iterable<Token>,
-  rewrite: (token: Token) => string,
-): string {
+function startsMessage(text: string, { kind, text: sign, start }: Token): boolean {
+  return (
+    sign === '-' && kind === 'punctuation' && /^ - [A-Z]/.test(text.slice(start - 1, start + 3))
+  );
+}
+
+/** A text after these edits. Where two overlap and differ, either may hold what the other hides, so both go. */
+function edited(sql: string, edits: Edit[]): string {
+  edits.sort((a, b) => a.start - b.start);
   let result = '';
-  let copied = 0;
-  for (const token of tokens) {
-    const text = rewrite(token);
-    if (text === token.text) continue;
-    if (token.start >= copied) result += sql.slice(copied, token.start) + text;
-    copied = Math.max(copied, token.end);
+  let last: Edit = { start: 0, end: 0, text: '' };
+  for (const edit of edits) {
+    if (edit.start >= last.end) {
+      result += last.text + sql.slice(last.end, edit.start);
+      last = edit;
+    } else if (edit.text !== last.text || edit.end > last.end)
+      last = { start: last.start, end: Math.max(last.end, edit.end), text: REDACTED };
   }
-  return copied ? result + sql.slice(copied) : sql;
+  return edits.length > 0 ? result + last.text + sql.slice(last.end) : sql;
 }

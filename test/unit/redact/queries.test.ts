@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { logFields, redact } from 'otel-errors';
 import { beforeEach, expect, test } from 'vitest';
 import { start, useProcessor } from '../../support/processor.js';
+import { COLUMN, OTHER, statement, VALUE } from '../../support/random-sql.js';
 import { seeded } from '../../support/random-texts.js';
 
 let passed = [];
@@ -35,6 +36,17 @@ test.each([
   "update users set password = $tag$«a $$ b»$tag$, token = E'«a\\'b»' where id = 1",
   "select 1 from users where data->>'password' = '«x»' and json_extract(data, '$.token') = '«y»'",
   "select 1 from users where [password] = N'«x»'",
+  "select 1 from users where data['password'] = '«x»' and token = '«$.y»' and data['a'] = 'b'",
+  "update users set data = jsonb_set(data, '{password}', '«x»'), b = json_object('pin', «1234», 'a', 1)",
+  "select json_build_object('token', token, 'name', 'ann') from users where token is not null",
+  "insert into users (name, password) select 'ann' as name, '«x»' as password union all select 'bo', '«y»'",
+  "insert into users (offset, end, password) values (1, a and b, trim(both from '«x»'))",
+  "with v (id, password) as (values (1, '«x»')) select 'ann' from v",
+  "update users set a = 1 from (values («1», '«x»')) as v (id, password) where v.id = 2",
+  "select case password when '«x»' then 'a' end, case when token is null then 'b' when c = 'd' then 1 end",
+  "select @token := '«x»' from users where (select password from admins where id = 1) is '«y»'",
+  "create table users (password varchar(255) default '«x»', name text default 'ann')",
+  "SET PASSWORD FOR app = '«x»'",
   "alter role app with password '«x»' valid until 'infinity'",
   "create user app identified with caching_sha2_password by '«x»'",
   "update users set password = '«cut off in the mid»",
@@ -51,55 +63,76 @@ const SECRET = 'Zq7xW9kL';
 const pick = fc.constantFrom;
 const gap = pick(' ', ' ', '\n', " /* it's, (a */ ", ' -- "b\n');
 const text = fc.array(
-  pick('a', ' ', ',', ')', '(', ';', '--', '/*', '$$', '#', '"', "'", '\\', ' and '),
+  pick(
+    'a',
+    ' ',
+    ',',
+    ')',
+    '(',
+    ';',
+    '--',
+    '/*',
+    '$$',
+    '#',
+    '"',
+    "'",
+    '\\',
+    ' and ',
+    ' -u a:b',
+    '$.',
+  ),
   { maxLength: 5 },
 );
 const QUOTINGS = {
   standard: (value) => `'${value.replaceAll("'", "''")}'`,
   mysql: (value) => `'${value.replace(/['\\]/g, '\\$&')}'`,
 };
-const FORMS = [
-  ...['=', '<>', '!=', 'like', 'NOT LIKE'].map(
-    (op) => (a, x, b, y, _) => `select *${_}from t where ${b} = ${y} and ${a}${_}${op} ${x}`,
-  ),
-  (a, x, b, y, _) => `delete from t where ${a} in (${_}${x}, ${x}) or ${b} = ${y}`,
-  (a, x, b, y, _) => `UPDATE t SET ${b} = ${y},${_}${a} = upper(trim(${x})) WHERE id = 1`,
-  (a, x, b, y, _) =>
-    `insert into t (${b}, ${a})${_}values (${y}, ${x}), (concat(${y}, ${y}),${_}${x})`,
-  (a, x, b, y, _) => `replace into t (${a}, ${b}) values (${x},${_}${y})`,
-  (a, x, b, y, _) =>
-    `with c as (select 1 from t where (${x} = t.${a}))${_}select ${y} as ${b} from c`,
-];
 const query = fc.record({
   before: pick('', 'BEGIN; ', '/* app=shop */ ', '-- note\n'),
-  form: pick(...FORMS),
+  statement,
   quoting: pick(...Object.values(QUOTINGS)),
   mark: pick('', '"', '`'),
   parts: fc.tuple(text, text, text),
   gap,
 });
-function sqlOf({ before, form, quoting, mark, parts, gap }, column, value) {
+function sqlOf({ before, statement, quoting, mark, parts, gap }, column, value) {
   const [head, tail, other] = parts.map((pieces) => pieces.join(''));
-  return (
-    before +
-    form(
-      mark + column + mark,
-      quoting(head + value + tail),
-      `${mark}name${mark}`,
-      quoting(other),
-      gap,
-    )
-  );
+  const fillings = {
+    [COLUMN]: mark + column + mark,
+    [VALUE]: quoting(head + value + tail),
+    [OTHER]: quoting(other),
+    ', ': `,${gap}`,
+    ' (': `${gap}(`,
+  };
+  return before + statement.replace(/[©®¤]|, |(?<=^.{24,}) \(/g, (found) => fillings[found]);
 }
+const secretColumn = pick('password', 'api_key', 'resetToken');
 
 test('a planted secret never survives, in an attribute, a message or a stack', () => {
   fc.assert(
-    fc.property(query, pick('password', 'api_key', 'resetToken'), (plan, column) => {
+    fc.property(query, secretColumn, (plan, column) => {
       const sql = sqlOf(plan, column, SECRET);
       const error = new Error(`query failed: ${sql} - timeout`);
-      expect(inSpan(sql) + redact(error.stack) + JSON.stringify(logFields(error))).not.toContain(
-        SECRET,
-      );
+      expect(inSpan(sql)).not.toContain(SECRET);
+      expect(redact(error.stack) + JSON.stringify(logFields(error))).not.toContain(SECRET);
+    }),
+    seeded(2000),
+  );
+});
+
+test.each([
+  "failed: insert into jobs (command, password) values ('curl -u ann:«x»', '«y»')",
+  "no user has the password '«a\\'b»' here",
+])('the message %s', (example) => {
+  expect(redact(example.replace(/«([^»]*)»/g, `$1${SECRET}`))).not.toContain(SECRET);
+});
+
+test('all that stands beside a secret keeps its bytes', () => {
+  const plain = { before: '', quoting: QUOTINGS.standard, parts: [[], [], ['ann']] };
+  fc.assert(
+    fc.property(query, secretColumn, (plan, column) => {
+      const holding = (value) => sqlOf({ ...plan, ...plain }, column, value);
+      expect(inSpan(holding(SECRET))).toBe(holding('[REDACTED]'));
     }),
     seeded(2000),
   );
@@ -109,6 +142,7 @@ test('a query with no secret comes back unchanged', () => {
   fc.assert(
     fc.property(query, pick('email', 'token_count', 'author'), (plan, column) => {
       const sql = sqlOf(plan, column, 'ann');
+      fc.pre(!sql.includes(' -u '));
       expect(inSpan(sql)).toBe(sql);
     }),
     seeded(2000),

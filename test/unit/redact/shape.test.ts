@@ -29,6 +29,8 @@ test.each([
   ['{ "credentials": {"user": "a}"}, "key": [1] }', `{ "credentials": "${R}", "key": [1] }`],
   ['{"privateKey":[97,98],"n":4242424242424242}', `{"privateKey":"${R}","n":"${R}"}`],
   ['{"pass\\u0077ord":"x"}', `{"pass\\u0077ord":"${R}"}`],
+  ['{"auth":{"a":"x","a":null},"n":1}', `{"auth":"${R}","n":1}`],
+  ['{"tokens":{"Bearer abc123":9}}', `{"tokens":{"Bearer ${R}":9}}`],
   ['{"note":"dup key: a","b":1.0}', `{"note":"dup key: ${R}","b":1.0}`],
 ])('the JSON %s', (json, expected = json) => {
   expect(redact(json)).toBe(expected);

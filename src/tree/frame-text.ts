@@ -23,6 +23,8 @@ const FRAME_FORMATS = [
   /^\s*at (?:async )?()(.+?):(\d+):(\d+)$/,
   /^([^@]*)@(.+?):(\d+):(\d+)$/,
 ];
+/** How the line of a frame begins, within a text that may hold a stack. */
+export const START_OF_A_FRAME = /\n[ \t]{1,16}at /;
 /** A longer line is no frame. */
 export const MAX_FRAME_LENGTH = 1024;
 /** A bundler's hash in a file's name, as in `main-HYE2EN3J`, or in place of one. */

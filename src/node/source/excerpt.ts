@@ -2,6 +2,7 @@ import { printable } from '../../describe/terminal.js';
 import { redactByLook } from '../../redact/redact.js';
 import { cut } from '../../redact/text.js';
 import { redactCode } from './code-secrets.js';
+import { offsetOfLine } from './lines.js';
 
 const WIDTH = 160;
 /** A longer line is a minifier's work, which nobody can read. */
@@ -12,9 +13,7 @@ export function excerptOf(source: string, line: number, around: number): string 
   const lines = source.split('\n');
   if (!lines[line]?.trim() || (lines[line] as string).length > MAX_LINE) return undefined;
   const [first, end] = [Math.max(0, line - around), Math.min(lines.length, line + around + 1)];
-  const offsetOf = (count: number): number =>
-    lines.slice(0, count).reduce((sum, { length }) => sum + length + 1, 0);
-  const shown = redactCode(source, offsetOf(first), offsetOf(end) - 1)
+  const shown = redactCode(source, offsetOfLine(lines, first), offsetOfLine(lines, end) - 1)
     .split('\n')
     // In case a quote has been misread, a secret that is known by its look goes wherever it stands.
     .map((text) => redactByLook(text.slice(0, MAX_LINE)).replaceAll('\t', '  ').trimEnd());

@@ -9,6 +9,7 @@ import { frameReading } from '../../tree/frames.js';
 import { essenceOf, excerptOf } from './excerpt.js';
 import { CodeFiles } from './files.js';
 import { declarationOf, functionAround } from './function-name.js';
+import { offsetOfLine } from './lines.js';
 import type { SourceMap } from './source-map.js';
 
 /** A frame as it stands in the source. */
@@ -105,8 +106,7 @@ function declaredName(
   map: SourceMap,
 ): string | undefined {
   const name = given?.split('.').at(-1);
-  const lines = code.split('\n', line);
-  const offset = lines.slice(0, -1).reduce((sum, { length }) => sum + length + 1, column - 1);
+  const offset = offsetOfLine(code.split('\n', line), line - 1) + column - 1;
   const at = name ? declarationOf(name, code, offset) : undefined;
   if (at === undefined) return undefined;
   const before = code.slice(0, at).split('\n');

@@ -3,13 +3,13 @@
 import { EventEmitter } from 'node:events';
 import { stripVTControlCharacters, types } from 'node:util';
 import { isError, isObject, readText } from '../../base/values.js';
+import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 
 const MAX_DEPTH = 5;
 const MAX_OBJECTS = 1000;
 const MAX_ERRORS = 8;
 /** A longer text is cut before it is read. */
 const MAX_TEXT = 2 ** 16;
-const FRAME = /\n[ \t]{1,16}at /;
 const PLACEHOLDER = /%[sdifjoOc%]/g;
 /** What pino-http makes up where it has been given no error. */
 const MADE_UP = /^failed with status code \d{3}$/;
@@ -46,7 +46,7 @@ export function contentsOf(values: readonly unknown[]): Contents {
         .map((key) => storedIn(value, key));
     });
   }
-  const stack = texts.map(plainText).find((text) => FRAME.test(text));
+  const stack = texts.map(plainText).find((text) => START_OF_A_FRAME.test(text));
   // winston copies the cause of an error into the entry.
   const causes = new Set<unknown>();
   const real = [...errors].filter((error) => {
@@ -75,7 +75,7 @@ export function messageIn([first, ...rest]: readonly unknown[]): string {
 function wordOf(value: unknown): string {
   if (typeof value !== 'string') return isObject(value) || value === undefined ? '' : String(value);
   const text = plainText(value);
-  return FRAME.test(text) ? '' : text;
+  return START_OF_A_FRAME.test(text) ? '' : text;
 }
 
 function plainText(text: string): string {

@@ -3,9 +3,9 @@
 import { HEARSAY } from '../../base/between-copies.js';
 import { nameOf } from '../../base/values.js';
 import { clean } from '../../redact/text.js';
+import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 import { messageOf } from '../../tree/message.js';
 
-const FIRST_FRAME = /\n[ \t]{1,16}at /;
 /** The type of an error after some words, or any name at the start of a line. */
 const HEADER =
   /(?<![\w$.])((?:[A-Z][\w$]{0,62})?(?:Error|Exception))(?: \[\w{1,64}\])?(?:: |(?=\n))|^[ \t]{0,16}([A-Z][\w$]{0,62}): /m;
@@ -16,7 +16,7 @@ const QUOTED_START = 24;
 export function errorInText(
   text: string,
 ): { readonly error: Error; readonly before: string } | undefined {
-  const frames = text.search(FIRST_FRAME);
+  const frames = text.search(START_OF_A_FRAME);
   const header = frames < 0 ? null : HEADER.exec(text.slice(0, frames + 1));
   if (!header) return undefined;
   const name = (header[1] ?? header[2]) as string;

@@ -19,6 +19,7 @@ export function listOf(
   coverage: Coverage,
   command: Command,
   paint: Paint,
+  hasIgnored: boolean,
 ): string {
   const { traceCount, isWhole, doubts } = coverage;
   const window = command.since ? ` of the last ${command.since}` : '';
@@ -28,7 +29,7 @@ export function listOf(
   const [top] = faults;
   if (!top && doubts.length > 0)
     return `Not all traces${window} could be read. The ${traceCount.toLocaleString('en')} that were have no fault to list.`;
-  if (!top) return `No failures in ${read}.`;
+  if (!top) return `No failures in ${read}${hasIgnored ? ', apart from those ignored' : ''}.`;
   const total = faults.reduce((sum, { count }) => sum + count, 0);
   const entries = faults.map((fault) =>
     [...entryOf(fault, 1, paint), ...rows('latest', [traceAt(command, fault.traceId)], paint)].join(

@@ -101,7 +101,7 @@ async function showFaults({ command, paint, window, isKnown, read }: Run): Promi
     const ignored = ignoredLine(
       all.filter(({ fingerprint }) => isKnown(fingerprint)).map(({ count }) => count),
     );
-    const text = json ? jsonOf(listed) : listOf(listed, coverage, command, paint);
+    const text = json ? jsonOf(listed) : listOf(listed, coverage, command, paint, !!ignored);
     return withClosingLine({ text, notes, exitCode: 0 }, ignored, command);
   }
 

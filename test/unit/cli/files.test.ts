@@ -204,6 +204,11 @@ describe.concurrent('an entry', () => {
       /^20 failures of 1 fault[\s\S]*\nIgnored: 76 failures of 1 known fault\.\n$/,
     );
     expect(
+      (await runCommand('faults', '--from', file, '--ignore', fileOf('aa11\nbb2'))).stdout,
+    ).toMatch(
+      /^No failures in \d+ traces, apart from those ignored\.\n\nIgnored: 96 failures of 2 known/,
+    );
+    expect(
       await runCommand('faults', '--from', file, '--ignore', fileOf('aa\nthe cache\n')),
     ).toMatchObject({
       code: 1,

@@ -14,6 +14,9 @@ const SET_UPS = {
   'stock again': {},
   'with the flag': { flag },
   'with the flag of 0.3': { flag: `${released('0.3', 'cjs')}/node/index.js` },
+  ...(outcome === 'failing' && {
+    'with the flag, doing only what 0.3 did': { flag, options: { capture: [], sourceLines: 0 } },
+  }),
   ...(outcome !== 'five-lines' && { "with Sentry's errors": { sentry: true } }),
   ...(['healthy', 'failing'].includes(outcome) && {
     'stock, sampled at 1%': { ratio: 0.01 },

@@ -59,6 +59,7 @@ const SHAPES = {
   Chinese: { unit: () => '请总结这些订单，并在早上发货。' },
   Arabic: { unit: () => 'تم إرسال الطلب إلى المستودع ' },
   'Cyrillic and emoji': { unit: () => 'Заказ отправлен на склад 📦 ' },
+  'signs alone': { unit: () => 'a=' },
   'the fragments alone': { unit: () => `${FRAGMENTS} ` },
 };
 

@@ -8,13 +8,14 @@ import { type Pair, secretIn } from './secret-values.js';
 
 /** Settings may be lined up in columns, so a gap may be wide. */
 const SEPARATOR = /(:?=(?<!==)>?|:|%3[AD])([ \t]{0,64})/g;
-/** Looks back from a separator: the key with the word before it, and a closing quote. */
+/**
+ * Looks back from a separator: the word before the key, the key, and a closing quote. In a URL that is
+ * itself a parameter, a key begins after an encoded sign, as in `%2Fa%3Ftoken`.
+ */
 const KEY_BEFORE =
-  /(?<=(?:([A-Za-z]{2,12}) )?([\w.%[\]-]{1,128})(?: provided)?(?:(\\{0,255}["'`])(?:\s|\\{1,128}[nrt]){0,64}|[ \t]{0,64}))/y;
+  /(?<=(?:([A-Za-z]{2,12}) )?((?:[\w.%[\]-](?<!%3[ADFf]|%26)){1,128})(?: provided)?(?:(\\{0,255}["'`])(?:\s|\\{1,128}[nrt]){0,64}|[ \t]{0,64}))/y;
 /** In JSON a value may stand on a line of its own. Within a string, that line break is an escape. */
 const GAP_IN_JSON = /(?:\s|\\{1,128}[nrt])*(?=\\{0,255}"|[[{\d-])/y;
-/** As in `user%5Bpassword%5D`, and in a URL that is itself a parameter: `%2Fa%3Ftoken`. */
-const ESCAPES_IN_A_KEY = /^.{0,128}%(3F|26)|%[\dA-F]{2}/gi;
 const FLAG_OR_ELEMENT =
   /(--(?<!\S--)[\w-]{1,64} )(?!-)(?:"[^"]*"?|'[^']*'?|\S+)|(<[\w:.-]{1,64}(?: [^<>]{0,200})?>)(?:<!\[CDATA\[)?[^<]+(?=<\/|@$)/g;
 /** Names that are secret only in a URL's query. */
@@ -75,7 +76,8 @@ function secretPairAt(text: string, found: RegExpExecArray): Pair | undefined {
 }
 
 function namesASecret(written: string, wordBefore: string | undefined): boolean {
-  const key = written.includes('%') ? written.replace(ESCAPES_IN_A_KEY, '_') : written;
+  // As in `user%5Bpassword%5D`.
+  const key = written.includes('%') ? written.replace(/%[\dA-F]{2}/gi, '_') : written;
   if (isSecretKey(key)) return true;
   // `API key` is one name, but in `token refresh: ` the secret's name is only the first word.
   return !!wordBefore && !isSecretKey(wordBefore) && isSecretKey(`${wordBefore} ${key}`);

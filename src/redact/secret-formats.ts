@@ -197,6 +197,8 @@ function isPasswordFlag(flagAndValue: string, before: string): boolean {
     : flagAndValue.startsWith(' -p ')
       ? /\b(?:sshpass|docker login|mongosh)(?: |$)/
       : /\bmysql\w{0,5}(?: |$)/;
-  const line = before.slice(before.lastIndexOf('\n') + 1);
-  return command.test(line) && command.test(line.split(' ').slice(-10).join(' '));
+  let start = before.length;
+  for (let words = 0; words < 10 && start > 0; words++) start = before.lastIndexOf(' ', start - 1);
+  const lastWords = before.slice(Math.max(0, start));
+  return command.test(lastWords.slice(lastWords.lastIndexOf('\n') + 1));
 }

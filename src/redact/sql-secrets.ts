@@ -20,6 +20,8 @@ const ACCESSOR = /^(#?->>?|#>>?)$/;
 const JSON_PATH = /^\$[.[]/;
 /** Prose that follows a query has `is` too, so it compares only before one of these or a value. */
 const AFTER_IS = /^(not|null|true|false|distinct|)$/;
+/** Brackets within as many others are only counted, so that a text of nothing else costs no more than a query. */
+const MAX_DEPTH = 256;
 const BEFORE_A_TABLE = /^(from|join|using|union|all)$/;
 
 /** Finds the literals and placeholders of a query that stand for secrets, as it is given its tokens. */
@@ -27,6 +29,8 @@ export class SecretValues {
   readonly #sql: string;
   readonly #secrets: Token[] = [];
   #group = new Group([], this.#secrets);
+  /** How many brackets are open. */
+  #depth = 0;
   #previous: Token | undefined;
   /** The previous token in lower case, if it is a word. */
   #word = '';
@@ -76,7 +80,7 @@ export class SecretValues {
     } else if (word === 'distinct' && group.term.compares) group.term.awaits = 'from';
     else if (word === 'value' && this.#follows(')') && group.clause !== 'select')
       group.nextClause('values');
-    else if (word === 'case') this.#group = group.open('case');
+    else if (word === 'case') this.#open('case');
     else if (word === 'end' && group.purpose === 'case') this.#close();
     else if (word === 'as')
       group.term.aliasesText =
@@ -87,7 +91,7 @@ export class SecretValues {
   }
 
   #readPunctuation(text: string): void {
-    if (text === '(' || text === '[') this.#open(text);
+    if (text === '(' || text === '[') this.#open(text === '(' ? this.#purposeOfBracket() : 'list');
     else if (text === ')' || text === ']') this.#close();
     else if (text === ';') this.#endStatement();
     else if (text === ',') {
@@ -146,12 +150,10 @@ export class SecretValues {
     return callee.includes('json') && JSON_PATH.test(text);
   }
 
-  #open(bracket: string): void {
-    const purpose = bracket === '(' ? this.#purposeOfBracket() : 'list';
-    this.#group = this.#group.open(
-      purpose,
-      this.#previous?.kind === 'word' ? this.#previous.text.toLowerCase() : '',
-    );
+  #open(purpose: Purpose): void {
+    if (++this.#depth > MAX_DEPTH) return;
+    const isNamed = purpose !== 'case' && this.#previous?.kind === 'word';
+    this.#group = this.#group.open(purpose, isNamed ? this.#previous?.text.toLowerCase() : '');
   }
 
   #purposeOfBracket(): Purpose {
@@ -165,11 +167,12 @@ export class SecretValues {
   }
 
   #close(): void {
-    if (this.#group.outer) this.#group = this.#group.close() as Group;
+    if (this.#depth > 0 && this.#depth-- <= MAX_DEPTH) this.#group = this.#group.close() as Group;
   }
 
   #endStatement(): void {
     for (let open: Group | undefined = this.#group; open; ) open = open.close();
     this.#group = new Group([], this.#secrets);
+    this.#depth = 0;
   }
 }

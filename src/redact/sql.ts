@@ -63,7 +63,8 @@ export function startOfQuery(text: string): number {
 /**
  * Replaces the literals that meet a secret column. Where dialects disagree, all that any takes for one.
  *
- * @param redactText - Redacts what stands within the other literals and the comments.
+ * @param redactText - For a text that is all query: redacts what stands within the other literals and the
+ * comments. Without it the text may go on in prose, where a number within a word is left to other rules.
  */
 export function withoutSecretLiterals(
   sql: string,
@@ -79,11 +80,21 @@ export function withoutSecretLiterals(
       const safe = redactText && HOLD_TEXT.has(kind) ? redactText(text) : text;
       if (safe !== text) edits.push({ start, end, text: safe });
     }
-    for (const { kind, start, end } of secrets.finish())
-      if (kind !== 'placeholder') edits.push({ start, end, text: REDACTED });
+    for (const { kind, start, end } of secrets.finish()) {
+      const isLeft = !redactText && kind === 'number' && isWithinWord(sql, start, end);
+      if (kind !== 'placeholder' && !isLeft) edits.push({ start, end, text: REDACTED });
+    }
     if (!tokens.dependsOnDialect) break;
   }
   return edited(sql, edits);
+}
+
+/** As in `xoxb-12-ab` or `/catch/12/ab`, of which the rest would no longer look like a secret. */
+function isWithinWord(text: string, start: number, end: number): boolean {
+  return (
+    /\w[-+/:.]$/.test(text.slice(Math.max(0, start - 2), start)) ||
+    /^[-+/:@]\w/.test(text.slice(end, end + 2))
+  );
 }
 
 /**

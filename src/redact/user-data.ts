@@ -23,7 +23,7 @@ export const USER_DATA: readonly TextRule[] = [
     clues: ['invalid input', 'array literal', 'out of range', 'Duplicate entry', 'Incorrect '],
     // A value may have quotes and line breaks of its own. It has one line only if a quote ends that line.
     pattern:
-      /((?:invalid input \w+ for [\w ]{1,64}|array literal|out of range): "|Duplicate entry '|Incorrect \w+ value: ')(?:.{0,1024}(?=' for |"(?!.))|[\s\S]{0,1024}(?=' for |")|.+)/,
+      /((?:invalid input \w+ for [\w ]{1,64}|array literal|out of range): "|Duplicate entry '|Incorrect \w+ value: ')(?:.{0,1024}(?=' for |"(?!.))|(?:(?!\n +at )[\s\S]){0,1024}(?=' for |")|[\s\S]{0,1024}(?=' for |")|.+)/,
   },
   { name: 'Duplicate key', clues: ['dup key: '], pattern: /(dup key: ).+/ },
   {

@@ -22,6 +22,13 @@ const jobs = {
       span.end();
     },
   ],
+  'a million open brackets in a query': [
+    1,
+    () =>
+      tracer
+        .startSpan('query', { attributes: { 'db.query.text': `select token ${'('.repeat(1e6)}` } })
+        .end(),
+  ],
   'spans that never end': [
     10_000,
     (id) => tracer.startSpan('lost', { attributes: { body: bodyOf(id, 20_000) } }),

@@ -53,7 +53,7 @@ test.each([
   },
 );
 
-test.each(['slices of large bodies', 'spans that never end'])(
+test.each(['slices of large bodies', 'spans that never end', 'a million open brackets in a query'])(
   '%s do not fill a small heap',
   async (job) => {
     const flags = ['--max-old-space-size=64'];

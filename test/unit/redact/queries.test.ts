@@ -122,6 +122,7 @@ test('a planted secret never survives, in an attribute, a message or a stack', (
 
 test.each([
   "failed: insert into jobs (command, password) values ('curl -u ann:«x»', '«y»')",
+  'delete from t where token = xoxb-12-«a» and api_key = 12-«b»',
   "no user has the password '«a\\'b»' here",
 ])('the message %s', (example) => {
   expect(redact(example.replace(/«([^»]*)»/g, `$1${SECRET}`))).not.toContain(SECRET);

@@ -140,6 +140,7 @@ export const TEXT_EXAMPLES = {
       'invalid input syntax for type integer: "«a "b" c»"',
       'invalid input syntax for type integer: "«{\n  "a": "b"\n}»"\n    at c',
       'invalid input syntax for type json: "«{"a": 1,\n"b": 2»"\n    at c',
+      'invalid input syntax for type uuid: "«a»" (22P02)\n    at c\n  file: "uuid.c"',
       "Duplicate entry '«it's»' for key 'users.email'",
       "Duplicate entry '«a\nb»' for key 'users.address'",
     ],

@@ -113,7 +113,8 @@ export const TEXT_RULES: readonly TextRule[] = [
   },
   {
     name: 'Token in a URL',
-    clues: ['@', ':['],
+    // The bracket is that of the mark, which an earlier rule has put for a password or a private key.
+    clues: ['@', ':[', ':-----BEGIN'],
     pattern: /(:\/\/)(?:[\w-]{20,}(?=@)|\w{32,}(?=:\[))/,
   },
   {

@@ -17,7 +17,11 @@ test('the cheap test never passes over a secret', () => {
     fc.property(fc.oneof(anyText, anyText, document), (text) => {
       expect(redact(text)).toBe(redactByRules(text, ALL_RULES));
     }),
-    seeded(10_000),
+    {
+      ...seeded(10_000),
+      // One rule's mark makes the match of another.
+      examples: [[`https://${'f6'.repeat(20)}:-----BEGIN RSA PRIVATE KEY-----`]],
+    },
   );
 });
 

@@ -34,8 +34,13 @@ const server = createServer((request, response) =>
 );
 await once(server.listen(0, '127.0.0.1').unref(), 'listening');
 
+const closed = createServer().listen(0, '127.0.0.1');
+await once(closed, 'listening');
+const closedPort = closed.address().port;
+closed.close();
+
 async function millisOf([collector, program], ...flags) {
-  const port = collector === 'down' ? 1 : server.address().port;
+  const port = collector === 'down' ? closedPort : server.address().port;
   const env = {
     ...process.env,
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${port}/${collector}`,

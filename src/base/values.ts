@@ -21,6 +21,12 @@ export function readText(target: unknown, key: string): string | undefined {
   return typeof value === 'string' && value ? value : undefined;
 }
 
+/** The list under a key, or an empty one. */
+export function readList(target: unknown, key: PropertyKey): unknown[] {
+  const list = read(target, key);
+  return Array.isArray(list) ? list : [];
+}
+
 // Each record reads the fields below of each error. Through `read`, which serves all keys, the engine
 // cannot remember where a field is.
 

@@ -11,13 +11,14 @@ const MAX_BYTES = 2 ** 24;
 export async function knownFaultsIn(
   path: string | undefined,
 ): Promise<(fingerprint: string) => boolean> {
-  let bytes = Buffer.alloc(0);
+  const chunks: Buffer[] = [];
+  let size = 0;
   for await (const chunk of path ? textChunksOf(path) : []) {
-    bytes = Buffer.concat([bytes, chunk]);
-    if (bytes.length > MAX_BYTES)
-      throw new Error(`${path} is too large for a list of fingerprints`);
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size > MAX_BYTES) throw new Error(`${path} is too large for a list of fingerprints`);
   }
-  const starts = bytes
+  const starts = Buffer.concat(chunks)
     .toString()
     .split(/\r\n|[\r\n]/)
     .flatMap((line, at) => {

@@ -20,7 +20,7 @@ export type Relation =
 
 const NEW: Relation = { is: 'new' };
 /** Outside any span, only nearness in time ties two records of an unwrapped error to one failure. */
-const SAME_FAILURE_MS = 1000;
+export const SAME_FAILURE_MS = 1000;
 
 /** What a record of `error` at `place` is. The first row that fits decides. */
 export function relationOf(error: Visit, place: Context | undefined): Relation {

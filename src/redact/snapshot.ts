@@ -9,9 +9,8 @@ import {
   typeNameOf,
 } from '../base/values.js';
 import { REDACTED } from './mark.js';
-import { redactSecrets } from './redact.js';
 import { isIdUnder, isSecretKey, isSecretUnder } from './secret-keys.js';
-import { clean, cleanName, cut, scrubbed } from './text.js';
+import { clean, cleanName, cut, redactText, scrubbed } from './text.js';
 
 /** Plain JSON data. */
 export type Json = string | number | boolean | null | Json[] | JsonObject;
@@ -92,7 +91,7 @@ export function snapshotEntries(
  * `scrub`. Nothing is cut. This runs in `catch` blocks, so any other value gives a short preview.
  */
 export function redact(text: string): string {
-  return typeof text === 'string' ? scrubbed(redactSecrets(text)) : preview(text);
+  return typeof text === 'string' ? redactText(text) : preview(text);
 }
 
 /** Any value as short, redacted text. */

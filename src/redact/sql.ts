@@ -103,6 +103,7 @@ function isWithinWord(text: string, start: number, end: number): boolean {
  */
 export function withoutValues(text: string): string {
   const tokens = new Tokens(text, text.includes('SQLITE_') ? 'standard' : 'mysql');
+  // A list of edits for `edited` would make a large insert cost more than its length.
   let marked = '';
   let copied = 0;
   let token = tokens.next();

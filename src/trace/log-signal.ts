@@ -6,6 +6,7 @@ import { type ExceptionLogger, settings } from '../base/settings.js';
 import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
 import type { FieldValue } from '../describe/properties.js';
+import type { Call } from '../failure/call.js';
 import { guarded, isNews, warn } from '../guard/diagnostics.js';
 import { SCOPE_NAME } from './spans.js';
 
@@ -90,4 +91,10 @@ function workingLogger(): ExceptionLogger | undefined {
     eventName: 'exception',
   });
   return enabled === false ? undefined : logger;
+}
+
+/** The gravity of a failure that has these records. */
+export function gravityOf(calls: readonly Call[], isHandled: boolean): Gravity {
+  if (calls.some(({ presumed }) => presumed === 'fatal crash')) return 'fatal';
+  return isHandled ? 'handled' : 'unhandled';
 }

@@ -42,6 +42,11 @@ export class Reading implements NewRecord {
     this.matches = matchFailures(this.tree[0], failures, call);
   }
 
+  /** Where it is no failure: whether its span is to say why it ended so. */
+  get hasReason(): boolean {
+    return this.outcome === 'cancelled' || this.decidedBy === 'rule';
+  }
+
   /** Reads all of the error, which a known failure seldom needs. */
   whole(): WholeError {
     if (!this.#whole) {

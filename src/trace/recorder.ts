@@ -30,7 +30,7 @@ import { visitOf, walk } from '../tree/walk.js';
 import { captureCallSite, lacksFrames } from './call-site.js';
 import { classify } from './classify.js';
 import { type Destination, writeEvent } from './event.js';
-import { type LogSignal, logSignal } from './log-signal.js';
+import { gravityOf, type LogSignal, logSignal } from './log-signal.js';
 import { Reading } from './reading.js';
 import { fittedTo } from './span-limits.js';
 import { endSpan, isRecording, SUPPRESSED, startSpan } from './spans.js';
@@ -144,11 +144,11 @@ function recordFailure(reading: Reading, request: RecordRequest, to: Destination
 function writeNewFailure(reading: Reading, failure: Failure, to: Destination): GrowingMessage {
   const { context: here, span } = to;
   const { tree, layers } = reading.whole();
-  const { handled, event, time, presumed } = reading.call;
+  const { handled, event, time } = reading.call;
   const description = describe(tree, layers, here);
   const origin = originOf(layers);
   if (span && !handled) markFailed(span, description.message, description.errorType);
-  const gravity = presumed === 'fatal crash' ? 'fatal' : handled ? 'handled' : 'unhandled';
+  const gravity = gravityOf([reading.call], handled);
   const isLogged = writeEvent(
     description,
     { origin, time: origin?.time ?? time, emit: event, gravity },
@@ -193,8 +193,7 @@ function shownHere({ matches }: Reading, here: Context): readonly FailureLayer[]
 function recordNonFailure(reading: Reading, request: RecordRequest, span: Span | undefined): void {
   const { outcome, call } = reading;
   const here = ownContextOf(reading);
-  const hasReason = outcome === 'cancelled' || reading.decidedBy === 'rule';
-  if (span) writeOutcome(span, outcome, hasReason ? reading.whole() : undefined);
+  if (span) writeOutcome(span, outcome, reading.hasReason ? reading.whole() : undefined);
   if (here) {
     takeRecord(reading, watchedAt(here));
     tellOlderProcessor(reading, here);

@@ -37,8 +37,7 @@ export function takeRecord(
 ): void {
   const { call, matches, outcome, tree } = reading;
   if (outcome !== 'failure') {
-    const hasReason = outcome === 'cancelled' || reading.decidedBy === 'rule';
-    watched?.takeNonFailure({ outcome, error: tree[0].value, call, hasReason });
+    watched?.takeNonFailure({ outcome, error: tree[0].value, call, hasReason: reading.hasReason });
     return;
   }
   const repeats = call.by === 'us' ? undefined : repeatedIn(matches, call);

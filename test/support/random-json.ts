@@ -4,7 +4,7 @@ import fc from 'fast-check';
 const pick = fc.constantFrom;
 const space = pick('', '', '', ' ', ' ', '\n', '\n      ', '\t', '\r\n');
 /** Characters that mean something to a reader of JSON, or that it must escape. */
-export const awkwardText = fc
+const awkwardText = fc
   .array(pick(...'"\\/\'`{}[],: \n\tab7é🙂'), { maxLength: 4 })
   .map((characters) => characters.join(''));
 

@@ -1,11 +1,11 @@
 import querystring from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isObject, quietly, read } from '../../base/values.js';
+import { isObject, quietly, read, readList } from '../../base/values.js';
 import { messageOf } from '../../tree/message.js';
 import { rootCauseAt, walk } from '../../tree/walk.js';
 import type { Command } from '../command.js';
 import { spansInJaegerJson } from './jaeger-json.js';
-import { type FoundSpan, listAt, spansIn } from './otlp.js';
+import { type FoundSpan, spansIn } from './otlp.js';
 import type { Stretch } from './source.js';
 
 const TIMEOUT_SECONDS = { services: 10, traces: 30 };
@@ -82,7 +82,7 @@ export async function findSpansByTags(
   });
   const { status, text } = await fetchText(command, `traces?${query}`, TIMEOUT_SECONDS.traces);
   const answer: unknown = quietly(() => JSON.parse(text));
-  const refusal = read(listAt(answer, 'errors')[0], 'msg');
+  const refusal = read(readList(answer, 'errors')[0], 'msg');
   if (status >= 500)
     throw new JaegerRefusal(`Jaeger at ${command.links} answered: ${refusal ?? status}`);
   const traces = read(answer, 'data');

@@ -1,16 +1,16 @@
 // Reads spans from the JSON of Jaeger's UI, which its older API and its download button give.
 
 import { ATTR_SERVICE_NAME } from '../../base/attribute-names.js';
-import { read, readText } from '../../base/values.js';
+import { read, readList, readText } from '../../base/values.js';
 import { isTime } from '../../error/clock.js';
-import { type FoundAttributes, type FoundSpan, type FoundValue, listAt } from './otlp.js';
+import type { FoundAttributes, FoundSpan, FoundValue } from './otlp.js';
 
 /** The spans of a list of traces. What is missing or of the wrong type reads as empty. */
 export function spansInJaegerJson(traces: readonly unknown[]): FoundSpan[] {
   return traces.flatMap((trace) => {
     const processes = Object.entries(Object(read(trace, 'processes')));
     const resources = new Map(processes.map(([id, process]) => [id, resourceOf(process)]));
-    return listAt(trace, 'spans').map((span) =>
+    return readList(trace, 'spans').map((span) =>
       spanOf(
         span,
         resources.get(`${read(span, 'processID')}`) ?? resourceOf(read(span, 'process')),
@@ -36,11 +36,11 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
     'otel.status_description',
   ].map((key) => take(attributes, key));
   const traceId = idAt(span, 'traceID', 32);
-  const parent = listAt(span, 'references').find(
+  const parent = readList(span, 'references').find(
     (reference) =>
       read(reference, 'refType') === 'CHILD_OF' && idAt(reference, 'traceID', 32) === traceId,
   );
-  const events = listAt(span, 'logs').map((log) => ({
+  const events = readList(span, 'logs').map((log) => ({
     time: millisAt(log, 'timestamp'),
     attributes: tagsAt(log, 'fields'),
   }));
@@ -62,7 +62,7 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
 
 function tagsAt(owner: unknown, key: string): Map<string, FoundValue> {
   const tags = new Map<string, FoundValue>();
-  for (const tag of listAt(owner, key)) {
+  for (const tag of readList(owner, key)) {
     const value = read(tag, 'value');
     if (/^(string|number|boolean)$/.test(typeof value))
       tags.set(`${read(tag, 'key')}`, value as FoundValue);

@@ -1,6 +1,6 @@
 // Reads spans from OTLP's JSON. What is missing or of the wrong type reads as empty.
 import { ATTR_SERVICE_NAME } from '../../base/attribute-names.js';
-import { read, readText } from '../../base/values.js';
+import { read, readList, readText } from '../../base/values.js';
 import { isTime } from '../../error/clock.js';
 
 /** The value of an attribute. A list is its items as one text. */
@@ -41,14 +41,16 @@ const RED: readonly unknown[] = [2, '2', 'STATUS_CODE_ERROR'];
 /** The spans of a `TracesData` message. */
 export function spansIn(traces: object): FoundSpan[] {
   // Tempo's API has the second name.
-  return [...listAt(traces, 'resourceSpans'), ...listAt(traces, 'batches')].flatMap((batch) => {
+  return [...readList(traces, 'resourceSpans'), ...readList(traces, 'batches')].flatMap((batch) => {
     const resource = attributesAt(read(batch, 'resource'));
     // Jaeger 1.35 to 1.49 has the second name.
     const scopes = [
-      ...listAt(batch, 'scopeSpans'),
-      ...listAt(batch, 'instrumentationLibrarySpans'),
+      ...readList(batch, 'scopeSpans'),
+      ...readList(batch, 'instrumentationLibrarySpans'),
     ];
-    return scopes.flatMap((scope) => listAt(scope, 'spans')).map((span) => spanOf(span, resource));
+    return scopes
+      .flatMap((scope) => readList(scope, 'spans'))
+      .map((span) => spanOf(span, resource));
   });
 }
 
@@ -60,7 +62,7 @@ export function textAt(attributes: FoundAttributes, key: string): string | undef
 function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
   const start = millisAt(span, 'startTimeUnixNano');
   const status = read(span, 'status');
-  const exceptions = listAt(span, 'events')
+  const exceptions = readList(span, 'events')
     .filter((event) => read(event, 'name') === 'exception')
     .map((event) => ({
       time: millisAt(event, 'timeUnixNano'),
@@ -88,15 +90,9 @@ function idAt(span: unknown, key: string): string {
   return id.endsWith('=') ? Buffer.from(id, 'base64').toString('hex') : id.toLowerCase();
 }
 
-/** The list under a key, or an empty one. */
-export function listAt(owner: unknown, key: string): unknown[] {
-  const list = read(owner, key);
-  return Array.isArray(list) ? list : [];
-}
-
 function attributesAt(owner: unknown): FoundAttributes {
   const attributes = new Map<string, FoundValue>();
-  for (const attribute of listAt(owner, 'attributes')) {
+  for (const attribute of readList(owner, 'attributes')) {
     const value = plainValue(read(attribute, 'value'));
     if (value !== undefined) attributes.set(`${read(attribute, 'key')}`, value);
   }
@@ -110,7 +106,7 @@ function plainValue(value: unknown): FoundValue | undefined {
   >;
   if (typeof stringValue === 'string') return stringValue;
   if (typeof boolValue === 'boolean') return boolValue;
-  if (arrayValue) return listAt(arrayValue, 'values').map(plainValue).join(' ');
+  if (arrayValue) return readList(arrayValue, 'values').map(plainValue).join(' ');
   const number = Number(intValue ?? doubleValue);
   return Number.isFinite(number) ? number : undefined;
 }

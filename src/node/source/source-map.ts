@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { quietly, read, readText } from '../../base/values.js';
+import { quietly, read, readList, readText } from '../../base/values.js';
 import { isOfApplication } from '../../tree/frame-text.js';
 import { Mappings } from './mappings.js';
 
@@ -81,7 +81,7 @@ export class SourceMap {
   }
 
   #add(map: unknown, line: number, column: number, nesting: number): void {
-    for (const section of nesting < MAX_NESTING ? listIn(map, 'sections') : []) {
+    for (const section of nesting < MAX_NESTING ? readList(map, 'sections') : []) {
       const [down = 0, across = 0] = ['line', 'column'].map((key) =>
         Number(read(read(section, 'offset'), key)),
       );
@@ -94,9 +94,12 @@ export class SourceMap {
     }
     const mappings = read(map, 'mappings');
     if (typeof mappings !== 'string') return;
-    const ignored = new Set([...listIn(map, 'ignoreList'), ...listIn(map, 'x_google_ignoreList')]);
-    const contents = listIn(map, 'sourcesContent');
-    const files = listIn(map, 'sources').map((source, at) => {
+    const ignored = new Set([
+      ...readList(map, 'ignoreList'),
+      ...readList(map, 'x_google_ignoreList'),
+    ]);
+    const contents = readList(map, 'sourcesContent');
+    const files = readList(map, 'sources').map((source, at) => {
       const path = this.#pathOf(
         readText(map, 'sourceRoot'),
         typeof source === 'string' ? source : '',
@@ -109,7 +112,7 @@ export class SourceMap {
       column,
       mappings: new Mappings(mappings),
       files,
-      names: listIn(map, 'names'),
+      names: readList(map, 'names'),
     });
   }
 
@@ -129,9 +132,4 @@ export class SourceMap {
     const path = quietly(() => decodeURI(whole)) ?? whole;
     return isAbsolute(path) ? path : join(this.#folder, path);
   }
-}
-
-function listIn(holder: unknown, key: string): unknown[] {
-  const list = read(holder, key);
-  return Array.isArray(list) ? list : [];
 }

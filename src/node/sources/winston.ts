@@ -1,6 +1,6 @@
 import { loggingError, muted } from '../../base/log-call.js';
 import { allOf, type Method, override } from '../../base/override.js';
-import { isError, quietly, read } from '../../base/values.js';
+import { isError, quietly, read, readList } from '../../base/values.js';
 import { patchModule } from './loaded-modules.js';
 import type { Listener, LogEntry, Source } from './source.js';
 
@@ -48,12 +48,11 @@ function entryOf(
   const isGrave = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
   if (!(isGrave || wantsAllLevels) || logger.silent || logger.isLevelEnabled?.(level) === false)
     return undefined;
-  const splat = read(info, SPLAT);
   return {
     level,
     isError: isGrave,
     parts: [read(info, 'message')],
-    fields: [...(Array.isArray(splat) ? splat : []), info],
+    fields: [...readList(info, SPLAT), info],
   };
 }
 

@@ -7,6 +7,7 @@ import { nowhere } from '../../describe/views.js';
 import { toError } from '../../error/panic-error.js';
 import type { Call } from '../../failure/call.js';
 import { contextOf } from '../../failure/layers.js';
+import { SAME_FAILURE_MS } from '../../failure/same-failure.js';
 import { restates } from '../../failure/same-message.js';
 import { activeContext, idsOf, isSampled, spanOf } from '../../guard/contexts.js';
 import { Reading } from '../../trace/reading.js';
@@ -17,9 +18,6 @@ import { eventOfException } from '../spans/sdk-types.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { errorInText, wordsBeside } from './logged-text.js';
 import type { ToldCap } from './told-cap.js';
-
-/** Outside any span, only nearness in time ties the text of a stack to the failure before it. */
-const SAME_FAILURE_MS = 1000;
 
 /** Takes what the program tells of. */
 export class Hearing {
@@ -61,6 +59,7 @@ export class Hearing {
     const earlier = this.#latest;
     const message = messageOf(error);
     this.#latest = call.standIn ? undefined : { message, time: call.time };
+    // Only nearness in time ties the text of a stack to the failure before it.
     const repeatsText =
       call.standIn &&
       earlier &&

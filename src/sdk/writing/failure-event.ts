@@ -21,7 +21,7 @@ import { originOf } from '../../failure/layers.js';
 import type { Records } from '../../failure/records.js';
 import { wordsBefore } from '../../failure/same-message.js';
 import { type Circumstances, writeEvent } from '../../trace/event.js';
-import { logSignal } from '../../trace/log-signal.js';
+import { gravityOf, logSignal } from '../../trace/log-signal.js';
 import type { WholeError } from '../../trace/reading.js';
 import { fittedTo } from '../../trace/span-limits.js';
 import type { Layer } from '../../tree/state.js';
@@ -117,8 +117,7 @@ export class FailureEvent {
         span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
       }
       const beginning = this.#beginning(whole && originOf(whole.layers));
-      const isFatal = calls.some(({ presumed }) => presumed === 'fatal crash');
-      const gravity = isFatal ? 'fatal' : isHandled ? 'handled' : 'unhandled';
+      const gravity = gravityOf(calls, isHandled);
       const to = { context, span, logs, fingerprintKeys };
       const isLogged = writeEvent(description, { ...beginning, emit, gravity, passedOver }, to);
       const isExported = isLogged || isKept || !!carrier?.isSampled;

@@ -57,8 +57,6 @@ export default defineConfig({
           include: ['test/services/flag/*.test.ts'],
           // Most of these wait for a collector that does not answer.
           maxConcurrency: 3,
-          // The last export has five seconds, which a busy machine can use up.
-          retry: 1,
           testTimeout: 180_000,
         },
       },

@@ -1,9 +1,12 @@
-import type { CapturedStack, Layer } from '../tree/state.js';
+import { sizeOf } from '../base/size.js';
+import { type CapturedStack, type Layer, originalOf } from '../tree/state.js';
 import { type Call, type FailureLayer, isTold } from './call.js';
 
 /** Bounds what one failure keeps, if a long request records it again and again. */
 const MAX_KEPT = 256;
 const MAX_MESSAGES = 16;
+/** A span that waits in the SDK's queue keeps its failures, and so their messages. */
+const MAX_MESSAGE_AFTER_WRITING = 16_384;
 
 /** What one record adds to a failure. */
 export interface Addition {
@@ -29,7 +32,7 @@ export class Records {
   #captured: CapturedStack | undefined;
   #calls: Call[] = [];
   #layers: Map<Layer, FailureLayer> | undefined;
-  readonly #messages: string[] = [];
+  #messages: string[] = [];
 
   /** Whether the latest record says so. A failure that was only told of is handled until its request fails. */
   get isHandled(): boolean {
@@ -81,6 +84,14 @@ export class Records {
     return this.#messages;
   }
 
+  /** About how many bytes it keeps alive. */
+  get size(): number {
+    let size = sizeOf(originalOf(this.#error)) + sizeOf(this.#cause);
+    for (const { text, standIn } of this.#calls) size += sizeOf(standIn ?? text);
+    for (const { properties } of this.#layers?.keys() ?? []) size += sizeOf(properties);
+    return size;
+  }
+
   /** Takes a record of a failure that waits. */
   add({ call, layers, error, cause, captured, isDeclared }: Addition): void {
     this.addLate(call);
@@ -115,5 +126,11 @@ export class Records {
     this.#firstError = this.#error = this.#cause = this.#captured = this.#layers = undefined;
     // A string or a copy may still be tied to its error, by what its span says.
     this.#calls = this.#messages.length === 0 && this.#calls[0]?.text ? [this.#calls[0]] : [];
+    if (this.#messages.some(isLong))
+      this.#messages = this.#messages.filter((each) => !isLong(each));
   }
+}
+
+function isLong(message: string): boolean {
+  return message.length > MAX_MESSAGE_AFTER_WRITING;
 }

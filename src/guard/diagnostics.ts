@@ -15,6 +15,13 @@ export function warn(message: string): void {
   quietly(() => diag.warn(`otel-errors: ${message}`));
 }
 
+/** Says, once, that detail is given up to spare the heap. */
+export function warnOfLowMemory(): void {
+  const message =
+    'errors or spans hold more memory than can be spared, so some are written early or with less detail';
+  if (isNews(message)) warn(message);
+}
+
 /** Reports that `what` threw. A long message is left out, since a cut could split a secret. */
 export function warnThrown(what: string, thrown: unknown): void {
   const message = readText(thrown, 'message') ?? '';

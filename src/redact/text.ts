@@ -68,7 +68,7 @@ export function cutMessage(text: string, limit: number): string {
 
 function tailOf(end: string, wholeLength: number, limit: number): string {
   const room = (limit - markOf(wholeLength).length) >> 1;
-  return room > 0 ? end.slice(-room).replace(/^[\uDC00-\uDFFF]/, '') : '';
+  return room > 0 ? detached(end.slice(-room)).replace(/^[\uDC00-\uDFFF]/, '') : '';
 }
 
 /** The mark at the end of the head has counted the tail as cut off. */
@@ -85,7 +85,7 @@ export function cut(text: string, limit: number, alreadyDropped = 0): string {
   const room = limit - markOf(total).length;
   const end = room > 0 ? room : limit - 1;
   const splitsCharacter = (text.charCodeAt(end - 1) & 0xfc00) === 0xd800;
-  const kept = text.slice(0, Math.max(0, splitsCharacter ? end - 1 : end));
+  const kept = detached(text.slice(0, Math.max(0, splitsCharacter ? end - 1 : end)));
   return kept + (room > 0 ? markOf(total - kept.length) : '…');
 }
 

@@ -1,6 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
 import type { FrontRole } from '../base/between-copies.js';
+import { sizeOf } from '../base/size.js';
 import { type Call, type FailureLayer, isCrash, type NonFailure } from '../failure/call.js';
 import { Failure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
@@ -13,6 +14,7 @@ import type { ProcessorSettings } from './options.js';
 import { FailedTraces } from './sampling/failed-traces.js';
 import { pathSecretsAt } from './spans/path-secrets.js';
 import type { SdkSpan } from './spans/sdk-types.js';
+import { sizeOfSpan } from './spans/span-size.js';
 import { Hearing } from './told/hearing.js';
 import { noteFailure } from './told/logbook.js';
 import { ToldCap } from './told/told-cap.js';
@@ -238,7 +240,10 @@ export class Pipeline implements Tracker {
 
   #wait(item: Failure | TrackedSpan, request: Request): void {
     request.hasWaited = true;
-    this.#waiting.add(item, request);
+    const size = isFailure(item)
+      ? item.records.size
+      : sizeOfSpan(item.span) + sizeOf(item.nonFailure?.error);
+    this.#waiting.add(item, request, size);
   }
 
   #endRequest(request: Request): void {

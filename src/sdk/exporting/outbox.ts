@@ -1,9 +1,11 @@
 import type { Context } from '@opentelemetry/api';
 import type { FrontRole } from '../../base/between-copies.js';
+import { memoryLimit } from '../../base/heap.js';
 import { muted } from '../../base/log-call.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import type { ProcessorSettings } from '../options.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
+import { sizeOfSpan } from '../spans/span-size.js';
 import { Alarm } from '../waiting/alarm.js';
 import { type ExportQueue, exportQueueOf } from './processor-internals.js';
 
@@ -28,6 +30,7 @@ export class Outbox {
   readonly #queue: ExportQueue | undefined;
   readonly #alarm: Alarm;
   #backlog: SdkSpan[] = [];
+  #backlogSize = 0;
   /** What a drain has yet to pass on, between its flushes. */
   #parts: SdkSpan[] = [];
   #isCollecting = false;
@@ -92,6 +95,7 @@ export class Outbox {
       return;
     }
     this.#backlog.push(span);
+    this.#backlogSize += sizeOfSpan(span);
     if (!this.#isCollecting) this.#passWhatFits();
   }
 
@@ -108,6 +112,7 @@ export class Outbox {
   drain({ urgency, atOnce }: Draining): Promise<void> | undefined {
     this.#isCollecting = false;
     this.#parts = this.#parts.concat(this.#backlog.splice(0));
+    this.#backlogSize = 0;
     if (urgency) this.#parts.sort((first, second) => urgency(second) - urgency(first));
     this.#passParts(atOnce ? Infinity : Math.max(0, this.#room()));
     if (this.#parts.length > 0) this.#draining ??= this.#drainInParts();
@@ -135,11 +140,18 @@ export class Outbox {
   #passWhatFits(): void {
     const backlog = this.#backlog;
     const before = backlog.length;
-    while (backlog.length > this.#maxBacklog || (backlog.length > 0 && this.#hasSpareRoom()))
-      this.#pass(backlog.shift() as SdkSpan);
+    while (backlog.length > 0 && (this.#hasSpareRoom() || this.#isBacklogFull())) {
+      const span = backlog.shift() as SdkSpan;
+      this.#backlogSize = backlog.length > 0 ? this.#backlogSize - sizeOfSpan(span) : 0;
+      this.#pass(span);
+    }
     if (backlog.length < before) this.#retryMillis = RETRY_MILLIS;
     else this.#retryMillis = Math.min(this.#retryMillis + 1, MAX_RETRY_MILLIS);
     if (backlog.length > 0) this.#alarm.set(this.#retryMillis);
+  }
+
+  #isBacklogFull(): boolean {
+    return this.#backlog.length > this.#maxBacklog || this.#backlogSize > memoryLimit().bytes;
   }
 
   #room(): number {

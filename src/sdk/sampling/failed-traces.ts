@@ -5,7 +5,9 @@ import {
   ATTR_HTTP_STATUS_CODE,
 } from '../../base/attribute-names.js';
 import { hash } from '../../base/hash.js';
+import { memoryLimit } from '../../base/heap.js';
 import type { ProcessorSettings } from '../options.js';
+import { sizeOfSpan } from '../spans/span-size.js';
 import type { Reserve, TrackedSpan } from '../tracking/tracked-span.js';
 import type { Admission } from '../writing/event-span.js';
 import { FaultCap } from './fault-cap.js';
@@ -19,9 +21,10 @@ export class FailedTraces {
   #isOn = false;
   #maxSpans = 0;
   readonly #passOn: (tracked: TrackedSpan) => void;
-  /** The reserves of requests that are still running, oldest first, with their counted sizes. */
-  readonly #running = new Map<Reserve, number>();
+  /** The reserves of requests that are still running, oldest first, with what has been counted of each. */
+  readonly #running = new Map<Reserve, { readonly spans: number; readonly bytes: number }>();
   #spans = 0;
+  #bytes = 0;
   /** Spans that lead to a failure that is kept, and those that are red for one that is not. */
   readonly #wanted = new WeakSet<TrackedSpan>();
   readonly #passedOver = new WeakSet<TrackedSpan>();
@@ -84,7 +87,10 @@ export class FailedTraces {
     if (this.#wanted.has(tracked)) this.#export(tracked);
     else if (isPassedOver || reserve.room-- <= 0) this.#drop(tracked, reserve);
     else if (reserve.isKept) this.#export(tracked);
-    else reserve.spans.push(tracked);
+    else {
+      reserve.spans.push(tracked);
+      reserve.bytes += sizeOfSpan(tracked.current);
+    }
     this.#update(tracked);
   }
 
@@ -94,9 +100,12 @@ export class FailedTraces {
     if (reserve.isKept) for (const reserved of reserve.spans.splice(0)) this.#export(reserved);
     // A finished request keeps its spans for as long as something can still fail in it.
     this.#count(reserve, tracked.request.openSpans > 0 ? reserve.spans.length : 0);
-    if (this.#spans <= this.#maxSpans) return;
+    const { bytes } = memoryLimit();
+    const isWithin = (share: number): boolean =>
+      this.#spans <= this.#maxSpans * share && this.#bytes <= bytes * share;
+    if (isWithin(1)) return;
     for (const oldest of this.#running.keys()) {
-      if (this.#spans <= this.#maxSpans * 0.875) break;
+      if (isWithin(0.875)) break;
       for (const reserved of oldest.spans.splice(0)) this.#drop(reserved, oldest);
       this.#count(oldest, 0);
     }
@@ -122,14 +131,23 @@ export class FailedTraces {
     for (; above && !spans.has(above); above = above.parent) spans.add(above);
   }
 
-  #count(reserve: Reserve, size: number): void {
-    this.#spans += size - (this.#running.get(reserve) ?? 0);
-    if (size > 0) this.#running.set(reserve, size);
+  #count(reserve: Reserve, spans: number): void {
+    if (reserve.spans.length === 0) reserve.bytes = 0;
+    const [counted, bytes] = [this.#running.get(reserve), spans > 0 ? reserve.bytes : 0];
+    this.#spans += spans - (counted?.spans ?? 0);
+    this.#bytes += bytes - (counted?.bytes ?? 0);
+    if (spans > 0) this.#running.set(reserve, { spans, bytes });
     else this.#running.delete(reserve);
   }
 
   #reserveOf({ request }: TrackedSpan): Reserve {
-    request.reserve ??= { isKept: false, spans: [], room: HEALTHY_SPANS_OF_A_REQUEST, dropped: 0 };
+    request.reserve ??= {
+      isKept: false,
+      spans: [],
+      bytes: 0,
+      room: HEALTHY_SPANS_OF_A_REQUEST,
+      dropped: 0,
+    };
     return request.reserve;
   }
 }

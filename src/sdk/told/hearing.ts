@@ -2,6 +2,7 @@
 
 import type { Context } from '@opentelemetry/api';
 import type { Told } from '../../base/between-copies.js';
+import { sizeOf } from '../../base/size.js';
 import { fingerprintOf } from '../../describe/fingerprint.js';
 import { nowhere } from '../../describe/views.js';
 import { toError } from '../../error/panic-error.js';
@@ -69,6 +70,7 @@ export class Hearing {
     const { tree, layers } = reading.whole();
     this.#counted.add(error);
     this.#cap.offer(fingerprintOf(tree, layers), {
+      size: () => sizeOf(error),
       write: (passedOver) => {
         this.#counted.delete(error);
         recordOnShortSpan(error, { ...call, passedOver });

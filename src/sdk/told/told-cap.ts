@@ -1,13 +1,22 @@
+import { memoryLimit } from '../../base/heap.js';
 import { guarded, warn } from '../../guard/diagnostics.js';
 import { FaultCap } from '../sampling/fault-cap.js';
 import { Alarm } from '../waiting/alarm.js';
 
 /** A failure that the cap is to judge. */
 export interface Candidate {
+  /** About how many bytes it keeps alive. */
+  size(): number;
   /** Writes it, with the count of those that were left out before it. */
   write(passedOver: number): void;
   /** Lets go of it. It has been counted. */
   passOver(): void;
+}
+
+interface Held {
+  readonly latest: Candidate;
+  readonly size: number;
+  readonly passedOver: number;
 }
 
 const OF_A_FAULT_PER_SECOND = 10;
@@ -22,7 +31,8 @@ const HOLD_MILLIS = 1000;
 export class ToldCap {
   readonly #ofAFault = new FaultCap(OF_A_FAULT_PER_SECOND);
   readonly #inAll = new FaultCap(IN_ALL_PER_SECOND);
-  readonly #held = new Map<string, { readonly latest: Candidate; readonly passedOver: number }>();
+  readonly #held = new Map<string, Held>();
+  #size = 0;
   readonly #alarm = new Alarm(() => this.release());
   #uncounted = 0;
 
@@ -37,14 +47,17 @@ export class ToldCap {
       return;
     }
     this.#alarm.set(HOLD_MILLIS);
-    if (!earlier && this.#held.size === MAX_FAULTS_HELD) {
+    if (!earlier && this.#isFull()) {
       this.#uncounted++;
       candidate.passOver();
       return;
     }
     earlier?.latest.passOver();
+    const size = candidate.size();
+    this.#size += size - (earlier?.size ?? 0);
     this.#held.set(fingerprint, {
       latest: candidate,
+      size,
       passedOver: earlier ? earlier.passedOver + 1 : 0,
     });
   }
@@ -53,10 +66,16 @@ export class ToldCap {
   release(): void {
     const held = [...this.#held.values()];
     this.#held.clear();
+    this.#size = 0;
     for (const { latest, passedOver } of held)
       guarded('writing a failure', () => latest.write(passedOver));
     if (this.#uncounted > 0)
       warn(`${this.#uncounted} logged failures were left out, as too many faults came at once`);
     this.#uncounted = 0;
+  }
+
+  #isFull(): boolean {
+    const { bytes, items } = memoryLimit();
+    return this.#held.size >= Math.min(MAX_FAULTS_HELD, items) || this.#size > bytes;
   }
 }

@@ -1,4 +1,6 @@
+import { memoryLimit } from '../../base/heap.js';
 import { LinkedList } from '../../base/linked-list.js';
+import { warnOfLowMemory } from '../../guard/diagnostics.js';
 import { Alarm } from '../waiting/alarm.js';
 import type { TrackedSpan } from './tracked-span.js';
 
@@ -6,6 +8,8 @@ import type { TrackedSpan } from './tracked-span.js';
 const MAX_KEPT_ALIVE = 500;
 /** The spans before those are known for as long as the application holds them, up to this count in all. */
 const MAX_KNOWN = 10_000;
+/** So many are kept however full the heap is, which spares most spans a look at it. */
+const ALWAYS_KEPT = 16;
 
 class OlderSpan extends WeakRef<TrackedSpan> {
   readonly id: string;
@@ -35,7 +39,9 @@ export class OpenSpans {
     tracked.amongOpen = this.#newer.add(tracked);
     this.#byId?.set(tracked.id, tracked);
     if (this.#newer.size > MAX_KEPT_ALIVE) this.#alarm.set(0);
-    if (this.#newer.size + this.#older.size > MAX_KNOWN) this.#forgetOldest();
+    if (this.#newer.size + this.#older.size > MAX_KNOWN)
+      this.#forget(this.#older.shift() ?? this.#newer.shift());
+    if (this.#newer.size > ALWAYS_KEPT) this.#spareHeap();
   }
 
   delete(tracked: TrackedSpan): void {
@@ -66,9 +72,17 @@ export class OpenSpans {
     }
   }
 
-  #forgetOldest(): void {
-    const oldest = (this.#older.shift() ?? this.#newer.shift()) as TrackedSpan | OlderSpan;
-    this.#byId?.delete(oldest.id);
+  /** An open span may still grow, so only the heap can tell that they hold too much. */
+  #spareHeap(): void {
+    const most = Math.max(ALWAYS_KEPT, memoryLimit().items);
+    while (this.#newer.size > most) {
+      warnOfLowMemory();
+      this.#forget(this.#newer.shift());
+    }
+  }
+
+  #forget(open: OpenSpan | undefined): void {
+    this.#byId?.delete((open as TrackedSpan | OlderSpan).id);
   }
 
   #all(): OpenSpan[] {

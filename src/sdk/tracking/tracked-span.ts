@@ -44,6 +44,8 @@ export interface Reserve {
   /** Whether the request has failed, and the cap has let it through. */
   isKept: boolean;
   spans: TrackedSpan[];
+  /** About how large those are. */
+  bytes: number;
   /** How many more healthy spans it may keep, and how many it has had to drop. */
   room: number;
   dropped: number;

@@ -1,4 +1,6 @@
+import { memoryLimit } from '../../base/heap.js';
 import { LinkedList, type ListNode } from '../../base/linked-list.js';
+import { warnOfLowMemory } from '../../guard/diagnostics.js';
 import { Alarm } from './alarm.js';
 
 /** Things that leave together. */
@@ -13,6 +15,8 @@ export interface Ticket<T, G> {
   readonly group: G;
   /** When its wait began, by `performance.now()`. */
   readonly since: number;
+  /** About how many bytes it keeps alive. */
+  readonly size: number;
 }
 
 /** How long, and how many, may wait. */
@@ -24,10 +28,11 @@ export interface WaitingLimits {
 
 /**
  * Things that wait, each on its own clock, so that they leave at the pace at which they came. Past a
- * bound, the oldest leaves for each that comes.
+ * bound on their count or their size, the oldest leave.
  */
 export class WaitingRoom<T, G extends Group<T>> {
   readonly #all = new LinkedList<Ticket<T, G>>();
+  #size = 0;
   #limits: WaitingLimits;
   readonly #leave: (item: T, group: G) => void;
   readonly #alarm: Alarm;
@@ -66,21 +71,29 @@ export class WaitingRoom<T, G extends Group<T>> {
   }
 
   /** Starts the wait of an item. */
-  add(item: T, group: G): void {
+  add(item: T, group: G, size: number): void {
     const { items, itemsOfAGroup } = this.#limits;
     const now = performance.now();
     group.tickets ??= [];
-    const count = group.tickets.push(this.#all.add({ item, group, since: now }));
+    const count = group.tickets.push(this.#all.add({ item, group, since: now, size }));
+    this.#size += size;
     // This may come while others leave, when the alarm is off and older ones still wait.
     this.#setAlarm(now);
     if (count > itemsOfAGroup) this.#releaseOldestOf(group);
     if (this.#all.size > items) this.#releaseOldestOf(this.#all.oldest?.group as G);
+    const memory = memoryLimit(now);
+    while (this.#size > memory.bytes || this.#all.size > memory.items) {
+      warnOfLowMemory();
+      // What cannot fit at all pushes out nothing of another group.
+      const isTooLarge = size > memory.bytes && this.has(group);
+      this.#releaseOldestOf(isTooLarge ? group : (this.#all.oldest?.group as G));
+    }
   }
 
   /** Ends the wait of all items of a group, and gives them, oldest first. */
   take(group: G): T[] {
     const items = this.itemsOf(group);
-    for (const node of this.#ticketsOf(group)) this.#all.delete(node);
+    for (const node of this.#ticketsOf(group)) this.#delete(node);
     group.tickets = undefined;
     return items;
   }
@@ -106,8 +119,13 @@ export class WaitingRoom<T, G extends Group<T>> {
     const tickets = this.#ticketsOf(group);
     const node = tickets.shift() as ListNode<Ticket<T, G>>;
     if (tickets.length === 0) group.tickets = undefined;
-    this.#all.delete(node);
+    this.#delete(node);
     this.#leave(node.item.item, group);
+  }
+
+  #delete(node: ListNode<Ticket<T, G>>): void {
+    this.#all.delete(node);
+    this.#size -= node.item.size;
   }
 
   #ticketsOf({ tickets = [] }: G): ListNode<Ticket<T, G>>[] {

@@ -1,9 +1,11 @@
 import type { HrTime } from '@opentelemetry/api';
 import { ATTR_FAILURE_PASSED_OVER } from '../../base/attribute-names.js';
+import { memoryLimit } from '../../base/heap.js';
 import { muted } from '../../base/log-call.js';
+import { withinLimits } from '../../base/settings.js';
 import type { Call, FailureLayer } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
-import { guarded, warnThrown } from '../../guard/diagnostics.js';
+import { guarded, warnOfLowMemory, warnThrown } from '../../guard/diagnostics.js';
 import { fittedTo } from '../../trace/span-limits.js';
 import { showLayers } from '../../trace/write.js';
 import type { ProcessorSettings } from '../options.js';
@@ -29,6 +31,8 @@ export interface PipelineParts {
 }
 
 const NOT_ASKED = { admission: 'not asked', passedOver: 0 } as const;
+/** With these, a full queue of the SDK's takes about ten megabytes. */
+const LIMITS_ON_LOW_MEMORY = { properties: 16, baggage: 8, value: 256, message: 512, stack: 2048 };
 
 /** Decides what becomes of a failure whose wait is over, and writes it to a span that can still be changed. */
 export class FailureWriter {
@@ -78,6 +82,7 @@ export class FailureWriter {
   #offer(failure: Failure, fingerprint: string): void {
     this.#offered.add(failure);
     this.#pipeline.toldCap.offer(fingerprint, {
+      size: () => failure.records.size,
       write: (passedOver) =>
         this.#safely(failure, () =>
           this.#writeEvent(
@@ -107,9 +112,8 @@ export class FailureWriter {
     const carrier = takesEvent ? span : span && shortBeneath(span, timeOf(call));
     const isKept = admission === 'kept';
 
-    failure.close(
-      event.write(carrier, { fingerprintKeys, isKept, isHandled, passedOver: leftOut }),
-    );
+    const writing = { fingerprintKeys, isKept, isHandled, passedOver: leftOut };
+    failure.close(fittedToHeap(() => event.write(carrier, writing)));
     if (passedOver) carrier?.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, passedOver);
     if (!isHandled) origin.pointAt(failure);
     if (!carrier) return;
@@ -138,6 +142,12 @@ export class FailureWriter {
       warnThrown('writing a failure', thrown);
     }
   }
+}
+
+function fittedToHeap<T>(write: () => T): T {
+  if (!memoryLimit().isLow) return write();
+  warnOfLowMemory();
+  return withinLimits(LIMITS_ON_LOW_MEMORY, write);
 }
 
 function timeOf({ eventTime, time }: Call): HrTime {

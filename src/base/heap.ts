@@ -2,9 +2,11 @@
 
 import { quietly } from './values.js';
 
-/** How much one of our queues may hold now. */
+/** How much memory we may use now. */
 export interface MemoryLimit {
-  /** By `sizeOf`. */
+  /** The bytes that are free in the heap. */
+  readonly free: number;
+  /** The bytes that one queue may hold, by `sizeOf`. */
   readonly bytes: number;
   /** A closure or a private field may hold what `sizeOf` cannot see, so a full heap also bounds the count. */
   readonly items: number;
@@ -37,13 +39,18 @@ const MAX_YOUNG_GENERATION = 192 * MEGABYTE;
 const OLD_SPACE_FLAG = /--max[-_]old[-_]space[-_]size=(\d+)/g;
 /** No program fills more than a few megabytes in this time. */
 const FRESH_FOR_MILLIS = 1;
-const WITHOUT_STATISTICS: MemoryLimit = { bytes: MAX_QUEUE / 2, items: Infinity, isLow: false };
+const WITHOUT_STATISTICS: MemoryLimit = {
+  free: 1024 * MEGABYTE,
+  bytes: MAX_QUEUE,
+  items: Infinity,
+  isLow: false,
+};
 
 let heap: { readonly v8: HeapStatistics; readonly size: number } | false | undefined;
 let latest = WITHOUT_STATISTICS;
 let measuredAt = -Infinity;
 
-/** What a queue may hold. Garbage counts as used, so this errs on the safe side. */
+/** The limits as the heap stands. Garbage counts as used, so this errs on the safe side. */
 export function memoryLimit(now: number = performance.now()): MemoryLimit {
   if (Math.abs(now - measuredAt) < FRESH_FOR_MILLIS) return latest;
   measuredAt = now;
@@ -54,6 +61,7 @@ export function memoryLimit(now: number = performance.now()): MemoryLimit {
     if (space_name !== 'new_space') free -= space_used_size;
   const isLow = free < Math.max(LEAST_FREE, heap.size * LEAST_FREE_SHARE);
   latest = {
+    free: Math.max(free, 8 * MEGABYTE),
     bytes: Math.min(MAX_QUEUE, Math.max(MEGABYTE, free * SHARE_OF_A_QUEUE)),
     items: isLow ? Math.max(4, free / UNSEEN_SIZE_OF_AN_ITEM) : Infinity,
     isLow,

@@ -19,6 +19,9 @@ import { nameOf, read, readText } from '../base/values.js';
 import { REDACTED } from '../redact/mark.js';
 import { driverMessageOf } from '../tree/links.js';
 
+/** More than a message has room for. */
+const MAX_ISSUES = 1000;
+
 /** Any error, whose fields are yet to be checked. */
 export type Unchecked = Record<string, unknown>;
 
@@ -171,7 +174,9 @@ export const LIBRARIES: readonly Library[] = [
     is: (error) => Array.isArray(error.issues) && /ZodError$/.test(`${error.name}`),
     details: { 'validation.issue_count': 'issues.length' },
     message: ({ issues }, own) =>
-      own.startsWith('[') ? (issues as Unchecked[]).map(issueText).join('\n') : own,
+      own.startsWith('[')
+        ? (issues as Unchecked[]).slice(0, MAX_ISSUES).map(issueText).join('\n')
+        : own,
   },
   // child_process, execa
   {

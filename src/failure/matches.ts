@@ -13,6 +13,7 @@ import { continued, relationOf } from './same-failure.js';
 import { watchedAt } from './watched.js';
 
 const MAX_MESSAGES_ABOVE = 8;
+const MAX_ITEMS_AS_TEXT = 1000;
 
 /** Finds the failures in an error. `failed` are the parts of it that are failures. */
 export function matchFailures(top: Visit, failed: readonly Visit[], call: Call): Matches {
@@ -48,7 +49,8 @@ export function messagesAbove(visit: Visit): string[] {
     if (above.state?.wrapped && above.children.length === 1) continue;
     const thrown = above.thrown;
     // Express gives `String(thrown)` of anything but an Error.
-    const asText = !isError(thrown) && quietly(() => String(thrown));
+    const isLongList = Array.isArray(thrown) && thrown.length > MAX_ITEMS_AS_TEXT;
+    const asText = !isError(thrown) && !isLongList && quietly(() => String(thrown));
     for (const text of [rawMessageOf(thrown), driverMessageOf(thrown), asText])
       if (text && typeof text === 'string') messages.push(text);
   }

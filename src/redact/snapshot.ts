@@ -1,3 +1,4 @@
+import { firstKeysOf } from '../base/keys.js';
 import { settings } from '../base/settings.js';
 import {
   classNameOf,
@@ -34,13 +35,23 @@ const UNREADABLE = '[Unreadable]';
 
 /** The own enumerable entries of an object. One getter that throws does not lose the others. */
 export function entriesOf(source: object): [string, unknown][] {
-  return (quietly(() => Object.keys(source)) ?? []).map((key) => {
-    try {
-      return [key, (source as Record<string, unknown>)[key]];
-    } catch {
-      return [key, UNREADABLE];
-    }
-  });
+  return (quietly(() => Object.keys(source)) ?? []).map((key) => entryOf(source, key));
+}
+
+function entryOf(source: object, key: string): [string, unknown] {
+  try {
+    return [key, (source as Record<string, unknown>)[key]];
+  } catch {
+    return [key, UNREADABLE];
+  }
+}
+
+/** The entries of an object that a snapshot may have room for. The others are counted, and not read. */
+function firstEntriesOf(source: object, budget: Budget): [string, unknown][] {
+  const { keys, count } = firstKeysOf(source);
+  if (keys.length < Math.min(count, budget.left)) return entriesOf(source);
+  budget.dropped += count - keys.length;
+  return keys.map((key) => entryOf(source, key));
 }
 
 /**
@@ -137,7 +148,7 @@ function snapshot(value: unknown, budget: Budget, parents: readonly unknown[], k
     const toJSON = read(value, 'toJSON');
     const plain: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
     return plain === value
-      ? snapshotEntries(entriesOf(value), budget, path, key)
+      ? snapshotEntries(firstEntriesOf(value, budget), budget, path, key)
       : snapshot(plain, budget, path, key);
   } catch {
     return UNREADABLE;

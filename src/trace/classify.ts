@@ -2,7 +2,7 @@ import { type Outcome, settings } from '../base/settings.js';
 import { nameOf } from '../base/values.js';
 import { type Call, isCrash } from '../failure/call.js';
 import { saysCancelled } from '../tree/cancellation.js';
-import { subjectAt, type Visit, walk } from '../tree/walk.js';
+import { subjectAt, type Visit, walkBounded } from '../tree/walk.js';
 import { isListed, isSignal } from './no-failure.js';
 
 /** What an error means, and which parts of it are failures. */
@@ -63,7 +63,7 @@ function hasFurtherCause(top: Visit): boolean {
 }
 
 function isCancellation({ value, thrown }: Visit): boolean {
-  return saysCancelled(thrown) && !walk(value).some(isTimeout);
+  return saysCancelled(thrown) && !walkBounded(value).some(isTimeout);
 }
 
 function isTimeout({ state, thrown }: Visit): boolean {

@@ -6,7 +6,7 @@ import { layersOf } from '../failure/layers.js';
 import { knownSpans, serverSpanOf } from '../failure/lineage.js';
 import { watchedOf } from '../failure/watched.js';
 import { activeContext, idsOf } from '../guard/contexts.js';
-import { walk } from '../tree/walk.js';
+import { walkBounded } from '../tree/walk.js';
 import { recordOriginal } from './record.js';
 import { SUPPRESSED } from './spans.js';
 import { endUnfinished } from './write.js';
@@ -32,7 +32,9 @@ export function recordCrash(thrown: unknown, fate: 'handled' | 'unhandled' | 'fa
   if (!isFatal) return;
 
   // One of the spans that the error passed may hold its event.
-  const passed = layersOf(walk(toError(thrown, nowhere)), here).map(({ layer }) => layer.context);
+  const passed = layersOf(walkBounded(toError(thrown, nowhere)), here).map(
+    ({ layer }) => layer.context,
+  );
   for (const place of [...passed, here]) {
     for (const span of [...knownSpans(place), serverSpanOf(place)]) {
       if (span && !watchedOf(span)) endUnfinished(span);

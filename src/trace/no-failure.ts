@@ -8,7 +8,7 @@ import { fingerprintOf } from '../describe/fingerprint.js';
 import { typeAt } from '../describe/identity.js';
 import { layersOf } from '../failure/layers.js';
 import { spanOf } from '../guard/contexts.js';
-import { type Visit, walk } from '../tree/walk.js';
+import { type Visit, walkBounded } from '../tree/walk.js';
 
 /** What frameworks throw, or pass on, to steer a request. */
 const SIGNALS: readonly ((thrown: unknown, place: Context) => unknown)[] = [
@@ -43,6 +43,6 @@ export function isListed(visit: Visit, subject: Visit, place: Context): boolean 
   ];
   if (expected.some((entry) => names.includes(entry))) return true;
   if (!expected.some((entry) => FINGERPRINT.test(entry))) return false;
-  const tree = walk(visit.value);
+  const tree = walkBounded(visit.value);
   return expected.includes(fingerprintOf(tree, layersOf(tree, place, 'record')));
 }

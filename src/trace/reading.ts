@@ -6,7 +6,7 @@ import { matchFailures } from '../failure/matches.js';
 import type { Matches, NewRecord } from '../failure/new-record.js';
 import { spanOf } from '../guard/contexts.js';
 import type { Layer } from '../tree/state.js';
-import { isAbridged, type Tree, walk, walkAbridged } from '../tree/walk.js';
+import { isAbridged, type Tree, walkAbridged, walkBounded } from '../tree/walk.js';
 import { classify, type Verdict } from './classify.js';
 import { startForReal } from './spans.js';
 
@@ -50,7 +50,7 @@ export class Reading implements NewRecord {
   /** Reads all of the error, which a known failure seldom needs. */
   whole(): WholeError {
     if (!this.#whole) {
-      const tree = isAbridged(this.tree) ? walk(this.tree[0].value) : this.tree;
+      const tree = isAbridged(this.tree) ? walkBounded(this.tree[0].value) : this.tree;
       this.#whole = { tree, layers: layersOf(tree, this.seenFrom, 'record') };
     }
     return this.#whole;

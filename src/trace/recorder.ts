@@ -26,7 +26,7 @@ import { warnThrown } from '../guard/diagnostics.js';
 import type { GrowingMessage } from '../redact/growing-message.js';
 import { messageOf } from '../tree/message.js';
 import type { ErrorState, Layer } from '../tree/state.js';
-import { visitOf, walk } from '../tree/walk.js';
+import { visitOf, walkBounded } from '../tree/walk.js';
 import { captureCallSite, lacksFrames } from './call-site.js';
 import { classify } from './classify.js';
 import { type Destination, writeEvent } from './event.js';
@@ -211,7 +211,7 @@ function tellOlderProcessor(reading: Reading, context: Context): void {
   const { call } = reading;
   const older = olderProcessorAt(context);
   if (!older) return;
-  const tree = walk(reading.tree[0].value);
+  const tree = walkBounded(reading.tree[0].value);
   // That processor adds the words of this record itself, from the wrapper at the top.
   const layers = layersOf(tree, context, 'record').filter(({ layer }) => layer !== reading.given);
   older.take({ ...call, tree, verdict: classify(tree[0], call), layers, context });

@@ -1,3 +1,4 @@
+import { firstKeysOf } from '../base/keys.js';
 import { isError, nameOf, quietly, read, readText, tagOf } from '../base/values.js';
 
 /** An error's `cause`, which verror and its kin give through a method, and some libraries by another name. */
@@ -38,14 +39,18 @@ export function driverMessageOf(error: unknown): string | undefined {
 export function isEmptyCause(cause: unknown): boolean {
   try {
     const isPlain = Object.getPrototypeOf(cause) === Object.prototype;
-    return isPlain && Reflect.ownKeys(cause as object).length === 0;
+    return (
+      isPlain &&
+      firstKeysOf(cause as object).count === 0 &&
+      Reflect.ownKeys(cause as object).length === 0
+    );
   } catch {
     return false;
   }
 }
 
 /** The members of an `AggregateError`, or of any error whose `errors` lists Errors. */
-export function membersOf(error: unknown): unknown[] {
+export function membersOf(error: unknown, limit = Infinity): unknown[] {
   try {
     const errors = (error as { errors?: unknown } | undefined)?.errors;
     if (!errors) return [];
@@ -53,8 +58,9 @@ export function membersOf(error: unknown): unknown[] {
     const list: unknown =
       name === 'MultiError' && typeof errors === 'function' ? errors.call(error) : errors;
     const isAggregate = name === 'AggregateError' || error instanceof AggregateError;
+    if (!Array.isArray(list) || !(isAggregate || isError(list[0]))) return [];
     // `Object.values` skips the holes of a sparse array, however long it claims to be.
-    return Array.isArray(list) && (isAggregate || isError(list[0])) ? Object.values(list) : [];
+    return Object.values(list.length > limit ? list.slice(0, limit) : list);
   } catch {
     return [];
   }

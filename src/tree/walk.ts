@@ -1,3 +1,4 @@
+import { memoryLimit } from '../base/heap.js';
 import { isError, isObject, quietly, read } from '../base/values.js';
 import { type Frames, framesOf } from './frames.js';
 import { causeOf, isEmptyCause, membersOf, suppressedPairOf } from './links.js';
@@ -39,6 +40,8 @@ const COMPUTED_LINKS = 250_000;
 const COST_OF_INVENTED_LINK = 2500;
 const UNCHECKED_VISITS = 64;
 const SMALL_TREE = 16;
+/** What recording takes for each error of a tree, with room to spare. */
+const BYTES_OF_A_VISIT = 2048;
 const NO_CHILDREN: readonly Visit[] = [];
 
 /**
@@ -47,7 +50,12 @@ const NO_CHILDREN: readonly Visit[] = [];
  * @param enter - Says whether to go beneath an error.
  */
 export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
-  return walkWith(top, enter, false);
+  return walkWith(top, enter, false, Infinity);
+}
+
+/** The walk for a record, which leaves out what the heap has no room for. */
+export function walkBounded(top: unknown): Tree {
+  return walkWith(top, undefined, false, memoryLimit().free / BYTES_OF_A_VISIT);
 }
 
 /**
@@ -55,7 +63,7 @@ export function walk(top: unknown, enter?: (visit: Visit) => boolean): Tree {
  * and a failure gains one in each span. The real errors are read again, since they may have changed.
  */
 export function walkAbridged(top: unknown): Tree {
-  return walkWith(top, undefined, true);
+  return walkWith(top, undefined, true, memoryLimit().free / BYTES_OF_A_VISIT);
 }
 
 /** Whether `walkAbridged` left anything out of a tree. */
@@ -81,6 +89,7 @@ function walkWith(
   top: unknown,
   enter: ((visit: Visit) => boolean) | undefined,
   abridged: boolean,
+  limit: number,
 ): Tree {
   const visits: Visit[] = [];
   let seen: Set<unknown> | undefined;
@@ -98,7 +107,9 @@ function walkWith(
     seen?.add(visit.value);
     if (visit.repeated || enter?.(visit) === false) continue;
 
-    const children = childrenOf(visit, abridged);
+    const room = limit - visits.length - pending.length;
+    if (room < 1) continue;
+    const children = childrenOf(visit, abridged, room);
     if (visits.length > UNCHECKED_VISITS && children.length > 0 && !visit.state) {
       const cost = costOfLinks(visit, children);
       allowance -= cost;
@@ -166,7 +177,7 @@ function isRepeated(last: Visit, visits: readonly Visit[]): boolean {
   return false;
 }
 
-function childrenOf(visit: Visit, abridged = false): Visit[] {
+function childrenOf(visit: Visit, abridged: boolean, maxMembers: number): Visit[] {
   const children: Visit[] = [];
   const wrapped = visit.state?.wrapped;
   const next = (abridged && visit.state?.abridged) || wrapped;
@@ -179,7 +190,8 @@ function childrenOf(visit: Visit, abridged = false): Visit[] {
     children.push(visitOf(cause, 'cause', visit));
   if (wrapped) return children;
 
-  for (const member of membersOf(source)) children.push(visitOf(member, 'member', visit));
+  for (const member of membersOf(source, maxMembers))
+    children.push(visitOf(member, 'member', visit));
   const pair = suppressedPairOf(source);
   if (pair) children.push(visitOf(pair[0], 'cause', visit), visitOf(pair[1], 'suppressed', visit));
   return children;
@@ -187,7 +199,7 @@ function childrenOf(visit: Visit, abridged = false): Visit[] {
 
 /** Reads an error's links again: one that differs was invented by a getter or method. */
 function costOfLinks(visit: Visit, children: Visit[]): number {
-  const again = childrenOf(visit);
+  const again = childrenOf(visit, false, children.length);
   const invented = children.filter((child, at) => !Object.is(child.value, again[at]?.value)).length;
   const stored = ['cause', 'errors', 'suppressed'].some(
     (key) =>

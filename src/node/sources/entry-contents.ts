@@ -2,12 +2,14 @@
 
 import { EventEmitter } from 'node:events';
 import { stripVTControlCharacters, types } from 'node:util';
+import { firstKeysOf, storedIn } from '../../base/keys.js';
 import { isError, isObject, readText } from '../../base/values.js';
 import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 
 const MAX_DEPTH = 5;
 const MAX_OBJECTS = 1000;
 const MAX_ERRORS = 8;
+const MAX_PARTS = 32;
 /** A longer text is cut before it is read. */
 const MAX_TEXT = 2 ** 16;
 const PLACEHOLDER = /%[sdifjoOc%]/g;
@@ -29,9 +31,9 @@ export interface Contents {
 /** Searches the values of an entry, level by level. */
 export function contentsOf(values: readonly unknown[]): Contents {
   const errors = new Set<Error>();
-  const texts = values.filter((value) => typeof value === 'string');
+  const texts = values.slice(0, MAX_PARTS).filter((value) => typeof value === 'string');
   const seen = new Set<unknown>();
-  let level = values;
+  let level = values.slice(0, MAX_OBJECTS);
   for (let depth = 0; depth <= MAX_DEPTH; depth++) {
     level = level.flatMap((value) => {
       if (typeof value !== 'object' || !value || seen.has(value) || seen.size >= MAX_OBJECTS)
@@ -40,10 +42,10 @@ export function contentsOf(values: readonly unknown[]): Contents {
       if (isError(value)) errors.add(value);
       if (isError(value) || isOpaque(value)) return [];
       const stack = storedIn(value, 'stack');
-      if (typeof stack === 'string') texts.push(stack);
-      return Object.keys(value)
-        .slice(0, MAX_OBJECTS)
-        .map((key) => storedIn(value, key));
+      if (typeof stack === 'string' && texts.length < 2 * MAX_PARTS) texts.push(stack);
+      return firstKeysOf(value, MAX_OBJECTS)
+        .keys.map((key) => storedIn(value, key))
+        .filter(isObject);
     });
   }
   const stack = texts.map(plainText).find((text) => START_OF_A_FRAME.test(text));
@@ -59,7 +61,8 @@ export function contentsOf(values: readonly unknown[]): Contents {
 }
 
 /** The message of an entry, with its placeholders filled. Objects are left out, and so is a stack. */
-export function messageIn([first, ...rest]: readonly unknown[]): string {
+export function messageIn(parts: readonly unknown[]): string {
+  const [first, ...rest] = parts.slice(0, MAX_PARTS);
   const fill = (placeholder: string): string => {
     if (placeholder === '%%' || rest.length === 0) return placeholder === '%%' ? '%' : placeholder;
     const value = rest.shift();
@@ -81,10 +84,6 @@ function wordOf(value: unknown): string {
 function plainText(text: string): string {
   const start = text.slice(0, MAX_TEXT);
   return start.includes('\u001B') ? stripVTControlCharacters(start) : start;
-}
-
-function storedIn(holder: object, key: string): unknown {
-  return Object.getOwnPropertyDescriptor(holder, key)?.value;
 }
 
 /** Bytes, proxies, and requests, sockets and streams, which may hold an old error that the entry is not about. */

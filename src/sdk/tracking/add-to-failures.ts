@@ -8,7 +8,7 @@ import { ownLayersOf } from '../../failure/layers.js';
 import { messagesAbove } from '../../failure/matches.js';
 import type { Match, NewRecord } from '../../failure/new-record.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
-import { addsOnlyWords, type Visit, walk } from '../../tree/walk.js';
+import { addsOnlyWords, type Visit, walkBounded } from '../../tree/walk.js';
 
 /**
  * Adds a record to its failures, of which a new one is the first.
@@ -97,5 +97,5 @@ function isFuller(part: Visit, match: Match, soFar: unknown): boolean {
 
 function holds(error: unknown, other: unknown): boolean {
   const wanted = thrownValueOf(other);
-  return walk(error).some(({ thrown }) => thrown === wanted);
+  return walkBounded(error).some(({ thrown }) => thrown === wanted);
 }

@@ -19,7 +19,7 @@ import { writeOutcome } from '../../trace/write.js';
 import { isHangUp } from '../../tree/cancellation.js';
 import { messageOf } from '../../tree/message.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
-import { subjectAt, walk, walkAbridged } from '../../tree/walk.js';
+import { subjectAt, walkAbridged, walkBounded } from '../../tree/walk.js';
 import { Gains } from '../writing/gains.js';
 import type { TrackedSpan } from './tracked-span.js';
 
@@ -84,7 +84,7 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   if (isRed) copy.status = { code: SpanStatusCode.UNSET };
   copy.deleteAttribute(ATTR_ERROR_TYPE);
   const { outcome, error, call, hasReason } = nonFailure;
-  const tree = hasReason ? walk(error) : undefined;
+  const tree = hasReason ? walkBounded(error) : undefined;
   const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };
   writeOutcome(new Gains(tracked), outcome, reason);
   return true;

@@ -25,7 +25,7 @@ import { gravityOf, logSignal } from '../../trace/log-signal.js';
 import type { WholeError } from '../../trace/reading.js';
 import { fittedTo } from '../../trace/span-limits.js';
 import type { Layer } from '../../tree/state.js';
-import { type Tree, type Visit, walk } from '../../tree/walk.js';
+import { type Tree, type Visit, walkBounded } from '../../tree/walk.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { Gains } from './gains.js';
 
@@ -176,7 +176,7 @@ function isRedAndSent(call: Call): boolean {
 
 /** The outermost error of a failure, with all that was said of it on its way. */
 function fullestFormOf(error: unknown, { cause, captured, calls, layers }: Records): WholeError {
-  let tree = walk(error);
+  let tree = walkBounded(error);
   const lostCause = cause && !tree.some(({ value }) => value === cause) ? cause : undefined;
   if (lostCause || captured) {
     const init = wrapperInit(
@@ -186,7 +186,7 @@ function fullestFormOf(error: unknown, { cause, captured, calls, layers }: Recor
       nowhere,
     );
     init.state.captured = captured;
-    tree = walk(assemble(init));
+    tree = walkBounded(assemble(init));
   }
   const inTree = layers.length > 0 ? movedTo(tree, layers) : layers;
 

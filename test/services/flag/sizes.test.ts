@@ -39,3 +39,12 @@ describe.concurrent('under a cap on the heap', () => {
     expect(behaviour.stdout).toMatch(/^otel-errors: errors or spans hold more memory.*\ndone\n$/);
   });
 });
+
+test.concurrent.for([
+  ['a log entry with a list of ids', 3_000_000, 96],
+  ['a log entry with a table by id', 1_000_000, 96],
+  ['an aggregate of many errors', 150_000, 160],
+])('%s, of %i, is read within %i MB', async ([shape, size, megabytes]) => {
+  const { behaviour, names } = await runShape(shape, size, megabytes, FLAG);
+  expect([behaviour, names.at(-1)]).toEqual([DONE, 'job']);
+});

@@ -5,7 +5,7 @@ import { override } from '../base/override.js';
 import { isObject } from '../base/values.js';
 import { watchedAt } from '../failure/watched.js';
 import { guarded } from '../guard/diagnostics.js';
-import { secretsAmong } from '../redact/attributes.js';
+import { redactName, replaceSecrets, secretsAmong } from '../redact/attributes.js';
 import { withoutPathSecrets } from '../redact/route-secrets.js';
 import { logDispatcherOf } from '../sdk/joining/logger-internals.js';
 import { pathSecretsAt } from '../sdk/spans/path-secrets.js';
@@ -15,6 +15,7 @@ import { follow } from './providers/follow.js';
 /** The SDK's log record, which can be changed until `onEmit` returns. */
 interface LogRecord {
   body?: unknown;
+  eventName?: unknown;
   readonly attributes: Attributes;
   resource: unknown;
 }
@@ -38,12 +39,19 @@ export function joinLoggerProvider(provider: object): (() => void) | undefined {
 function redactLogRecord(record: LogRecord, context: Context | undefined): void {
   const watched = context && watchedAt(context);
   const pathSecrets = (watched && pathSecretsAt(watched)) ?? [];
-  const withoutSecrets = (given: Attributes): Attributes | undefined => {
-    const rest = pathSecrets.length > 0 ? withoutPathSecrets(given, pathSecrets) : given;
-    return rest === given ? secretsAmong(given) : { ...rest, ...secretsAmong(rest) };
-  };
-  const safe = withoutSecrets({ body: record.body as string });
-  if (safe) record.body = safe.body;
-  Object.assign(record.attributes, withoutSecrets(record.attributes));
+  const withoutPaths = <T>(value: T): T =>
+    pathSecrets.length > 0 ? withoutPathSecrets(value, pathSecrets) : value;
+  const { attributes, eventName } = record;
+  const given = withoutPaths(record.body) as string;
+  const body = secretsAmong({ body: given })?.body ?? given;
+  if (!Object.is(body, record.body)) record.body = body;
+  const safeName = typeof eventName === 'string' ? redactName(withoutPaths(eventName)) : eventName;
+  if (safeName !== eventName) record.eventName = safeName;
+  const rest = withoutPaths(attributes);
+  if (rest !== attributes) {
+    for (const key of Object.keys(attributes)) delete attributes[key];
+    Object.assign(attributes, rest);
+  }
+  replaceSecrets(attributes, secretsAmong(attributes));
   if (isObject(record.resource)) record.resource = redactResource(record.resource);
 }

@@ -1,7 +1,7 @@
 // Redacts a JSON document so that it stays one. All but its secrets keeps its bytes.
 
 import { matchAt } from '../base/patterns.js';
-import { quietly } from '../base/values.js';
+import { MAX_PARSED } from './json-syntax.js';
 import { REDACTED } from './mark.js';
 import {
   holdsSecret,
@@ -12,18 +12,10 @@ import {
 } from './secret-keys.js';
 
 const QUOTED_MARK = `"${REDACTED}"`;
-const CLOSERS: Record<string, string> = { '{': '}', '[': ']', '"': '"' };
 const NUMBER = /[\d.eE+-]+/y;
 const COLON = /\s*:/y;
 /** Numbers of fewer characters are no card's. */
 const SHORTEST_CARD = 15;
-
-/** Whether a text is a JSON object, array or string. */
-export function isJson(text: string): boolean {
-  const whole = text.trim();
-  const isClosed = whole.length > 1 && CLOSERS[whole.charAt(0)] === whole.at(-1);
-  return isClosed && quietly(() => JSON.parse(text)) !== undefined;
-}
 
 /**
  * @param json - A text for which `isJson` holds.
@@ -80,6 +72,7 @@ export function redactJson(
 
 /** `holdsSecret` for a text. Parsing keeps one value of a repeated key, and the other may be the secret. */
 function mayHoldSecret(key: string, container: string): boolean {
+  if (container.length > MAX_PARSED) return true;
   const parsed = JSON.parse(container) as object;
   const colonsIn = (json: string): number => json.split(':').length;
   return holdsSecret(key, parsed) || colonsIn(container) > colonsIn(JSON.stringify(parsed));

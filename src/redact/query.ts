@@ -7,7 +7,7 @@ import { redactSecrets, rulesFor } from './redact.js';
 import { isSecretKey } from './secret-keys.js';
 import { isSql, withoutSecretLiterals } from './sql.js';
 import { SecretValues } from './sql-secrets.js';
-import { Tokens } from './sql-tokens.js';
+import { type Token, Tokens } from './sql-tokens.js';
 
 /** An ORM's queries are long, and few. */
 const MAX_REMEMBERED = 8192;
@@ -41,10 +41,13 @@ export const secretParametersOf: (query: string) => ReadonlySet<string> = /* @__
         bound.filter(([, field = '']) => isSecretKey(field)).map(([, , name = '']) => name),
       );
     }
-    const [tokens, values] = [[...new Tokens(query, 'standard')], new SecretValues(query)];
-    for (const token of tokens) values.read(token);
+    const values = new SecretValues(query);
+    const placeholders: Token[] = [];
+    for (const token of new Tokens(query, 'standard')) {
+      values.read(token);
+      if (token.kind === 'placeholder') placeholders.push(token);
+    }
     const secrets = new Set(values.finish());
-    const placeholders = tokens.filter(({ kind }) => kind === 'placeholder');
     const keys = placeholders.flatMap((token, at) => {
       const name = token.text.slice(1) || `${at + 1}`;
       return secrets.has(token) ? [/^\d/.test(name) ? `${Number(name) - 1}` : name] : [];

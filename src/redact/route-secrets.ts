@@ -3,13 +3,13 @@
 import { memoized } from '../base/memo.js';
 import { REDACTED } from './mark.js';
 import { isSecretKey } from './secret-keys.js';
+import { mapIfChanged, VisitedObjects } from './visited-objects.js';
 
 /** A part of a path with a secret at its end, and the same with the mark in its place. */
 export type PathSecret = readonly [part: string, redacted: string];
 
 /** As Express, Fastify, Hapi, Next.js and OpenAPI write a parameter. */
 const PARAMETER = /[:{[<*]\.{0,3}([\w-]{1,64})/g;
-const MAX_NESTING = 6;
 
 const segmentsOf = /* @__PURE__ */ memoized((route) => {
   const segments = route
@@ -52,20 +52,25 @@ export function secretsInPath(route: string, path: string): PathSecret[] {
 }
 
 /** A value without those secrets, in each of its texts. It is the very same if it has none. */
-export function withoutPathSecrets<T>(
-  value: T,
-  secrets: readonly PathSecret[],
-  levels = MAX_NESTING,
-): T {
-  if (typeof value === 'string')
-    return secrets.reduce(
-      (text: string, [part, redacted]) => text.replaceAll(part, () => redacted),
-      value,
-    ) as T;
-  if (typeof value !== 'object' || !value || levels === 0 || ArrayBuffer.isView(value))
-    return value;
-  const entries = Object.entries(value);
-  const safe = entries.map(([key, field]) => [key, withoutPathSecrets(field, secrets, levels - 1)]);
-  if (safe.every(([, field], at) => Object.is(field, entries[at]?.[1]))) return value;
-  return (Array.isArray(value) ? safe.map(([, item]) => item) : Object.fromEntries(safe)) as T;
+export function withoutPathSecrets<T>(whole: T, secrets: readonly PathSecret[]): T {
+  const visited = new VisitedObjects();
+  const inText = (text: string): string =>
+    secrets.reduce((rest, [part, redacted]) => rest.replaceAll(part, () => redacted), text);
+  const inMap = (map: object): object => {
+    const entries = Object.entries(map);
+    const safe = mapIfChanged(entries, (entry) => {
+      const [key, field] = entry as [string, unknown];
+      const [safeKey, safeField] = [inText(key), inValue(field)];
+      return safeKey === key && Object.is(safeField, field) ? entry : [safeKey, safeField];
+    });
+    return safe === entries ? map : Object.fromEntries(safe as typeof entries);
+  };
+  const inValue = (value: unknown): unknown => {
+    if (typeof value === 'string') return inText(value);
+    if (typeof value !== 'object' || !value || ArrayBuffer.isView(value)) return value;
+    return visited.once(value, undefined, () =>
+      Array.isArray(value) ? mapIfChanged(value, inValue) : inMap(value),
+    );
+  };
+  return inValue(whole) as T;
 }

@@ -1,3 +1,4 @@
+import { firstKeysOf } from '../base/keys.js';
 import { memoized } from '../base/memo.js';
 import type { Rule, RuleWithClues } from '../base/patterns.js';
 import { settings } from '../base/settings.js';
@@ -111,10 +112,12 @@ export function holdsSecret(key: string, container: object): boolean {
   // Numbers in a list may be the bytes of a key.
   const isByte = (name: string, value: unknown): boolean =>
     typeof value === 'number' && /^\d/.test(name);
-  return Object.entries(container).some(
-    ([name, value]) =>
-      isByte(name, value) || isSecretUnder(key, value) || isSecretUnder(name, value),
-  );
+  const { keys, count } = firstKeysOf(container);
+  const isSecret = (name: string): boolean => {
+    const value = (container as Record<string, unknown>)[name];
+    return isByte(name, value) || isSecretUnder(key, value) || isSecretUnder(name, value);
+  };
+  return keys.length < count || keys.some(isSecret);
 }
 
 /** Whether a key is the id of a conversation with a model, and no login's. `parent` is the attribute's key. */

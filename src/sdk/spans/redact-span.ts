@@ -1,9 +1,9 @@
 import type { Attributes } from '@opentelemetry/api';
 import { type Hooks, haveSameRules, settings } from '../../base/settings.js';
 import { isObject, quietly, read } from '../../base/values.js';
-import { redactName, secretsAmong } from '../../redact/attributes.js';
+import { redactName, replaceSecrets, secretsAmong } from '../../redact/attributes.js';
 import { type PathSecret, withoutPathSecrets } from '../../redact/route-secrets.js';
-import { redactText } from '../../redact/text.js';
+import { redactText, withinHeap } from '../../redact/text.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 
@@ -28,10 +28,10 @@ export function redactSpan(target: Editable, pathSecrets: readonly PathSecret[] 
   if (safeName !== name) target.edit().name = safeName;
 
   const secrets = secretsAmong(attributes);
-  if (secrets) Object.assign(target.edit().attributes, secrets);
+  if (secrets) replaceSecrets(target.edit().attributes, secrets);
 
   const said = status.message;
-  const message = said && said !== target.cleanMessage ? redactText(said) : said;
+  const message = said && said !== target.cleanMessage ? redactText(withinHeap(said)) : said;
   if (message && message !== said) target.edit().status = { ...status, message };
 
   for (let at = 0; at < events.length; at++) {
@@ -74,7 +74,7 @@ function withSafeAttributes<T extends { readonly attributes?: Attributes | undef
   part: T,
 ): T {
   const secrets = secretsAmong(part.attributes);
-  return secrets ? { ...part, attributes: { ...part.attributes, ...secrets } } : part;
+  return secrets ? { ...part, attributes: replaceSecrets({ ...part.attributes }, secrets) } : part;
 }
 
 /** A resource without its secrets, such as those of the command line. */

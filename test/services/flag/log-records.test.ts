@@ -49,3 +49,39 @@ test('on SDK 3, a map or a mixed list in a span keeps its types, and loses its s
   });
   expect(spans[0].attributes).toEqual({ user: { password: R, age: 7 }, list: [7, `token=${R}`] });
 });
+
+async function emit(record, sdk = 2) {
+  const flags = ['--require', './node-sdk.cjs', ...REQUIRED];
+  const env = { OTEL_LOGS_EXPORTER: 'otlp' };
+  return run(folders, { sdk, flags, env, main: '-e', ending: `logger.emit(${record})` });
+}
+
+test.concurrent.for([2, 3])('SDK %i: a secret goes from a name, a pair and a key', async (sdk) => {
+  const { sent, logs } = await emit(
+    `{
+      eventName: 'login with password=hunter2',
+      body: { pairs: [['authorization', 'hunter2'], ['accept', 'json']], 'db://a:hunter2@db': 1, 'db://a:hunter22@db': 2 },
+      attributes: { 'https://ann:hunter2@shop/': 'slow', plain: 1 },
+    }`,
+    sdk,
+  );
+  expect(sent).not.toContain('hunter2');
+  expect(sent).toContain(`login with password=${R}`);
+  expect(logs[0].attributes).toEqual({ [`https://ann:${R}@shop/`]: 'slow', plain: 1 });
+  const { pairs, ...byUrl } = logs[0].body;
+  expect([pairs.flat(), Object.values(byUrl)]).toEqual([
+    ['authorization', R, 'accept', 'json'],
+    [1, 2],
+  ]);
+});
+
+test.concurrent('each of ten objects that point at each other is shown once', async () => {
+  const { logs } = await emit(`{ body: (() => {
+    const nodes = Array.from({ length: 10 }, (_, at) => ({ id: 'node ' + at }));
+    for (const node of nodes) nodes.forEach((other, at) => { node['to' + at] = other; });
+    const shared = { kind: 'shared' };
+    return { first: nodes[0], a: shared, b: shared };
+  })() }`);
+  const text = JSON.stringify(logs[0].body);
+  expect([text.match(/node \d/g).length, text.match(/shared/g).length]).toEqual([10, 2]);
+});

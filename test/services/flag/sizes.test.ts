@@ -48,3 +48,17 @@ test.concurrent.for([
   const { behaviour, names } = await runShape(shape, size, megabytes, FLAG);
   expect([behaviour, names.at(-1)]).toEqual([DONE, 'job']);
 });
+
+test.concurrent('of 20,000 bound values, each password goes and each name stays', async () => {
+  const { behaviour, spans } = await runShape('a query with many values', 20_000, 128, FLAG);
+  expect(behaviour).toEqual(DONE);
+  expect(spans[0].attributes['db.postgresql.values']).toEqual(
+    Array.from({ length: 20_000 }, (_, at) => (at % 2 ? '[REDACTED]' : `value ${at}`)),
+  );
+});
+
+test.concurrent('a text with secrets that is too large to redact is cut', async () => {
+  const { behaviour, spans } = await runShape('an attribute of JSON', 500_000, 80, FLAG);
+  expect(behaviour).toEqual(DONE);
+  expect(spans[0].attributes.body).toMatch(/^\{"token":.*…\[truncated \d+ chars\]$/);
+});

@@ -69,3 +69,17 @@ test('a secret that is nested 100,000 deep goes', () => {
   const deep = (value) => `${'['.repeat(1e5)}{"password":${value}}${']'.repeat(1e5)}`;
   expect(redact(deep(`"${SECRET}"`)) === deep(MARK)).toBe(true);
 });
+
+test('a document too long to parse is told from other text as a short one is', () => {
+  const padding = ' '.repeat(70_000);
+  const damage = fc.tuple(fc.nat(200), fc.constantFrom('', '', ...'"\\{}[],:0-.e\nx'), fc.nat(1));
+  fc.assert(
+    fc.property(harmlessJson, damage, (json, [at, inserted, removed]) => {
+      const value = json.slice(0, at) + inserted + json.slice(at + removed);
+      // Only a reader of JSON finds a key that is spelled with an escape.
+      const end = `${value},{"pa\\u0073s\\u0077ord":"${SECRET}"}]`;
+      expect(redact(`[${padding}${end}`).includes(SECRET)).toBe(redact(`[${end}`).includes(SECRET));
+    }),
+    seeded(300),
+  );
+});

@@ -5,11 +5,11 @@ import {
   type SourceFrames,
   shared,
 } from '../base/between-copies.js';
-import { setBounded } from '../base/bounded.js';
 import { detached } from '../base/detached.js';
 import type { ActiveSettings } from '../base/settings.js';
 import { isError, quietly, read } from '../base/values.js';
 import { guarded } from '../guard/diagnostics.js';
+import { FrameCache } from './frame-cache.js';
 import { type Caller, isOfApplication, parseFrame, siteOf } from './frame-text.js';
 import { withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
@@ -35,13 +35,11 @@ const NO_FRAMES: Frames = {
 };
 const MODULE_LOADER = /ModuleJob|Module\._compile|_execModule|ModuleEvaluator|__webpack_require__/;
 const MAX_FRAMES_PARSED = 32;
-const MAX_CACHED_STACK = 8192;
-const MAX_LENGTHS = 256;
-const MAX_OF_A_LENGTH = 4;
+const MAX_CACHED_STACK = 32_768;
 
-// Parsing and redacting a stack would be most of the cost of a record. Stacks are looked up by
-// length, since comparing one is far cheaper than hashing it.
-const knownFrames = /* @__PURE__ */ new Map<number, Frames[]>();
+// A stack that is logged as a text is not read through maps, and often follows the error that has it.
+const mappedFrames = /* @__PURE__ */ new FrameCache<Frames>();
+const plainFrames = /* @__PURE__ */ new FrameCache<Frames>();
 
 /** The place for what reads frames through source maps. The flag fills it. */
 export const frameReading: () => Shared['frames'] = /* @__PURE__ */ shared('frames', () => ({}));
@@ -62,12 +60,10 @@ export function framesOf(error: unknown, isOurs = false): Frames {
   // A plain object may have come from anywhere, and so must not decide which files are read.
   const isOfThisProcess = (source !== error || isError(source) || isOurs) && !read(source, HEARSAY);
   const reader = isOfThisProcess ? frameReading().read : undefined;
-  const alike = knownFrames.get(raw.length) ?? [];
-  for (const known of alike) if (known.raw === raw && known.reader === reader) return known;
-  const frames = inspect(detached(raw), reader);
-  if (raw.length <= MAX_CACHED_STACK)
-    setBounded(knownFrames, raw.length, [frames, ...alike].slice(0, MAX_OF_A_LENGTH), MAX_LENGTHS);
-  return frames;
+  if (raw.length > MAX_CACHED_STACK) return inspect(raw, reader);
+  const cache = reader ? mappedFrames : plainFrames;
+  const known = cache.get(raw);
+  return known && known.reader === reader ? known : cache.add(inspect(detached(raw), reader));
 }
 
 /** Whether frames show where in the application this particular failure happened. */

@@ -9,15 +9,16 @@ import { frameReading } from '../../tree/frames.js';
 import { essenceOf, excerptOf } from './excerpt.js';
 import { CodeFiles } from './files.js';
 import { declarationOf, functionAround } from './function-name.js';
-import { offsetOfLine } from './lines.js';
+import { LoadTimes } from './load-times.js';
 import type { SourceMap } from './source-map.js';
+import type { SourceText } from './source-text.js';
 
 /** A frame as it stands in the source. */
 interface SourceFrame extends Frame {
   readonly isOwn: boolean;
   readonly isMapped: boolean;
   /** Gives the text of its file, if that can be had. */
-  readonly source: () => string | undefined;
+  readonly source: () => SourceText | undefined;
 }
 
 const MAX_FRAMES = 64;
@@ -30,18 +31,22 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
  * @returns A function that stops this.
  */
 export function readFramesFromSource(sourceLines: number): () => void {
-  const files = new CodeFiles();
+  const loadTimes = new LoadTimes();
+  const stopWatching = loadTimes.watch();
+  const files = new CodeFiles(loadTimes);
   const read = (text: string): SourceFrames => framesInSource(text, files, sourceLines);
   frameReading().read = read;
   return () => {
+    stopWatching();
     if (frameReading().read === read) frameReading().read = undefined;
   };
 }
 
 function framesInSource(raw: string, files: CodeFiles, sourceLines: number): SourceFrames {
   let first: SourceFrame | undefined;
-  const lines = raw.split('\n').map((line, at) => {
-    const built = at < MAX_FRAMES ? parseFrame(line) : undefined;
+  const top = raw.split('\n', MAX_FRAMES);
+  const lines = top.map((line) => {
+    const built = parseFrame(line);
     const frame = built && isOfApplication(built) ? inSource(built, files) : undefined;
     if (frame?.isOwn) first ??= frame;
     if (!frame?.isMapped) return line;
@@ -49,20 +54,20 @@ function framesInSource(raw: string, files: CodeFiles, sourceLines: number): Sou
     const start = line.includes('at async ') ? '    at async' : '    at';
     return printable(`${start} ${frame.function ? `${frame.function} (${where})` : where}`);
   });
-  const text = lines.join('\n');
+  const text = lines.join('\n') + raw.slice(top.join('\n').length);
   if (!first) return { text, site: undefined };
 
   const { source, line } = first;
   const site = siteOf(first);
   // A function with no name is told from the others of its file by the line that failed.
-  const code = site.startsWith('|') ? source()?.split('\n', line)[line - 1] : undefined;
+  const code = site.startsWith('|') ? source()?.line(line - 1) : undefined;
   return {
     text,
     site: code ? `${site}|${essenceOf(code)}` : site,
     place: { function: first.function, file: first.file, line },
     excerpt:
       sourceLines > 0
-        ? onceForEachRules(() => excerptOf(source() ?? '', line - 1, sourceLines))
+        ? onceForEachRules(() => excerptOf(source(), line - 1, sourceLines))
         : undefined,
   };
 }
@@ -74,11 +79,9 @@ function inSource(built: Frame, files: CodeFiles): SourceFrame {
   // What a map leaves out is the bundler's own code.
   if (!origin) return { ...built, isOwn: false, isMapped: false, source: () => undefined };
   const { path, content, isLibrary } = origin.file;
-  const source = (): string | undefined => content?.toString() ?? files.at(path).text;
+  const source = (): SourceText | undefined => content ?? files.at(path, built.file).text;
   const written = isLibrary ? undefined : source();
-  const name = written
-    ? functionAround(written.split('\n'), origin.line, origin.column)
-    : undefined;
+  const name = written ? functionAround(written, origin.line, origin.column) : undefined;
   return {
     function: betterName(built, name ?? (text && declaredName(built, text, map))),
     ...{ file: path, line: origin.line + 1, column: origin.column + 1 },
@@ -88,8 +91,8 @@ function inSource(built: Frame, files: CodeFiles): SourceFrame {
 
 /** A frame in TypeScript has been mapped by Node or a loader, which may take a name from its caller. */
 function asWritten(frame: Frame, source: SourceFrame['source']): SourceFrame {
-  const lines = TYPESCRIPT.test(frame.file) ? source()?.split('\n') : undefined;
-  const name = betterName(frame, lines && functionAround(lines, frame.line - 1, frame.column - 1));
+  const text = TYPESCRIPT.test(frame.file) ? source() : undefined;
+  const name = betterName(frame, text && functionAround(text, frame.line - 1, frame.column - 1));
   return { ...frame, function: name, isOwn: true, isMapped: false, source };
 }
 
@@ -102,15 +105,19 @@ function betterName({ function: given }: Frame, written: string | undefined): st
 /** Where there is no source to read, the map has a function's name at its declaration in the built code. */
 function declaredName(
   { function: given, line, column }: Frame,
-  code: string,
+  built: SourceText,
   map: SourceMap,
 ): string | undefined {
   const name = given?.split('.').at(-1);
-  const offset = offsetOfLine(code.split('\n', line), line - 1) + column - 1;
-  const at = name ? declarationOf(name, code, offset) : undefined;
+  if (!name) return undefined;
+  const above = built.slice(0, built.startOf(line - 1));
+  const code = above + built.line(line - 1);
+  const at = declarationOf(name, code, above.length + column - 1);
   if (at === undefined) return undefined;
-  const before = code.slice(0, at).split('\n');
-  return map.originOf(before.length - 1, (before.at(-1) as string).length)?.name;
+  let [declaredOn, startOfLine] = [0, 0];
+  for (let end = code.indexOf('\n'); end >= 0 && end < at; end = code.indexOf('\n', end + 1))
+    [declaredOn, startOfLine] = [declaredOn + 1, end + 1];
+  return map.originOf(declaredOn, at - startOfLine)?.name();
 }
 
 /** Remembers a redacted text for as long as the user's rules stand. The user's `scrub` may know more each time. */

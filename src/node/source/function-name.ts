@@ -1,6 +1,8 @@
 // Finds the name of the function around a place. A map names what a place calls, and not what it is in,
 // and a minifier may have put one function inside another.
 
+import type { SourceText } from './source-text.js';
+
 const NAMED = [
   /\bfunction\b[\s*]{0,4}([\w$]{1,128})/g,
   // `const total = async (order) =>` and `total: function (`
@@ -19,17 +21,17 @@ const MAX_LINE = 400;
  * @returns `''` if that function has no name, and nothing if none is found.
  */
 export function functionAround(
-  lines: readonly string[],
+  source: SourceText,
   line: number,
   column: number,
 ): string | undefined {
-  const own = lines[line] ?? '';
+  const own = source.line(line);
   const name = functionOpenIn(own.slice(0, column));
   if (name !== undefined) return name;
   let indent = indentOf(own);
   let endsParameters = false;
   for (let at = line - 1; at >= Math.max(0, line - MAX_LINES_SEARCHED) && indent > 0; at--) {
-    const text = lines[at] as string;
+    const text = source.line(at);
     const start = text.trim();
     if (!start || /^(?:\/[/*]|\*)/.test(start) || indentOf(text) >= indent) continue;
     // Parameters that take several lines end in `) {`, and begin on a line with the same indent.

@@ -42,8 +42,8 @@ export class Mappings {
     { at: 0, builtLine: 0, builtColumn: 0, source: 0, line: 0, column: 0, name: 0, fields: 0 },
   ];
 
-  constructor(text: string) {
-    this.#bytes = Buffer.from(text, 'latin1');
+  constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
   }
 
   get size(): number {

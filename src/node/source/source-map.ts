@@ -1,8 +1,11 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { quietly, read, readList, readText } from '../../base/values.js';
+import { MEGABYTE } from '../../base/heap.js';
+import { quietly } from '../../base/values.js';
 import { isOfApplication } from '../../tree/frame-text.js';
+import type { JsonBytes } from './json-bytes.js';
 import { Mappings } from './mappings.js';
+import { SourceText } from './source-text.js';
 
 /** A file that a map leads to. */
 export interface MappedFile {
@@ -10,8 +13,8 @@ export interface MappedFile {
   readonly path: string;
   /** Whether it is a package's, or the bundler's own. */
   readonly isLibrary: boolean;
-  /** Its text in UTF-8, if the map has it. */
-  readonly content: Buffer | undefined;
+  /** Its text, if the map has it. */
+  readonly content: SourceText | undefined;
 }
 
 /** A place in such a file. Lines and columns count from 0. */
@@ -19,7 +22,8 @@ export interface MappedPlace {
   readonly file: MappedFile;
   readonly line: number;
   readonly column: number;
-  readonly name: string | undefined;
+  /** Gives the name there, which takes a search. */
+  name(): string | undefined;
 }
 
 /** A map, or one section of it, which begins at a line and a column of the built file. */
@@ -27,13 +31,34 @@ interface Section {
   readonly line: number;
   readonly column: number;
   readonly mappings: Mappings;
-  readonly files: readonly MappedFile[];
-  readonly names: readonly unknown[];
+  readonly root: string | undefined;
+  readonly sources: JsonBytes | undefined;
+  readonly names: JsonBytes | undefined;
+  readonly ignored: ReadonlySet<number>;
+  /** The application's own sources by their index, as the map spells them, until a frame needs them. */
+  readonly contents: Map<number, JsonBytes>;
+  readonly files: Map<number, MappedFile>;
 }
 
 /** How much of the application's own source is kept of one map. That of packages is never shown. */
-const MAX_CONTENT = 16 * 2 ** 20;
+const MAX_CONTENT = 16 * MEGABYTE;
+/** A larger file is not one that somebody wrote. */
+export const MAX_SOURCE = 2 * MEGABYTE;
+/** What a section or a source takes beside its bytes, which bounds how many there are. */
+const COST_OF_A_PART = 1024;
+const MAX_IGNORED = 100_000;
+const FIELDS = [
+  'sections',
+  'mappings',
+  'sources',
+  'sourceRoot',
+  'sourcesContent',
+  'names',
+  'ignoreList',
+  'x_google_ignoreList',
+] as const;
 const MAX_NESTING = 4;
+const BACKSLASH = 92;
 /** As in `webpack://shop/./src/a.ts` and `turbopack:///[project]/src/a.ts`. */
 const BUNDLERS_PREFIX = /^[a-z][a-z-]{1,31}:\/\/[^/]{0,128}\/(?:\[project\]\/|\.\/)?/;
 
@@ -42,18 +67,17 @@ export class SourceMap {
   readonly #sections: Section[] = [];
   readonly #folder: string;
   #contentSize = 0;
+  #indexSize = 0;
 
   /** @param path - That of the map, from which its sources are found. */
-  constructor(json: unknown, path: string) {
+  constructor(json: JsonBytes, path: string) {
     this.#folder = dirname(path);
     this.#add(json, 0, 0, 0);
   }
 
   /** About how many bytes it keeps. */
   get size(): number {
-    const sizeOf = ({ mappings, files, names }: Section): number =>
-      mappings.size + 128 * files.length + 32 * names.length;
-    return this.#sections.reduce((sum, section) => sum + sizeOf(section), this.#contentSize);
+    return this.#indexSize + this.#contentSize;
   }
 
   get isEmpty(): boolean {
@@ -69,59 +93,71 @@ export class SourceMap {
       line - section.line,
       line === section.line ? column - section.column : column,
     );
-    const file = mapping && section?.files[mapping.source];
-    if (!file || mapping.line < 0 || mapping.column < 0) return undefined;
-    const name = section?.names[mapping.name ?? -1];
-    return {
-      file,
-      line: mapping.line,
-      column: mapping.column,
-      name: typeof name === 'string' ? name : undefined,
-    };
+    if (!section || !mapping || mapping.line < 0 || mapping.column < 0) return undefined;
+    const file = section.files.get(mapping.source) ?? this.#open(section, mapping.source);
+    const name = (): string | undefined =>
+      quietly(() => section.names?.item(mapping.name ?? -1)?.text());
+    return file && { file, line: mapping.line, column: mapping.column, name };
   }
 
-  #add(map: unknown, line: number, column: number, nesting: number): void {
-    for (const section of nesting < MAX_NESTING ? readList(map, 'sections') : []) {
-      const [down = 0, across = 0] = ['line', 'column'].map((key) =>
-        Number(read(read(section, 'offset'), key)),
-      );
-      this.#add(
-        read(section, 'map'),
-        line + down,
-        down === 0 ? column + across : across,
-        nesting + 1,
-      );
+  #add(map: JsonBytes | undefined, line: number, column: number, nesting: number): void {
+    const fields = map?.members(FIELDS) ?? {};
+    for (const section of (nesting < MAX_NESTING && fields.sections?.items()) || []) {
+      const { offset, map: inner } = section.members(['offset', 'map']);
+      const start = offset?.members(['line', 'column']);
+      const [down, across] = [start?.line?.number() ?? 0, start?.column?.number() ?? 0];
+      this.#add(inner, line + down, down === 0 ? column + across : across, nesting + 1);
     }
-    const mappings = read(map, 'mappings');
-    if (typeof mappings !== 'string') return;
-    const ignored = new Set([
-      ...readList(map, 'ignoreList'),
-      ...readList(map, 'x_google_ignoreList'),
-    ]);
-    const contents = readList(map, 'sourcesContent');
-    const files = readList(map, 'sources').map((source, at) => {
-      const path = this.#pathOf(
-        readText(map, 'sourceRoot'),
-        typeof source === 'string' ? source : '',
-      );
-      const isLibrary = ignored.has(at) || !isOfApplication({ file: path });
-      return { path, isLibrary, content: isLibrary ? undefined : this.#kept(contents[at]) };
-    });
-    this.#sections.push({
+    const isFull = this.#sections.length * COST_OF_A_PART > MAX_CONTENT;
+    if (!fields.mappings?.isString || isFull) return;
+    const section: Section = {
       line,
       column,
-      mappings: new Mappings(mappings),
-      files,
-      names: readList(map, 'names'),
-    });
+      mappings: new Mappings(withoutEscapes(fields.mappings.bytes.subarray(1, -1))),
+      root: fields.sourceRoot?.text(),
+      sources: fields.sources?.copy(),
+      names: fields.names?.copy(),
+      ignored: numbersIn(fields.ignoreList ?? fields.x_google_ignoreList),
+      contents: new Map(),
+      files: new Map(),
+    };
+    this.#keepContents(section, fields.sourcesContent);
+    this.#sections.push(section);
+    for (const list of [section.sources, section.names]) this.#indexSize += list?.bytes.length ?? 0;
+    this.#indexSize += COST_OF_A_PART + section.mappings.size;
   }
 
-  #kept(content: unknown): Buffer | undefined {
-    if (typeof content !== 'string' || this.#contentSize + content.length > MAX_CONTENT)
-      return undefined;
-    const bytes = Buffer.from(content);
-    this.#contentSize += bytes.length;
-    return bytes;
+  #keepContents(section: Section, all: JsonBytes | undefined): void {
+    const sources = (section.sources?.items() ?? [])[Symbol.iterator]();
+    let index = -1;
+    for (const content of all?.items() ?? []) {
+      const source: JsonBytes | undefined = sources.next().value;
+      const cost = COST_OF_A_PART + content.bytes.length;
+      const fits = cost <= MAX_SOURCE && this.#contentSize + cost <= MAX_CONTENT;
+      if (!source || this.#placeOf(section, source, ++index).isLibrary || !fits) continue;
+      section.contents.set(index, content.copy());
+      this.#contentSize += cost;
+    }
+  }
+
+  #open(section: Section, index: number): MappedFile | undefined {
+    const source = quietly(() => section.sources?.item(index));
+    if (!source) return undefined;
+    const text = quietly(() => section.contents.get(index)?.text(MAX_SOURCE));
+    const content = text === undefined ? undefined : new SourceText(Buffer.from(text));
+    const file = { ...this.#placeOf(section, source, index), content };
+    section.contents.delete(index);
+    section.files.set(index, file);
+    return file;
+  }
+
+  #placeOf(
+    { root, ignored }: Section,
+    source: JsonBytes,
+    index: number,
+  ): Omit<MappedFile, 'content'> {
+    const path = this.#pathOf(root, quietly(() => source.text()) ?? '');
+    return { path, isLibrary: ignored.has(index) || !isOfApplication({ file: path }) };
   }
 
   #pathOf(root: string | undefined, source: string): string {
@@ -132,4 +168,19 @@ export class SourceMap {
     const path = quietly(() => decodeURI(whole)) ?? whole;
     return isAbsolute(path) ? path : join(this.#folder, path);
   }
+}
+
+function numbersIn(list: JsonBytes | undefined): Set<number> {
+  const numbers = new Set<number>();
+  for (const item of list?.items() ?? []) if (numbers.add(item.number()).size > MAX_IGNORED) break;
+  return numbers;
+}
+
+/** A copy of some mappings. A writer of JSON may put a backslash before each of their slashes. */
+function withoutEscapes(mappings: Buffer): Uint8Array {
+  const copy = Buffer.from(mappings);
+  if (!copy.includes(BACKSLASH)) return copy;
+  let size = 0;
+  for (const byte of mappings) if (byte !== BACKSLASH) copy[size++] = byte;
+  return copy.subarray(0, size);
 }

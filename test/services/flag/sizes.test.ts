@@ -62,3 +62,9 @@ test.concurrent('a text with secrets that is too large to redact is cut', async 
   expect(behaviour).toEqual(DONE);
   expect(spans[0].attributes.body).toMatch(/^\{"token":.*…\[truncated \d+ chars\]$/);
 });
+
+test.concurrent('a source map of 44 MB is read within a heap of 64 MB', async () => {
+  const { behaviour, spans } = await runShape('a bundle with a large source map', 44e6, 64, FLAG);
+  expect(behaviour).toEqual(DONE);
+  expect(spans[0].events[0].attributes['failure.source']).toContain('export function pay()');
+});

@@ -74,6 +74,17 @@ export interface Told {
   readonly isStackText: boolean;
   /** The message of the log entry. */
   readonly message: string | undefined;
+  /** Given only if the logger's own rules have touched the error. */
+  readonly asLogged?: AsLogged | undefined;
+}
+
+/** What a logger's own rules have left of an error. */
+export interface AsLogged {
+  readonly error: unknown;
+  /** What stands for the error's message, if they have changed or removed it. */
+  readonly message: string | undefined;
+  /** All texts and numbers of the entry as it was written. */
+  readonly text: string;
 }
 
 /** A line that has been logged. */

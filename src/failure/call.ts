@@ -1,5 +1,5 @@
 import type { Context, HrTime } from '@opentelemetry/api';
-import type { Presumption, SharedSpan, Told } from '../base/between-copies.js';
+import type { AsLogged, Presumption, SharedSpan, Told } from '../base/between-copies.js';
 import type { Outcome } from '../base/settings.js';
 import type { Layer } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
@@ -18,6 +18,8 @@ export interface Call {
   readonly text?: Readonly<Record<string, string>> | undefined;
   /** For a log entry: what it says beside the error. */
   readonly words?: string | undefined;
+  /** For a log entry: what the logger's own rules have left of the error, if they have touched it. */
+  readonly asLogged?: AsLogged | undefined;
   /** For the text of a stack that was logged: an error that is made to read as that does. */
   readonly standIn?: Error | undefined;
   /** For one that the cap has let through already: how many it has passed over before. */

@@ -1,3 +1,4 @@
+import type { AsLogged } from '../base/between-copies.js';
 import { sizeOf } from '../base/size.js';
 import { type CapturedStack, type Layer, originalOf } from '../tree/state.js';
 import { type Call, type FailureLayer, isTold } from './call.js';
@@ -84,10 +85,17 @@ export class Records {
     return this.#messages;
   }
 
+  /** What a logger has left of the error, unless more than loggers and frameworks have recorded it. */
+  get asLogged(): AsLogged | undefined {
+    const masked = this.isOnlyTold ? this.#calls.flatMap(({ asLogged }) => asLogged ?? []) : [];
+    return masked.find(({ message }) => message !== undefined) ?? masked[0];
+  }
+
   /** About how many bytes it keeps alive. */
   get size(): number {
     let size = sizeOf(originalOf(this.#error)) + sizeOf(this.#cause);
-    for (const { text, standIn } of this.#calls) size += sizeOf(standIn ?? text);
+    for (const { text, standIn, asLogged } of this.#calls)
+      size += sizeOf(standIn ?? text ?? asLogged?.text);
     for (const { properties } of this.#layers?.keys() ?? []) size += sizeOf(properties);
     return size;
   }

@@ -146,7 +146,8 @@ export class Pipeline implements Tracker {
       } else if (original.stage === 'written' && !failure.records.isHandled)
         tracked.pointAt(original);
     }
-    const written = late.length > 0 && failures.find(({ original }) => original.summary?.spanId);
+    const isShown = late.length > 0 && !call.asLogged;
+    const written = isShown && failures.find(({ original }) => original.summary?.spanId);
     if (written) this.#writer.showLate(tracked, late, written, call);
   }
 

@@ -3,7 +3,8 @@
 import { EventEmitter } from 'node:events';
 import { stripVTControlCharacters, types } from 'node:util';
 import { firstKeysOf, storedIn } from '../../base/keys.js';
-import { isError, isObject, readText } from '../../base/values.js';
+import { isError, isObject, quietly, readText } from '../../base/values.js';
+import { fitsHeap } from '../../redact/text.js';
 import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 
 const MAX_DEPTH = 5;
@@ -11,7 +12,7 @@ const MAX_OBJECTS = 1000;
 const MAX_ERRORS = 8;
 const MAX_PARTS = 32;
 /** A longer text is cut before it is read. */
-const MAX_TEXT = 2 ** 16;
+export const MAX_TEXT = 2 ** 16;
 const PLACEHOLDER = /%[sdifjoOc%]/g;
 /** What pino-http makes up where it has been given no error. */
 const MADE_UP = /^failed with status code \d{3}$/;
@@ -28,8 +29,12 @@ export interface Contents {
   readonly isNoise: boolean;
 }
 
-/** Searches the values of an entry, level by level. */
-export function contentsOf(values: readonly unknown[]): Contents {
+/**
+ * Searches the values of an entry, level by level.
+ *
+ * @param wasRuled - Whether a logger's rules have run, which may mask a message and forget the stack beside it.
+ */
+export function contentsOf(values: readonly unknown[], wasRuled = false): Contents {
   const errors = new Set<Error>();
   const texts = values.slice(0, MAX_PARTS).filter((value) => typeof value === 'string');
   const seen = new Set<unknown>();
@@ -42,7 +47,8 @@ export function contentsOf(values: readonly unknown[]): Contents {
       if (isError(value)) errors.add(value);
       if (isError(value) || isOpaque(value)) return [];
       const stack = storedIn(value, 'stack');
-      if (typeof stack === 'string' && texts.length < 2 * MAX_PARTS) texts.push(stack);
+      if (typeof stack === 'string' && texts.length < 2 * MAX_PARTS)
+        texts.push(wasRuled && !values.includes(value) ? withMessageOf(value, stack) : stack);
       return firstKeysOf(value, MAX_OBJECTS)
         .keys.map((key) => storedIn(value, key))
         .filter(isObject);
@@ -58,6 +64,23 @@ export function contentsOf(values: readonly unknown[]): Contents {
   });
   const isNoise = errors.size > 0 ? real.length === 0 : END_OF_A_REPORT.test(stack ?? '');
   return { errors: real.slice(0, MAX_ERRORS), stack, isNoise };
+}
+
+/** The stack of a copy of an error, with the message of that copy in its header. */
+function withMessageOf(copy: object, stack: string): string {
+  const [message, frames] = [storedIn(copy, 'message'), stack.search(START_OF_A_FRAME)];
+  if (typeof message !== 'string' || frames < 0) return stack;
+  const header = stack.slice(0, frames);
+  const own = header.slice(header.indexOf(': ') + 2);
+  return message.includes(own)
+    ? stack
+    : `${header.split(':', 1)[0]}: ${message}${stack.slice(frames)}`;
+}
+
+/** A line that a logger has written, if it is a JSON object and the heap has room for it. */
+export function parsedLine(line: string): object | undefined {
+  const parsed = line.startsWith('{') && fitsHeap(line) && quietly(() => JSON.parse(line));
+  return isObject(parsed) ? parsed : undefined;
 }
 
 /** The message of an entry, with its placeholders filled. Objects are left out, and so is a stack. */
@@ -81,12 +104,13 @@ function wordOf(value: unknown): string {
   return START_OF_A_FRAME.test(text) ? '' : text;
 }
 
-function plainText(text: string): string {
+/** The start of a text, without its colours. */
+export function plainText(text: string): string {
   const start = text.slice(0, MAX_TEXT);
   return start.includes('\u001B') ? stripVTControlCharacters(start) : start;
 }
 
 /** Bytes, proxies, and requests, sockets and streams, which may hold an old error that the entry is not about. */
-function isOpaque(value: object): boolean {
+export function isOpaque(value: object): boolean {
   return types.isProxy(value) || ArrayBuffer.isView(value) || value instanceof EventEmitter;
 }

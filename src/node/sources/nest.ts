@@ -1,6 +1,7 @@
 import { muted } from '../../base/log-call.js';
 import { allOf, override } from '../../base/override.js';
-import { read } from '../../base/values.js';
+import { classNameOf, isObject, read, readList } from '../../base/values.js';
+import { MAX_TEXT } from './entry-contents.js';
 import { patchModule } from './loaded-modules.js';
 import type { Source } from './source.js';
 
@@ -11,25 +12,39 @@ export const nestSource: Source = {
   capture: 'loggers',
   listen: (listener) =>
     patchModule(/\/@nestjs\/common\/services\/logger\.service\.js$/, (exported) => {
-      const Logger = read(exported, 'Logger') as {
-        prototype: object;
-        isLevelEnabled(level: string): boolean;
+      const Logger = read(exported, 'Logger') as { prototype: object };
+      const observe = (level: string, args: unknown[], log: () => unknown): unknown => {
+        const isError = LEVELS.indexOf(level) <= LEVELS.indexOf('error');
+        // What follows the message is a stack, an error or the name of a context.
+        const entry = { level, isError, parts: args.slice(0, 1), fields: args.slice(1) };
+        const printed: string[] = [];
+        const run = (): unknown => whilePrinting(printed, log);
+        if (!isNestsOwn(read(Logger, 'staticInstanceRef')))
+          return listener.forwarding(entry, run, () => printed.join(''));
+        const result = muted(run);
+        if (printed.length > 0) listener.logged(entry);
+        return result;
       };
-      // Until levels are set, all are on, and Nest's own test says that none is.
-      const isOn = (level: string): boolean =>
-        !read(Logger, 'logLevels') || Logger.isLevelEnabled(level);
       const patch = (holder: object, level: string): (() => void) =>
         override(
           holder,
           level,
           (log) =>
             function (this: unknown, ...args) {
-              const isError = LEVELS.indexOf(level) <= LEVELS.indexOf('error');
-              // What follows the message is a stack, an error or the name of a context.
-              if (isError || isOn(level))
-                listener.logged({ level, isError, parts: args.slice(0, 1), fields: args.slice(1) });
-              // The logger behind this one is not to be heard again.
-              return muted(() => log.apply(this, args));
+              if (!read(Logger, 'isBufferAttached'))
+                return observe(level, args, () => log.apply(this, args));
+              // Under `bufferLogs`, the entry is written later, by a logger that is not chosen yet.
+              const result = log.apply(this, args);
+              const buffered = readList(Logger, 'logBuffer').at(-1);
+              if (isObject(buffered))
+                override(
+                  buffered,
+                  'methodRef',
+                  (write) =>
+                    (...given) =>
+                      observe(level, given, () => write(...given)),
+                );
+              return result;
             },
         );
       const levels = LEVELS.slice(0, listener.wantsAllLevels ? undefined : 2).filter(
@@ -40,3 +55,39 @@ export const nestSource: Source = {
       );
     }),
 };
+
+/** Nest's own logger has levels, and no other rules. */
+function isNestsOwn(logger: unknown): boolean {
+  const isOfBaseClass =
+    isObject(logger) &&
+    Object.getPrototypeOf(Object.getPrototypeOf(logger) ?? {}) === Object.prototype;
+  const isPatched = isOfBaseClass && LEVELS.some((level) => Object.hasOwn(logger, level));
+  return (
+    isOfBaseClass &&
+    !isPatched &&
+    classNameOf(logger) === 'ConsoleLogger' &&
+    'printMessages' in logger
+  );
+}
+
+/** Runs `run`, and adds to `printed` what it writes to stdout and stderr. */
+function whilePrinting<T>(printed: string[], run: () => T): T {
+  const watch = (stream: object): (() => void) =>
+    override(
+      stream,
+      'write',
+      (write) =>
+        function (this: unknown, ...args) {
+          const [chunk] = args as unknown[];
+          if (typeof chunk === 'string' || Buffer.isBuffer(chunk))
+            printed.push(chunk.slice(0, MAX_TEXT).toString());
+          return write.apply(this, args);
+        },
+    );
+  const stop = allOf([process.stdout, process.stderr].map(watch));
+  try {
+    return run();
+  } finally {
+    stop();
+  }
+}

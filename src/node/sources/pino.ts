@@ -1,46 +1,121 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { allOf, override } from '../../base/override.js';
-import { read, readText } from '../../base/values.js';
+import { pinoFieldOf } from '../../base/pino-symbols.js';
+import { isObject, quietly, read, readText } from '../../base/values.js';
+import { parsedLine } from './entry-contents.js';
 import { patchModule } from './loaded-modules.js';
-import type { Source } from './source.js';
+import type { Listener, Output, Source } from './source.js';
 
-const CHANNEL = 'tracing:pino_asJson:start';
+const CHANNEL = 'tracing:pino_asJson:end';
 const ERROR = 50;
 
 /** pino. From 9.10 on it has a channel, which also works in a bundle. */
 export const pinoSource: Source = {
   capture: 'loggers',
   listen(listener) {
-    const hear = (logger: unknown, fields: unknown, message: unknown, number: number): void => {
-      if (number < ERROR && !listener.wantsAllLevels) return;
-      const level = readText(read(read(logger, 'levels'), 'labels'), `${number}`) ?? `${number}`;
-      const parts = [message ?? read(fields, 'msg') ?? ''];
-      listener.logged({ level, isError: number >= ERROR, parts, fields: [fields] });
+    const onLine = (store: unknown): void => {
+      const { instance, arguments: args, result } = store as Record<string, unknown>;
+      readLine(listener, instance as object, args as IArguments, result);
     };
-    const onEntry = (store: unknown): void => {
-      const { instance, arguments: args } = store as { instance: unknown; arguments: IArguments };
-      hear(instance, args[0], args[1], args[2]);
-    };
-    subscribe(CHANNEL, onEntry);
+    subscribe(CHANNEL, onLine);
     const stopPatching = patchModule(/\/pino[\w.-]{0,16}\/lib\/proto\.js$/, (makeLogger) => {
       const prototype: object = Object.getPrototypeOf((makeLogger as () => object)());
-      const write = Object.getOwnPropertySymbols(prototype).find(
-        ({ description }) => description === 'pino.write',
+      const asJson = Object.getOwnPropertySymbols(prototype).find(
+        ({ description }) => description === 'pino.asJson',
       );
-      if (!write || hasChannel(`${read(prototype, 'version')}`)) return undefined;
+      if (!asJson || hasChannel(`${read(prototype, 'version')}`)) return undefined;
       return override(
         prototype,
-        write,
+        asJson,
         (original) =>
           function (this: unknown, ...args) {
-            hear(this, args[0], args[1], Number(args[2]));
-            return original.apply(this, args);
+            const line = original.apply(this, args);
+            readLine(listener, this as object, args, line);
+            return line;
           },
       );
     });
-    return allOf([() => void unsubscribe(CHANNEL, onEntry), stopPatching]);
+    return allOf([() => void unsubscribe(CHANNEL, onLine), stopPatching]);
   },
 };
+
+/** @param line - What pino has made of `args`, after its serializers and its `redact` paths. */
+function readLine(
+  listener: Listener,
+  logger: object,
+  args: ArrayLike<unknown>,
+  line: unknown,
+): void {
+  const [fields, number] = [args[0], Number(args[2])];
+  if ((number < ERROR && !listener.wantsAllLevels) || typeof line !== 'string') return;
+  const level = readText(read(read(logger, 'levels'), 'labels'), `${number}`) ?? `${number}`;
+  const messageKey = `${pinoFieldOf(logger, 'messageKey')}`;
+  const message = args[1] ?? read(fields, messageKey) ?? '';
+  const isError = number >= ERROR;
+  const written = listener.logging({
+    level,
+    isError,
+    parts: [message],
+    fields: [fields],
+    ruled: fields,
+  });
+  const outputsOf = (final: unknown): Output[] => {
+    if (typeof final !== 'string' || !final.trim()) return [];
+    // Below the level error only the message is wanted, and it mostly ends the line as it was given.
+    const isPlain = !isError && typeof message === 'string' && final.endsWith(`:"${message}"}\n`);
+    return [isPlain ? { message, line: final } : outputOf(logger, final, messageKey)];
+  };
+  if (!written) return;
+  if (read(pinoFieldOf(logger, 'hooks'), 'streamWrite'))
+    onNextWrite(pinoFieldOf(logger, 'stream'), (final) => written(outputsOf(final)));
+  else written(outputsOf(line));
+}
+
+function outputOf(logger: object, line: string, messageKey: string): Output {
+  const parsed = parsedLine(line);
+  if (!parsed) return { text: line };
+  const nestedKey = pinoFieldOf(logger, 'nestedKey');
+  const fields = (typeof nestedKey === 'string' && read(parsed, nestedKey)) || parsed;
+  const serializers = read(logger, Symbol.for('pino.serializers'));
+  return {
+    line,
+    fields,
+    message: read(parsed, messageKey) ?? read(fields, messageKey) ?? '',
+    printsErrorsBare: (key) => !read(serializers, key) && key !== pinoFieldOf(logger, 'errorKey'),
+  };
+}
+
+/** Undoes the wait for a line. A hook that throws leaves none. */
+let stopWaiting: (() => void) | undefined;
+let isCleanUpDue = false;
+
+/** What `hooks.streamWrite` makes of a line shows only at the stream. */
+function onNextWrite(stream: unknown, take: (line: unknown) => void): void {
+  stopWaiting?.();
+  if (!isObject(stream)) return;
+  const undo = override(
+    stream,
+    'write',
+    (write) =>
+      function (this: unknown, ...args) {
+        stop();
+        quietly(() => take(args[0]));
+        return write.apply(this, args);
+      },
+  );
+  const stop = (): void => {
+    if (stopWaiting !== stop) return;
+    stopWaiting = undefined;
+    undo();
+  };
+  stopWaiting = stop;
+  if (isCleanUpDue) return;
+  isCleanUpDue = true;
+  queueMicrotask(() => {
+    isCleanUpDue = false;
+    stopWaiting?.();
+  });
+}
 
 function hasChannel(version: string): boolean {
   const [major = 0, minor = 0] = version.split('.').map(Number);

@@ -2,17 +2,11 @@ import { loggingError, muted } from '../../base/log-call.js';
 import { allOf, type Method, override } from '../../base/override.js';
 import { isError, quietly, read, readList } from '../../base/values.js';
 import { patchModule } from './loaded-modules.js';
-import type { Listener, LogEntry, Source } from './source.js';
+import type { Listener, LogEntry, Source, Written } from './source.js';
+import { FormatWatcher, type Logger } from './winston-outputs.js';
 
 /** The key under which an entry has the arguments after its message. */
 const SPLAT = /* @__PURE__ */ Symbol.for('splat');
-
-interface Logger {
-  readonly levels: Record<string, number | undefined>;
-  readonly silent?: boolean;
-  isLevelEnabled?(level: string): boolean;
-  write(info: unknown): unknown;
-}
 
 /** winston 3. Every entry, also a child's, is written to its logger. */
 export const winstonSource: Source = {
@@ -20,17 +14,34 @@ export const winstonSource: Source = {
   listen: (listener) =>
     patchModule(/\/lib\/winston\/logger\.js$/, (exported) => {
       const prototype = read(exported, 'prototype') as object;
+      const formats = new FormatWatcher();
+      /** The entries that have been written to a logger, until its formats run. */
+      const pending = new WeakMap<object, Written>();
       return allOf([
         override(
           prototype,
           'write',
           (write) =>
             function (this: unknown, ...args) {
-              const entry = quietly(() => entryOf(this as Logger, args[0], listener));
-              if (!entry) return write.apply(this, args);
-              listener.logged(entry);
+              const [info] = args as unknown[];
+              const entry = quietly(() => entryOf(this as Logger, info, listener));
+              const written = entry && listener.logging(entry);
+              if (written) pending.set(info as object, written);
+              return write.apply(this, args);
+            },
+        ),
+        override(
+          prototype,
+          '_transform',
+          (transform) =>
+            function (this: unknown, ...args) {
+              const info = args[0] as unknown as object;
+              const written = pending.get(info);
+              if (!written) return transform.apply(this, args);
+              pending.delete(info);
               // A transport may write to the console, which is not to be heard again.
-              return muted(() => write.apply(this, args));
+              const work = (): unknown => muted(() => transform.apply(this, args));
+              return formats.run(this as Logger, info, work, written);
             },
         ),
         'child' in prototype ? override(prototype, 'child', keepingErrors) : undefined,
@@ -53,6 +64,7 @@ function entryOf(
     isError: isGrave,
     parts: [read(info, 'message')],
     fields: [...readList(info, SPLAT), info],
+    ruled: info,
   };
 }
 

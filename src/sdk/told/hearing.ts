@@ -31,7 +31,7 @@ export class Hearing {
     this.#cap = cap;
   }
 
-  hear({ by, error: given, isStackText, message }: Told): void {
+  hear({ by, error: given, isStackText, message, asLogged }: Told): void {
     const context = activeContext();
     const tracked = TrackedSpan.at(context);
     if (context.getValue(SUPPRESSED) || (!tracked && idsOf(context) && !isSampled(context))) return;
@@ -40,7 +40,12 @@ export class Hearing {
     const error = inText?.error ?? toError(given, nowhere);
     const call: Call = {
       ...{ by, context, time: Date.now(), handled: true, event: true },
-      words: wordsBeside(error, [message, inText?.before].filter(Boolean).join(' ')),
+      words: wordsBeside(
+        error,
+        [message, inText?.before].filter(Boolean).join(' '),
+        asLogged?.message,
+      ),
+      asLogged,
       text: inText && eventOfException(error),
       standIn: inText?.error,
     };

@@ -37,10 +37,19 @@ export function errorInText(
   return { error, before };
 }
 
-/** What the message of a log entry adds to that of its error. Nothing, if it only repeats it. */
-export function wordsBeside(error: unknown, said: string | undefined): string | undefined {
+/**
+ * What the message of a log entry adds to that of its error. Nothing, if it only repeats it.
+ *
+ * @param masked - What the logger has made of the error's message, if it has changed that.
+ */
+export function wordsBeside(
+  error: unknown,
+  said: string | undefined,
+  masked?: string,
+): string | undefined {
   if (!said) return undefined;
-  const at = startOfQuotation(messageOf(error), said);
+  const ofMasked = masked ? startOfQuotation(masked, said) : -1;
+  const at = ofMasked < 0 ? startOfQuotation(messageOf(error), said) : ofMasked;
   // A text that quotes an error often has its type before it.
   const own = at < 0 ? said : withoutEnding(said.slice(0, at), `${nameOf(error)}: `);
   const words = clean(own.split('\n').find((line) => line.trim()) ?? '', MAX_WORDS).trim();

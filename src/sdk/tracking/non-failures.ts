@@ -84,7 +84,7 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   if (isRed) copy.status = { code: SpanStatusCode.UNSET };
   copy.deleteAttribute(ATTR_ERROR_TYPE);
   const { outcome, error, call, hasReason } = nonFailure;
-  const tree = hasReason ? walkBounded(error) : undefined;
+  const tree = hasReason && !call.asLogged ? walkBounded(error) : undefined;
   const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };
   writeOutcome(new Gains(tracked), outcome, reason);
   return true;

@@ -1,5 +1,6 @@
 // Gathers the records of a failure that has waited into its one event.
 
+import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanStatusCode, trace } from '../../base/api.js';
 import {
   ATTR_ERROR_TYPE,
@@ -8,7 +9,7 @@ import {
   ATTR_EXCEPTION_TYPE,
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../base/attribute-names.js';
-import { describe } from '../../describe/description.js';
+import { type Description, describe } from '../../describe/description.js';
 import { fingerprintOf, fingerprintOfEvent } from '../../describe/fingerprint.js';
 import { wholeMessageAt } from '../../describe/messages.js';
 import { describeText } from '../../describe/text-description.js';
@@ -27,6 +28,7 @@ import { fittedTo } from '../../trace/span-limits.js';
 import type { Layer } from '../../tree/state.js';
 import { type Tree, type Visit, walkBounded } from '../../tree/walk.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
+import { describeAsLogged } from './as-logged.js';
 import { Gains } from './gains.js';
 
 /** How a failure is written. */
@@ -102,7 +104,7 @@ export class FailureEvent {
     return fittedTo(span, () => {
       const whole = this.#whole;
       const description = whole
-        ? describe(whole.tree, whole.layers, context)
+        ? this.#describe(whole, context)
         : describeText(this.#text, this.fingerprint());
       const { message, errorType, fingerprint } = description;
 
@@ -123,6 +125,13 @@ export class FailureEvent {
       const isExported = isLogged || isKept || !!carrier?.isSampled;
       return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
     });
+  }
+
+  #describe(whole: WholeError, context: Context): Description {
+    const { asLogged } = this.#records;
+    return asLogged
+      ? describeAsLogged(whole, context, asLogged)
+      : describe(whole.tree, whole.layers, context);
   }
 
   /** Whether the operation of a span has failed, and is to have an `error.type`. */

@@ -1,0 +1,25 @@
+// pino keeps its settings under symbols of its own, which it exports. We do not load it, so they are found by name.
+
+import { read } from './values.js';
+
+const symbols = /* @__PURE__ */ new WeakMap<object, Map<string, symbol | undefined>>();
+
+/** What a logger keeps under the symbol `pino.<name>`. A child has those of its root. */
+export function pinoFieldOf(logger: object, name: string): unknown {
+  const parent = Object.getPrototypeOf(logger) as object | null;
+  // A child is made for each request, and its parent's symbols are known already.
+  const key = (parent && symbolOf(parent, `pino.${name}`)) ?? symbolOf(logger, `pino.${name}`);
+  return key && read(logger, key);
+}
+
+/** The symbol with a description among the keys of an object or of its prototypes. */
+export function symbolOf(holder: object, description: string): symbol | undefined {
+  const known = symbols.get(holder) ?? new Map<string, symbol | undefined>();
+  symbols.set(holder, known);
+  if (!known.has(description)) {
+    const parent = Object.getPrototypeOf(holder) as object | null;
+    const own = Object.getOwnPropertySymbols(holder).find((key) => key.description === description);
+    known.set(description, own ?? (parent ? symbolOf(parent, description) : undefined));
+  }
+  return known.get(description);
+}

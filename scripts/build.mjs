@@ -4,6 +4,22 @@ import { install, root, tsc } from './shell.mjs';
 
 // `npm pack` may be the first command in a fresh clone.
 if (!existsSync(join(root, 'node_modules/typescript'))) install(root);
+const { buildSync } = await import('esbuild');
+
+const lastExport = join(root, 'src/node/last-export');
+const [thread] = buildSync({
+  entryPoints: [join(lastExport, 'thread/main.ts')],
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  write: false,
+}).outputFiles;
+writeFileSync(
+  join(lastExport, 'thread-text.ts'),
+  `/** The program in thread/, as the build has bundled it. */\nexport const THREAD_TEXT: string = ${JSON.stringify(thread.text)};\n`,
+);
+
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 tsc(['-p', 'tsconfig.json']);
 tsc(['-p', 'tsconfig.cjs.json']);
@@ -14,7 +30,6 @@ writeFileSync(
 );
 
 // The flag runs before every start of a service, and one file loads several times faster than a hundred.
-const { buildSync } = await import('esbuild');
 for (const format of ['esm', 'cjs']) {
   buildSync({
     entryPoints: [join(root, 'src/register.ts')],

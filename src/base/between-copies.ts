@@ -125,6 +125,13 @@ export interface FrontRole {
   readonly releasesBeforeExit: boolean;
 }
 
+/** What one step of a release has passed on. The steps come in this order. */
+export interface ReleaseStep {
+  readonly done: 'fatal failure' | 'some failures' | 'all failures' | 'some open spans';
+  /** The span that has the event of the fatal failure, if there is one. */
+  readonly fatal?: { readonly traceId: string; readonly spanId: string | undefined } | undefined;
+}
+
 /** The work of a span processor, in front of others. */
 export interface SharedFront {
   onStart(span: object, parentContext: Context): void;
@@ -132,6 +139,8 @@ export interface SharedFront {
   onEnd(span: object): void;
   /** Passes on all that waits. Gives a promise only if it has to go in parts, which `atOnce` forbids. */
   release(endsOpenSpans: boolean, atOnce?: boolean): Promise<unknown> | undefined;
+  /** The same for a process that is ending, a little at a time. A copy of 0.4 does not have it. */
+  releaseInSteps?(): Iterable<ReleaseStep>;
   /** Takes an error, or a line, that has been told of in the active Context. */
   hear(told: Told): void;
   hearLine(line: LogLine): void;

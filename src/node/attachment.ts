@@ -11,6 +11,7 @@ import { readEnvironment } from './environment.js';
 import { joinLoggerProvider } from './log-records.js';
 import { isSdkDisabled, notice } from './notice.js';
 import { type AttachOptions, CAPTURES } from './options.js';
+import { process } from './process.js';
 import { checkApiVersions } from './providers/api-versions.js';
 import { followProviders } from './providers/registered.js';
 import { readFramesFromSource } from './source/frame-reader.js';
@@ -144,7 +145,8 @@ class Attachment {
     this.#startSources();
     const all = (): JoinedProvider[] => [...this.#joined.values()];
     this.#watch ??= watchForFlag({
-      release: (endsOpenSpans, atOnce) => all().map((each) => each.release(endsOpenSpans, atOnce)),
+      release: (endsOpenSpans) => all().map((each) => each.release(endsOpenSpans)),
+      releaseInSteps: () => all().map((each) => each.releaseInSteps()),
       shutdown: () => Promise.all(all().map((each) => each.shutdown())),
       hasUnflushed: () => all().some(({ hasUnflushed }) => hasUnflushed),
       hasOpenSpans: () => all().some(({ hasOpenSpans }) => hasOpenSpans),

@@ -7,6 +7,7 @@ import {
   MAX_LOG_LINES,
   MAX_SOURCE_LINES,
 } from './options.js';
+import { process } from './process.js';
 
 /** What the `OTEL_ERRORS_*` variables ask for. */
 export interface Environment {

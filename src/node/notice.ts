@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { printable } from '../describe/terminal.js';
 import { isNews } from '../guard/diagnostics.js';
+import { process } from './process.js';
 import { writeToStderr } from './stderr.js';
 
 /** The scripts of package managers, which get the flag through `NODE_OPTIONS` and need no SDK. */

@@ -1,6 +1,7 @@
 import { writeSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { quietly, rawCodeOf } from '../base/values.js';
+import { process } from './process.js';
 
 const STDERR = 2;
 const RETRY_MILLIS = 5;

@@ -1,6 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
-import type { FrontRole } from '../base/between-copies.js';
+import type { FrontRole, ReleaseStep } from '../base/between-copies.js';
 import { sizeOf } from '../base/size.js';
 import { type Call, type FailureLayer, isCrash, type NonFailure } from '../failure/call.js';
 import { Failure } from '../failure/failure.js';
@@ -33,6 +33,8 @@ import { failureOf, showComplaint, summarize } from './writing/summary.js';
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
 const MAX_WAITING_OF_A_REQUEST = 1024;
 const NON_FAILURES_KEPT = 8;
+/** Between two steps of a release, the deadline is looked at and a request is sent. */
+const SPANS_OF_A_STEP = 256;
 
 /** The way of a span through the processor: a healthy one goes on at once, and a failed one waits. */
 export class Pipeline implements Tracker {
@@ -171,10 +173,7 @@ export class Pipeline implements Tracker {
    */
   release(endsOpenSpans = false, atOnce = false): Promise<unknown> | undefined {
     const releaseAll = (): void => {
-      for (const tracked of endsOpenSpans ? this.#open.newestFirst() : []) {
-        endUnfinished(tracked.span);
-        this.#open.delete(tracked);
-      }
+      for (const tracked of endsOpenSpans ? this.#open.newestFirst() : []) this.#endOpen(tracked);
       for (const request of this.#waiting.groups()) this.#endRequest(request);
       this.#toldCap.release();
     };
@@ -190,12 +189,66 @@ export class Pipeline implements Tracker {
     });
   }
 
+  /** Passes on all that waits and all that is open, the most urgent first. */
+  *releaseInSteps(): Iterable<ReleaseStep> {
+    const step = (work: () => void): unknown =>
+      this.downstream.drain(() => guarded('releasing spans', work), { atOnce: true });
+    const crash = this.#crash;
+    this.#crash = undefined;
+    step(() => {
+      const request = crash && TrackedSpan.at(crash.failure.context)?.request;
+      if (request) this.#endEarly(request);
+    });
+    const fatal = crash && { traceId: crash.traceId, spanId: crash.failure.originId };
+    yield { done: 'fatal failure', fatal };
+
+    const requests = [...this.#waiting.groups()];
+    while (requests.length > 0) {
+      step(() => {
+        for (let spans = 0; spans < SPANS_OF_A_STEP && requests.length > 0; )
+          spans += this.#endEarly(requests.pop() as Request);
+      });
+      if (requests.length > 0) yield { done: 'some failures' };
+    }
+    step(() => this.#toldCap.release());
+    yield { done: 'all failures' };
+
+    const open = this.#open.newestFirst();
+    for (let at = 0; at < open.length; at += SPANS_OF_A_STEP) {
+      step(() => {
+        for (const tracked of open.slice(at, at + SPANS_OF_A_STEP)) this.#endOpen(tracked);
+      });
+      yield { done: 'some open spans' };
+    }
+    // A span that was red while it was open has begun to wait.
+    void this.release(true, true);
+  }
+
   /** Leaves the open spans as the SDK made them, since their end will not come here. */
   forgetOpenSpans(): void {
     for (const tracked of this.#open.newestFirst()) {
       this.#open.delete(tracked);
       tracked.unwatch();
     }
+  }
+
+  #endOpen(tracked: TrackedSpan): void {
+    if (tracked.isOpen) endUnfinished(tracked.span);
+    this.#open.delete(tracked);
+  }
+
+  /** Ends the wait of a request, and the spans on the way to its failures. Gives how many things waited. */
+  #endEarly(request: Request): number {
+    const items = this.#waiting.itemsOf(request);
+    const spans = new Set<TrackedSpan>();
+    for (const failure of items.filter(isFailure))
+      for (const { span } of failure.records.calls) {
+        let above = span as TrackedSpan | undefined;
+        for (; above && !spans.has(above); above = above.parent) spans.add(above);
+      }
+    for (const tracked of [...spans].sort((a, b) => b.depth - a.depth)) this.#endOpen(tracked);
+    this.#endRequest(request);
+    return items.length + spans.size;
   }
 
   #track(span: SdkSpan, parentContext: Context): TrackedSpan | undefined {

@@ -1,15 +1,20 @@
 import { isMainThread } from 'node:worker_threads';
 import { muted } from '../../base/log-call.js';
-import { nameOf, rawCodeOf } from '../../base/values.js';
+import { override } from '../../base/override.js';
+import { isError, nameOf, rawCodeOf } from '../../base/values.js';
 import { report } from '../../describe/report.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { recordCrash } from '../../trace/crash.js';
 import { framesOf } from '../../tree/frames.js';
+import { process } from '../process.js';
 import { checkApiVersions } from '../providers/api-versions.js';
 import { writeToStderr } from '../stderr.js';
 import type { Ending } from './ending.js';
 import { type Exit, isExiting } from './exit.js';
 import type { SlowExit } from './slow-exit.js';
+
+/** Node 26 has it, and its REPL uses it. Nothing tells whether such a callback will take an exception. */
+const ADD_CAPTURE_CALLBACK = 'addUncaughtExceptionCaptureCallback';
 
 /** Records the uncaught exceptions and unhandled rejections of this process, and reports one that ends it. */
 export class Crashes {
@@ -20,6 +25,9 @@ export class Crashes {
   #rejection: { reason: unknown } | undefined;
   /** The exception that Node is about to give to the application's handlers. */
   #raised: { error: unknown } | undefined;
+  /** What the process dies of, unless one of Node's capture callbacks takes it. */
+  #undecided: { error: unknown; thrown: unknown } | undefined;
+  #hasCaptureCallback = false;
   /** What the process dies of. */
   #reported: unknown;
 
@@ -29,6 +37,15 @@ export class Crashes {
     this.#slowExit = slowExit;
   }
 
+  /** Notes the capture callbacks that are added from now on. Gives a function that stops this. */
+  watchCaptureCallbacks(): (() => void) | undefined {
+    if (!(ADD_CAPTURE_CALLBACK in process)) return undefined;
+    return override(process, ADD_CAPTURE_CALLBACK, (add) => (...args) => {
+      this.#hasCaptureCallback = true;
+      return add.apply(process, args);
+    });
+  }
+
   /** Stands around `unhandledRejection`. */
   aroundRejection(dispatch: () => boolean, reason: unknown): boolean {
     const { stage } = this.#slowExit;
@@ -36,7 +53,10 @@ export class Crashes {
     // Without us the process would be gone. Node would also warn of it, with no redaction.
     if (stage === 'dying' || stage === 'exiting') return true;
     this.#rejection = { reason };
-    const hasHandler = process.listenerCount('unhandledRejection') > 0 || hasExceptionHandler();
+    const hasHandler =
+      process.listenerCount('unhandledRejection') > 0 ||
+      hasExceptionHandler() ||
+      this.#hasCaptureCallback;
     guarded('recording a crash', () => recordCrash(reason, hasHandler ? 'handled' : 'unhandled'));
     return this.#slowExit.aroundHandlers('unhandledRejection', dispatch);
   }
@@ -46,6 +66,13 @@ export class Crashes {
     if (this.#slowExit.stage === 'exiting') return true;
     const isByNode = !!this.#raised && Object.is(this.#raised.error, error);
     this.#raised = undefined;
+    const undecided = this.#undecided;
+    this.#undecided = undefined;
+    if (undecided && Object.is(undecided.error, error)) {
+      if (this.#hasCaptureCallback)
+        guarded('recording a crash', () => recordCrash(undecided.thrown, 'fatal'));
+      this.#dieOf(error, undecided.thrown);
+    }
     let hasThrown = true;
     try {
       const isHandled = this.#slowExit.aroundHandlers('uncaughtException', dispatch);
@@ -71,24 +98,31 @@ export class Crashes {
     this.#rejection = undefined;
     this.#raised = { error };
     checkApiVersions();
-    if (!told || isFatal)
-      guarded('recording a crash', () => recordCrash(thrown, isFatal ? 'fatal' : 'handled'));
+    const fate = isFatal && !this.#hasCaptureCallback ? 'fatal' : 'handled';
+    if (!told || fate === 'fatal') guarded('recording a crash', () => recordCrash(thrown, fate));
     // If an `exit` listener has thrown, there is no further event.
     if (isFatal && isExiting()) {
       this.#ending.exportNow();
       return;
     }
-    const isLeftToNode = isFatal && knowsOnlyNode(error);
-    if (!isLeftToNode && (isFatal || stage === 'dying'))
-      guarded('reporting a crash', () => print(thrown));
-    if (!isFatal) return;
+    if (!isFatal) {
+      if (stage === 'dying' && isMainThread) guarded('reporting a crash', () => print(thrown));
+    } else if (ADD_CAPTURE_CALLBACK in process) this.#undecided = { error, thrown };
+    else this.#dieOf(error, thrown);
+  };
 
+  /** @param thrown - The error, or the reason of the rejection that Node has made it of. */
+  #dieOf(error: unknown, thrown: unknown): void {
     this.#reported = thrown;
+    const needsEventLoop = this.#ending.needsEventLoop();
+    // Only Node knows where a value with no stack was thrown, and only at its first throw.
+    const isLeftToNode = knowsOnlyNode(error) || (!isError(error) && !needsEventLoop);
     // A worker's crash is for its parent to judge, which must still be told of it.
     const replacesReport = isMainThread && !isLeftToNode;
-    if (this.#ending.needsEventLoop()) this.#slowExit.dieOf(error, replacesReport);
+    if (replacesReport) guarded('reporting a crash', () => print(thrown));
+    if (needsEventLoop) this.#slowExit.dieOf(error, replacesReport);
     else if (replacesReport) this.#exit.replaceNodesReport();
-  };
+  }
 }
 
 function hasExceptionHandler(): boolean {

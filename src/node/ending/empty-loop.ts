@@ -2,6 +2,7 @@ import { executionAsyncId } from 'node:async_hooks';
 import { setImmediate } from 'node:timers';
 import { IS_OURS } from '../../base/between-copies.js';
 import { read } from '../../base/values.js';
+import { process } from '../process.js';
 import type { Ending } from './ending.js';
 import type { Signals } from './signals.js';
 

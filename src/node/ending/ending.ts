@@ -1,3 +1,4 @@
+import type { ReleaseStep } from '../../base/between-copies.js';
 import { guarded, warnThrown } from '../../guard/diagnostics.js';
 import { finishAll } from '../../sdk/joining/front.js';
 import { finishesAtOnce, LastExport } from '../last-export/last-export.js';
@@ -6,7 +7,9 @@ import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 /** What the flag holds, and how it is got out. */
 export interface Flag {
   /** Passes on all that waits to the owner's processors. */
-  release(endsOpenSpans: boolean, atOnce: boolean): unknown;
+  release(endsOpenSpans: boolean): unknown;
+  /** The same for the last export, for each provider. */
+  releaseInSteps(): Iterable<ReleaseStep>[];
   /** Ends the open spans, and shuts the owner's processors down. */
   shutdown(): unknown;
   /** Whether a span has ended, or a failure has come, since the last release. */
@@ -47,7 +50,7 @@ export class Ending {
   /** Exports all that is left, and blocks meanwhile. */
   exportNow(): void {
     const start = performance.now();
-    const release = (): void => void this.flag?.release(true, true);
+    const release = () => this.flag?.releaseInSteps() ?? [];
     guarded('the last export', () => this.lastExport.run(release, this.#millisLeft()));
     this.#waited += performance.now() - start;
   }
@@ -65,7 +68,7 @@ export class Ending {
   flushOthers(endsOpenSpans = false): Promise<unknown> {
     const others = [...this.lastExport.withOtherExporters(), ...this.lastExport.opaque()];
     if (!this.flag) return Promise.all([...this.callers].map(({ flush }) => flush?.()));
-    this.flag.release(endsOpenSpans, false);
+    this.flag.release(endsOpenSpans);
     return finishAll(others, 'forceFlush');
   }
 

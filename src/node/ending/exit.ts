@@ -1,5 +1,6 @@
 import { override } from '../../base/override.js';
 import { read } from '../../base/values.js';
+import { process } from '../process.js';
 
 /** Node emits `exit` at `process.exit`, when the event loop has emptied, and for a crash. */
 export class Exit {

@@ -3,6 +3,7 @@
 
 import { IS_OURS } from '../../base/between-copies.js';
 import { allOf, override } from '../../base/override.js';
+import { process } from '../process.js';
 
 /** Takes an event in place of its listeners, and calls `dispatch` for them. Says whether it was handled. */
 export type Around = (dispatch: () => boolean, first: unknown) => boolean;

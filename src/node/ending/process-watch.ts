@@ -1,6 +1,7 @@
 // One watch serves the flag and all callers of `recordCrashes`, so that a crash is reported once.
 
 import { allOf } from '../../base/override.js';
+import { process } from '../process.js';
 import { checkApiVersions } from '../providers/api-versions.js';
 import { Crashes } from './crash.js';
 import { EmptyLoop } from './empty-loop.js';
@@ -38,6 +39,7 @@ class ProcessWatch {
     process.on('uncaughtExceptionMonitor', crashes.monitor);
     this.#stop = allOf([
       () => void process.off('uncaughtExceptionMonitor', crashes.monitor),
+      crashes.watchCaptureCallbacks(),
       aroundEvents({
         exit: (dispatch) => exit.around(dispatch),
         beforeExit: (dispatch, code) => emptyLoop.around(dispatch, code),

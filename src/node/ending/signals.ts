@@ -6,12 +6,18 @@ import { setImmediate } from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { ROOT_CONTEXT } from '../../base/api.js';
 import { override } from '../../base/override.js';
+import { read } from '../../base/values.js';
 import { within } from '../../guard/contexts.js';
+import { process } from '../process.js';
 import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 import type { Ending } from './ending.js';
+import { noteStdio } from './stdio.js';
 
 /** The signals with which a process is asked to end. */
 export const SIGNALS: readonly NodeJS.Signals[] = ['SIGTERM', 'SIGINT', 'SIGHUP'];
+
+/** The code of a process whose console Windows closes. */
+const STATUS_CONTROL_C_EXIT = 0xc000013a;
 
 /** Makes the last export at a signal that kills. */
 export class Signals {
@@ -20,6 +26,7 @@ export class Signals {
     SIGNALS.map((signal) => [signal, (_: unknown, number: unknown) => this.#hear(signal, number)]),
   );
   #stage: 'idle' | 'starting' | 'listening' = 'idle';
+  readonly #resetStdio = noteStdio();
   #restoreKill: (() => void) | undefined;
 
   constructor(ending: Ending) {
@@ -39,7 +46,7 @@ export class Signals {
     this.#restoreKill = override(process, 'kill', (kill) => (...args) => {
       const [pid, sent = 'SIGTERM'] = args as unknown[];
       const signal = SIGNALS.find((name) => name === sent || constants.signals[name] === sent);
-      if (pid !== process.pid || !signal || this.isHandled(signal))
+      if (pid !== process.pid || !signal || !canBeSent(signal) || this.isHandled(signal))
         return kill.apply(process, args);
       this.#dieOf(signal);
       return true;
@@ -98,8 +105,10 @@ export class Signals {
     // From here on, a second signal kills at once.
     this.stop();
     const die = (): void => {
+      if (signal !== 'SIGHUP') this.#resetStdio();
       this.#ending.exportNow();
-      process.kill(process.pid, signal);
+      if (canBeSent(signal)) process.kill(process.pid, signal);
+      else (read(process, 'reallyExit') as (code: number) => void)(STATUS_CONTROL_C_EXIT | 0);
     };
     if (!this.#ending.needsEventLoop()) die();
     else {
@@ -107,4 +116,9 @@ export class Signals {
       void this.#ending.shutDown().then(die);
     }
   }
+}
+
+/** Windows gives SIGHUP when the console is closed, and lets no process send it. */
+function canBeSent(signal: NodeJS.Signals): boolean {
+  return signal !== 'SIGHUP' || process.platform !== 'win32';
 }

@@ -3,6 +3,7 @@
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { override } from '../../base/override.js';
+import { process } from '../process.js';
 import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 import type { Ending } from './ending.js';
 

@@ -7,15 +7,18 @@ import { VERSION } from '../../base/version.js';
 import { within } from '../../guard/contexts.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { SUPPRESSED } from '../../trace/spans.js';
+import { process } from '../process.js';
 import type { Signal } from '../providers/registered.js';
 import { headersByVariables, rootsOfGrpc, tlsByVariables } from './otlp-variables.js';
-import type { Endpoint } from './sender.js';
+import type { Endpoint } from './thread/messages.js';
 
 /** Is told how an export has ended. Its code is 0 for success. */
 export type ExportDone = (result: { code: number }) => void;
 
 /** What the last export needs of an exporter. */
 export interface OtlpExporter {
+  /** In milliseconds. */
+  readonly timeout: number;
   serialize(items: object[]): Uint8Array | undefined;
   /** Asks for what the exporter gives only through a promise, so that it is known at the end. */
   prepare(): void;
@@ -54,6 +57,7 @@ export function otlpExporterOf(exporter: object, signal: Signal): OtlpExporter |
   if (!connection) return undefined;
   return {
     ...connection,
+    timeout: Number(read(delegate, '_timeout')) || Infinity,
     serialize: (items) => serializer.serializeRequest?.(items),
     isPlain: () => isOfBaseClass(exporter, 'export'),
     watch: (around) =>
@@ -102,7 +106,10 @@ function httpConnection(
       // A process can end before a single promise has settled.
       const options = agent
         ? optionsOfAgent(agent)
-        : (parameters.agentOptions ?? tlsByVariables(signal));
+        : (parameters.agentOptions ?? {
+            ...proxyOf(parameters.agentFactory),
+            ...tlsByVariables(signal),
+          });
       const connection = cloneable(options);
       const given = isObject(headers) ? headers : headersByVariables(signal);
       return (
@@ -141,6 +148,11 @@ function grpcConnection(parameters: Fields, signal: Signal): Connection | undefi
       };
     },
   };
+}
+
+/** From SDK 3 on, the agent that the exporter makes goes through the proxy of the environment. */
+function proxyOf(agentFactory: unknown): { proxyEnv?: object } {
+  return /proxy/i.test(String(agentFactory)) ? { proxyEnv: { ...process.env } } : {};
 }
 
 /** The options of one of Node's own agents. Any other, such as a proxy's, has ways of its own. */

@@ -1,19 +1,24 @@
 import { inspect } from 'node:util';
-import { PARTS, type SharedFront } from '../../base/between-copies.js';
+import { PARTS, type ReleaseStep, type SharedFront } from '../../base/between-copies.js';
 import { setBounded } from '../../base/bounded.js';
 import { isPromise, isThenable, read } from '../../base/values.js';
-import { guarded } from '../../guard/diagnostics.js';
+import { guarded, warn, warnThrown } from '../../guard/diagnostics.js';
+import { redactSecrets } from '../../redact/redact.js';
 import {
   exporterOf,
   type Processor,
   processorsWithin,
 } from '../../sdk/exporting/processor-internals.js';
+import { byUrgency, stepsOf } from '../../sdk/exporting/release-steps.js';
 import { finishAll } from '../../sdk/joining/front.js';
 import { logProcessorsOf } from '../../sdk/joining/logger-internals.js';
 import { internalsOf } from '../../sdk/joining/provider-internals.js';
 import { followProviders, type Signal } from '../providers/registered.js';
+import { ExportRun } from './export-run.js';
 import { Route } from './route.js';
-import { canSendSynchronously, sendSynchronously } from './sender.js';
+import { ThreadSender } from './sender.js';
+import { monotonicNow } from './thread/messages.js';
+import { canSendSynchronously } from './thread-start.js';
 
 /** A suite of tests may register a provider for each. */
 const MAX_PROVIDERS = 32;
@@ -56,28 +61,60 @@ export class LastExport {
   }
 
   /**
-   * Gathers all that the processors have, and sends it.
+   * Gathers all that the processors have, and sends it. `millis` covers the gathering too.
    *
-   * @param release - Passes on what the flag holds.
+   * @param release - Gives the steps in which the flag passes on what it holds.
    */
-  run(release: () => void, millis: number): void {
-    const deadline = performance.now() + millis * SHARE_FOR_SENDING;
+  run(release: () => Iterable<ReleaseStep>[], millis: number): void {
+    const start = monotonicNow();
+    const deadlineAfter = (timeout: number): number =>
+      start + Math.min(millis, timeout) * SHARE_FOR_SENDING;
     const routes = this.#findRoutes().filter(({ isIntact }) => isIntact);
-    for (const route of routes) route.collect();
-    release();
-    for (const processor of this.#within('traces')) {
-      const front = read(read(processor, PARTS), 'front') as SharedFront | undefined;
-      void front?.release(true, true);
-    }
-    // A processor of the owner's own may hold spans too. As much is done as needs no waiting.
-    const all = [...this.#processors('traces'), ...this.#processors('logs')];
-    void finishAll(
-      all.filter((processor) => !this.#routes.get(processor)),
-      'forceFlush',
+    const sources = routes.flatMap((route) => {
+      const endpoint = route.endpoint();
+      return endpoint ? [{ route, endpoint, deadline: deadlineAfter(route.timeout) }] : [];
+    });
+    const others = [...this.#processors('traces'), ...this.#processors('logs')].filter(
+      (processor) => !this.#routes.get(processor),
     );
-    const deliveries = routes.flatMap((route) => route.take() ?? []);
-    const left = deadline - performance.now();
-    if (deliveries.length > 0 && left > 0) sendSynchronously(deliveries, left);
+    const sender = new ThreadSender(
+      sources.map(({ endpoint, deadline }) => ({ endpoint, deadline })),
+    );
+    const run = new ExportRun(
+      sources.map(({ route, deadline }) => ({
+        deadline,
+        take: () => route.take(),
+        serialize: (items) => route.serialize(items),
+      })),
+      sender,
+    );
+    const deadline = Math.max(
+      ...sources.map((source) => source.deadline),
+      others.length > 0 || sources.length === 0 ? deadlineAfter(Infinity) : 0,
+    );
+    for (const { route } of sources) route.collect();
+    try {
+      if (!run.run(this.#steps(release, others), deadline))
+        warn('the last export was given up, as not all of it had arrived in time');
+    } catch (thrown) {
+      warnThrown('the last export', thrown);
+    } finally {
+      for (const { route } of sources) route.stopCollecting();
+      const trouble = sender.stop();
+      if (trouble) warn(`the last export failed: ${redactSecrets(trouble)}`);
+    }
+  }
+
+  *#steps(
+    release: () => Iterable<ReleaseStep>[],
+    others: readonly Processor[],
+  ): Iterable<ReleaseStep> {
+    const byHand = this.#within('traces').flatMap(
+      (processor) => (read(read(processor, PARTS), 'front') as SharedFront | undefined) ?? [],
+    );
+    yield* byUrgency([...release(), ...byHand.map(stepsOf)]);
+    // A processor of the owner's own may hold spans too. As much is done as needs no waiting.
+    void finishAll(others, 'forceFlush');
   }
 
   leave(): void {

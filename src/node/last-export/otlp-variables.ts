@@ -2,6 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { quietly } from '../../base/values.js';
+import { process } from '../process.js';
 import type { Signal } from '../providers/registered.js';
 
 const TLS_FILES = { ca: 'CERTIFICATE', cert: 'CLIENT_CERTIFICATE', key: 'CLIENT_KEY' };

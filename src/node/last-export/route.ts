@@ -1,4 +1,3 @@
-import { SpanStatusCode } from '../../base/api.js';
 import { allOf } from '../../base/override.js';
 import { quietly, read } from '../../base/values.js';
 import { guarded } from '../../guard/diagnostics.js';
@@ -8,17 +7,13 @@ import {
   queueOf,
   watchIntake,
 } from '../../sdk/exporting/processor-internals.js';
-import type { SdkSpan } from '../../sdk/spans/sdk-types.js';
 import type { Signal } from '../providers/registered.js';
 import { type ExportDone, type OtlpExporter, otlpExporterOf } from './exporter-internals.js';
-import type { Delivery, Endpoint } from './sender.js';
+import type { Endpoint } from './thread/messages.js';
 import { Unsent } from './unsent.js';
 
-/** A request of the SDK's batch processor has as many. */
-const MAX_ITEMS = 512;
 /** A Collector takes 4 MiB over gRPC by default. */
 const MAX_BYTES = 3 * 2 ** 20;
-const SEVERITY_ERROR = 17;
 
 /** One of the SDK's processors with its OTLP exporter, and what has gone in and has not yet arrived. */
 export class Route {
@@ -55,7 +50,7 @@ export class Route {
 
   /** Whether the last export can stand in for the exporter. */
   get isUsable(): boolean {
-    return this.#endpoint() !== undefined;
+    return this.endpoint() !== undefined;
   }
 
   /** Asks now for what cannot be had at the end. */
@@ -63,26 +58,32 @@ export class Route {
     this.#otlp.prepare();
   }
 
-  /** Keeps all that comes from the exporter until `take`, with no bound but the memory. */
+  /** How long the exporter itself would try, in milliseconds. */
+  get timeout(): number {
+    return this.#otlp.timeout;
+  }
+
+  /** Keeps all that comes from the exporter, for `take`. */
   collect(): void {
     this.#isCollecting = true;
     queueOf(this.#processor)?.splice(0);
   }
 
-  /** Gives the requests for all that has not arrived, failures first. What is on its way goes again. */
-  take(): Delivery | undefined {
-    const items = this.#unsent.take();
+  stopCollecting(): void {
     this.#isCollecting = false;
-    const endpoint = items.length > 0 ? this.#endpoint() : undefined;
-    if (!endpoint) return undefined;
-    const ordered = [
-      ...items.filter(tellsOfFailure).reverse(),
-      ...items.filter((item) => !tellsOfFailure(item)),
-    ];
-    const bodies: Uint8Array[] = [];
-    for (let at = 0; at < ordered.length; at += MAX_ITEMS)
-      bodies.push(...this.#serialized(ordered.slice(at, at + MAX_ITEMS)));
-    return { endpoint, bodies };
+  }
+
+  /** Gives all that has not arrived, oldest first. What is on its way goes again. */
+  take(): object[] {
+    return this.#unsent.take();
+  }
+
+  /** The requests for some items. One that is too large, or has an item that cannot be written, is halved. */
+  serialize(items: object[]): Uint8Array[] {
+    const body = guarded("an exporter's serializer", () => this.#otlp.serialize(items));
+    if (items.length === 1 || (body && body.length <= MAX_BYTES)) return body ? [body] : [];
+    const half = items.length >> 1;
+    return [items.slice(0, half), items.slice(half)].flatMap((part) => this.serialize(part));
   }
 
   /** A vendor may put an exporter of its own in, or around this one, after we have come. */
@@ -90,7 +91,8 @@ export class Route {
     return exporterOf(this.#processor) === this.#exporter && this.#otlp.isPlain();
   }
 
-  #endpoint(): Endpoint | undefined {
+  /** Where its requests go, if the last export can stand in for the exporter. */
+  endpoint(): Endpoint | undefined {
     return this.isIntact ? quietly(() => this.#otlp.endpoint()) : undefined;
   }
 
@@ -114,22 +116,4 @@ export class Route {
         done(result);
       });
   }
-
-  /** Halves a request that is too large, or that has an item which cannot be written. */
-  #serialized(items: object[]): Uint8Array[] {
-    const body = guarded("an exporter's serializer", () => this.#otlp.serialize(items));
-    if (items.length === 1 || (body && body.length <= MAX_BYTES)) return body ? [body] : [];
-    const half = items.length >> 1;
-    return [items.slice(0, half), items.slice(half)].flatMap((part) => this.#serialized(part));
-  }
-}
-
-function tellsOfFailure(item: object): boolean {
-  const {
-    status,
-    events,
-    severityNumber = 0,
-  } = item as Partial<SdkSpan> & { severityNumber?: number };
-  const hasException = events?.some(({ name }) => name === 'exception');
-  return hasException || status?.code === SpanStatusCode.ERROR || severityNumber >= SEVERITY_ERROR;
 }

@@ -7,6 +7,7 @@ import { join, relative, sep } from 'node:path';
 import { override } from '../../base/override.js';
 import { quietly, read } from '../../base/values.js';
 import { isOfApplication } from '../../tree/frame-text.js';
+import { process } from '../process.js';
 
 /** The times at which the application's files were required. An `import` shows nowhere. */
 export class LoadTimes {

@@ -1,6 +1,7 @@
 import { muted } from '../../base/log-call.js';
 import { allOf, override } from '../../base/override.js';
 import { classNameOf, isObject, read, readList } from '../../base/values.js';
+import { process } from '../process.js';
 import { MAX_TEXT } from './entry-contents.js';
 import { patchModule } from './loaded-modules.js';
 import type { Source } from './source.js';

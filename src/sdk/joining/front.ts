@@ -3,6 +3,7 @@ import {
   type FrontRole,
   type LogLine,
   library,
+  type ReleaseStep,
   type SharedFront,
   type Told,
 } from '../../base/between-copies.js';
@@ -10,6 +11,7 @@ import { activeContext } from '../../guard/contexts.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import { recordInThisCopy } from '../../trace/recorder.js';
 import { Outbox } from '../exporting/outbox.js';
+import { byUrgency } from '../exporting/release-steps.js';
 import {
   type ErrorSpanProcessorOptions,
   type ProcessorSettings,
@@ -131,6 +133,11 @@ class Front implements SharedFront {
       : this.#other?.pipeline.release(endsOpenSpans, atOnce);
     const own = this.#pipeline.release(endsOpenSpans, atOnce);
     return other && own ? Promise.all([other, own]) : (other ?? own);
+  }
+
+  releaseInSteps(): Iterable<ReleaseStep> {
+    const other = this.#other?.isBehind ? [] : (this.#other?.pipeline ?? []);
+    return byUrgency([other, this.#pipeline].flat().map((each) => each.releaseInSteps()));
   }
 
   #pipelineOf(span: object): Pipeline {

@@ -2,11 +2,13 @@
 // processors stay in the owner's list, where vendors look for them.
 
 import type { Context } from '@opentelemetry/api';
+import type { ReleaseStep } from '../../base/between-copies.js';
 import { OPTIONS, type SharedFront } from '../../base/between-copies.js';
 import { allOf, override } from '../../base/override.js';
 import { read } from '../../base/values.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { processorsWithin } from '../exporting/processor-internals.js';
+import { stepsOf } from '../exporting/release-steps.js';
 import type { ErrorSpanProcessorOptions } from '../options.js';
 import type { SpanProcessor } from '../spans/sdk-types.js';
 import { finishAll, frontOf } from './front.js';
@@ -93,10 +95,16 @@ export class JoinedProvider {
   }
 
   /** Passes on all that waits. Gives a promise only if it has to go in parts. */
-  release(endsOpenSpans: boolean, atOnce = false): Promise<unknown> | undefined {
-    const rest = this.#front.release(endsOpenSpans, atOnce);
+  release(endsOpenSpans: boolean): Promise<unknown> | undefined {
+    const rest = this.#front.release(endsOpenSpans);
     this.#isUnflushed = false;
     return rest;
+  }
+
+  /** The same for a process that is ending, the most urgent first. */
+  releaseInSteps(): Iterable<ReleaseStep> {
+    this.#isUnflushed = false;
+    return stepsOf(this.#front);
   }
 
   /** Ends the open spans, and shuts the provider's processors down. */

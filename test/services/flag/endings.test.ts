@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { RUNTIMES } from '../../../scripts/installs.mjs';
 import { STATES } from './receiver.js';
 import { FLAG, ONE_EVENT, programsFor, REQUIRED, run } from './run.js';
 
@@ -100,7 +101,7 @@ describe.concurrent('crashes', () => {
     "a worker's crash reaches its parent, and is exported, on SDK %i",
     async (sdk) => {
       const [, ours] = await both({ sdk, ending: 'a throw in a worker', flag: REQUIRED });
-      expect(ours.events).toEqual([CRASH, ONE_EVENT, ONE_EVENT]);
+      expect([ours.events, ours.stderr]).toEqual([[CRASH, ONE_EVENT, ONE_EVENT], '']);
     },
   );
 
@@ -134,6 +135,26 @@ describe.concurrent('crashes', () => {
     expect([ours.stderr.split('\n')[0], ours.events]).toEqual([
       'Error: the throw',
       ['exception: an old rejection', 'exception: the throw'],
+    ]);
+  });
+
+  test.each(['a thrown object', 'a thrown text'])('%s keeps its file and line', async (ending) => {
+    const [stock, ours] = await both({ ending });
+    expect([ours.stderr, ours.events.length]).toEqual([stock.stderr, 2]);
+    expect(ours.stderr).toMatch(/endings\.cjs:\d+/);
+  });
+
+  test.each([
+    ['a throw', 1, CRASH],
+    ['a throw that an added capture callback leaves', 1, CRASH],
+    ['a throw that an added capture callback takes', 0, CRASH],
+    ['a throw in a REPL', 0, 'exception: typo'],
+  ])('on Node 26, %s has a report only if the process dies', async (ending, code, event) => {
+    const [, ours] = await both({ sdk: 3, node: RUNTIMES.node26, ending });
+    expect([ours.behaviour.code, ours.events]).toEqual([code, [event, ONE_EVENT]]);
+    expect([ours.stderr.includes('Fingerprint: '), ours.stderr.includes('hunter2')]).toEqual([
+      code === 1,
+      false,
     ]);
   });
 
@@ -181,6 +202,31 @@ describe.concurrent('other endings', () => {
       expect(ours.behaviour).toEqual({ stdout: 'Error\n', code: null, signal: SIGNAL });
     },
   );
+
+  test('a program that takes the global process away exits with its own code', async () => {
+    const [, ours] = await both({ ending: 'an exit with no global process' });
+    expect([ours.behaviour.code, ours.stderr, ours.events]).toEqual([0, '', [ONE_EVENT]]);
+  });
+
+  test.each([
+    [
+      'a shared pipe blocks',
+      ['sh', '-c', '("$@"; grep flags /proc/self/fdinfo/1) 2>&- | cat', 'sh'],
+      /flags:\s+01\n/,
+    ],
+    [
+      'the terminal echoes',
+      ['sh', '-c', 'script -qec "$1 $2 $3 $4 $5 $6 \'$7\'; stty -a" /dev/null', 'sh'],
+      / icanon .* echo /,
+    ],
+  ])('after SIGTERM, %s again', async (_, launcher, state) => {
+    const ending = 'SIGTERM with a raw terminal or an open pipe';
+    // The same count of arguments for both, since the second launcher quotes the last.
+    for (const flag of [['--require', 'node:os'], FLAG]) {
+      const { behaviour } = await run(folders, { ending, launcher, flags: [...PROVIDER, ...flag] });
+      expect(behaviour.stdout).toMatch(state);
+    }
+  });
 
   const launcher = ['unshare', '--map-root-user', '--pid', '--fork'];
   const hasNamespaces = spawnSync(launcher[0], [...launcher.slice(1), 'true']).status === 0;

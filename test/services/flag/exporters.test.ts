@@ -138,7 +138,7 @@ describe.concurrent('the last export', () => {
         transport: { protocol },
       });
       const countOf = (text) => sent.split(text).length - 1;
-      expect([countOf('a row: '), countOf('lorem ipsum '.repeat(1000))]).toEqual([2500, 400]);
+      expect([countOf('a row: '), countOf('lorem ipsum '.repeat(1000))]).toEqual([2500, 2500]);
       expect(Math.max(...requests.map(({ size }) => size))).toBeLessThan(4 * 2 ** 20);
     },
   );

@@ -34,15 +34,13 @@ export async function run(
     timeout: 60_000,
     killSignal: 'SIGKILL',
   });
+  child.stdout.once('readable', receiver.onOutput);
   const [stdout, stderr, [code, signal]] = await Promise.all([
     ...[child.stdout, child.stderr].map(async (stream) => (await stream.toArray()).join('')),
     once(child, 'close'),
   ]);
-  receiver.close();
-  // A batch that was on its way at the end is sent again.
-  const spans = [
-    ...new Map(receiver.spans().map((span) => [span.traceId + span.spanId, span])).values(),
-  ];
+  await receiver.close();
+  const spans = receiver.spans();
   const events = spans.flatMap(({ name, events }) =>
     events.map(({ attributes }) => `${name}: ${attributes['exception.message']}`),
   );

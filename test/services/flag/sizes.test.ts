@@ -1,8 +1,11 @@
 // Data of very different sizes and shapes under a cap on the heap, with the stock SDK as the oracle.
+import { createRequire } from 'node:module';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FLAG, programsFor, run } from './run.js';
 
 const folders = programsFor('sizes');
+const shapes = createRequire(`${folders[2]}/`)('./shapes.cjs');
 const SDK = ['--require', './node-sdk.cjs'];
 
 const runShape = (shape, size, megabytes, flags, more = {}) =>
@@ -11,7 +14,7 @@ const runShape = (shape, size, megabytes, flags, more = {}) =>
     ending: shape,
     flags: [`--max-old-space-size=${megabytes}`, ...SDK, ...flags],
     ...more,
-    env: { SIZE: size, ...more.env },
+    env: { SIZE: size, OTEL_LOGS_EXPORTER: 'otlp', ...more.env },
   });
 const DONE = { stdout: 'done\n', code: 0, signal: null };
 
@@ -68,3 +71,38 @@ test.concurrent('a source map of 44 MB is read within a heap of 64 MB', async ()
   expect(behaviour).toEqual(DONE);
   expect(spans[0].events[0].attributes['failure.source']).toContain('export function pay()');
 });
+
+const CAPS = [32, 48, 64, 96, 128, 192, 256];
+const SPARE_MEGABYTES = 48;
+
+/** The least cap under which stock does the work, if there is one. */
+async function capOfStock(shape, size, setUp) {
+  for (const cap of CAPS)
+    if ((await runShape(shape, size, cap, [], setUp)).behaviour.stdout === DONE.stdout) return cap;
+  return undefined;
+}
+
+test.concurrent.for(Object.entries(shapes).map(([name, { usual }], at) => [name, usual, at]))(
+  'wherever stock has 48 MB to spare, the flag runs too: %s',
+  { timeout: 1_800_000 },
+  async ([shape, usual, at]) => {
+    const setUps = fc.record({
+      // From a tenth of the usual size to twenty times that size.
+      size: fc.integer({ min: -10, max: 13 }).map((step) => Math.ceil(usual * 10 ** (step / 10))),
+      sdk: fc.constantFrom(2, 2, 3),
+      collector: fc.constantFrom('up', 'slow', 'down'),
+    });
+    const seed = Number(process.env.SEED ?? 20261225) + at;
+    const drawn = fc.sample(fc.noBias(setUps), { seed, numRuns: Number(process.env.RUNS ?? 1) });
+    let compared = 0;
+    for (const { size, ...rest } of [{ size: 10 * usual }, ...drawn]) {
+      const setUp = { ...rest, env: { OTEL_EXPORTER_OTLP_TIMEOUT: '1500' } };
+      const cap = await capOfStock(shape, size, setUp);
+      if (cap === undefined) continue;
+      const { behaviour } = await runShape(shape, size, cap + SPARE_MEGABYTES, FLAG, setUp);
+      expect({ size, cap, ...rest, ...behaviour }).toEqual({ size, cap, ...rest, ...DONE });
+      compared++;
+    }
+    expect(compared).toBeGreaterThan(0);
+  },
+);

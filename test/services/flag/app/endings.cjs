@@ -1,6 +1,9 @@
 // The ways in which main.cjs ends.
 const { spawnSync } = require('node:child_process');
 const { once } = require('node:events');
+const { mkdtempSync, openSync, rmdirSync } = require('node:fs');
+const { tmpdir } = require('node:os');
+const { PassThrough } = require('node:stream');
 const http = require('node:http');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { Worker } = require('node:worker_threads');
@@ -34,6 +37,13 @@ async function serve(listener) {
   const get = () => http.get({ host: '127.0.0.1', port: server.address().port, agent: false });
   return { server, get };
 }
+const startRow = (times, words = 'lorem ipsum ') =>
+  trace
+    .getTracer('app')
+    .startSpan('row', { attributes: { text: `a row: ${words.repeat(times)}` } });
+function endSpans(count, times) {
+  for (let at = 0; at < count; at++) startRow(times).end();
+}
 const withHandler = (event, handler, end) => () => process.on(event, handler) && end();
 
 module.exports = {
@@ -59,13 +69,62 @@ module.exports = {
     process.on('exit', () => [span.end(), process.exit(6)]);
   },
   'a full queue'() {
-    // The first 400 are too large for one request.
-    for (let at = 0; at < 2500; at++) {
-      const text = `a row: ${'lorem ipsum '.repeat(at < 400 ? 1000 : 1)}`;
-      trace.getTracer('app').startSpan('row', { attributes: { text } }).end();
-    }
+    endSpans(2500, 1000);
     process.exit(1);
   },
+  'a throw behind 120 MB'() {
+    endSpans(2500, 4000);
+    throwLater();
+  },
+  'a throw beside 10,000 open spans': () =>
+    inSpan('batch', () => {
+      globalThis.held = Array.from({ length: 9990 }, () => startRow(340, 'token=abc, '));
+      return throwLater();
+    }),
+  'an exit with no free descriptor'() {
+    try {
+      for (;;) openSync(__filename);
+    } finally {
+      process.exit(3);
+    }
+  },
+  'an exit in a deleted folder'() {
+    process.chdir(mkdtempSync(`${tmpdir()}/otel-errors-`));
+    rmdirSync(process.cwd());
+    process.exit(3);
+  },
+  'an exit with no global process'() {
+    const { exit } = process;
+    globalThis.process = null;
+    setTimeout(exit, 5, 0);
+  },
+  'SIGTERM with a raw terminal or an open pipe'() {
+    process.stdin.setRawMode?.(true);
+    process.stdout.write('');
+    signalled('SIGTERM');
+  },
+  'a throw that an added capture callback takes': () => [
+    process.addUncaughtExceptionCaptureCallback(() => true),
+    throwLater(),
+  ],
+  'a throw that an added capture callback leaves': () => [
+    process.addUncaughtExceptionCaptureCallback(() => false),
+    throwLater(),
+  ],
+  'a throw in a REPL'() {
+    const [input, output] = [new PassThrough(), new PassThrough()];
+    require('node:repl').start({ input, output });
+    input.write("setTimeout(() => { throw new Error('typo'); })\n");
+    setTimeout(() => say(`${output.read()}`.includes('typo')), 200);
+  },
+  'a thrown object': () =>
+    inOpenSpan(() => {
+      throw { code: 'DECLINED' };
+    }),
+  'a thrown text': () =>
+    inOpenSpan(() => {
+      throw 'declined';
+    }),
 
   SIGTERM: () => signalled('SIGTERM'),
   SIGINT: () => signalled('SIGINT'),

@@ -69,10 +69,9 @@ function longFileWithFaults(bytes) {
   return require(`${written({ 'long.js': [...filler, ...faults] })}/long.js`);
 }
 
-function pointingAtEachOther(count) {
-  const nodes = listOf(count, (id) => ({ id }));
-  for (const node of nodes) for (const other of nodes.slice(0, 100)) node[`to${other.id}`] = other;
-  return nodes[0];
+function sharingParts(count) {
+  const shop = { name: 'shop', token: 'abc', tags: ['a', 'b'] };
+  return { orders: listOf(count, (id) => ({ id, shop })) };
 }
 
 const healthy = (attributes) => tracer.startSpan('query', { attributes }).end();
@@ -182,9 +181,16 @@ module.exports = {
     prepare: (count) => ({ ids: listOf(count, (id) => id) }),
     run: healthy,
   },
-  'a log record of objects that point at each other': {
-    usual: 10,
-    prepare: pointingAtEachOther,
+  'a queue of failed spans for a long request': {
+    usual: 1000,
+    run: (count) =>
+      inSpan('job', () =>
+        inTurns(count, (at) => fail(errorWith({}, `row ${at}: ${textOf(2000)}`))),
+      ),
+  },
+  'a log record of objects that share their parts': {
+    usual: 5000,
+    prepare: sharingParts,
     run: (body) => globalThis.logger.emit({ body }),
   },
 };

@@ -10,7 +10,7 @@ import { scenarios } from './scenarios.mjs';
 const measure = (...args) => JSON.parse(run(process.execPath, args, { stdio: 'pipe' }));
 const measureReleased = (...args) =>
   JSON.parse(
-    run(process.execPath, args, { stdio: 'pipe', env: { ...process.env, RELEASED: '0.3' } }),
+    run(process.execPath, args, { stdio: 'pipe', env: { ...process.env, RELEASED: '0.4' } }),
   );
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 const head = (...cells) => {
@@ -24,7 +24,7 @@ const times = (ratio) => `${ratio.toFixed(2)}×`;
 
 const PARTS = {
   recording() {
-    head('Scenario', 'Baseline, µs', 'Ours', 'Version 0.3', 'Others');
+    head('Scenario', 'Baseline, µs', 'Ours', 'Version 0.4', 'Others');
     for (const [name, { rivals }] of Object.entries(scenarios)) {
       const runs = thrice(() =>
         [measure, measureReleased].map((of) => of('bench/measure.mjs', name)),
@@ -67,6 +67,12 @@ const PARTS = {
     head('Redacting an attribute', 'Time, ms', 'Against prose', 'Growth for ten times the size');
     for (const { name, millis, ofProse, growth } of measure('bench/texts.mjs'))
       row(name, millis.toFixed(0), times(ofProse), times(growth));
+  },
+  stalls() {
+    head('The longest stall', 'Sizes', 'Stock, ms', 'With the flag, ms', 'Growth');
+    const both = (pair) => pair.map((each) => Math.round(each).toLocaleString('en')).join(' → ');
+    for (const { name, sizes, stock, ours } of measure('bench/stalls.mjs'))
+      row(name, both(sizes), both(stock), both(ours), times(ours[1] / ours[0]));
   },
   command() {
     head('otel-errors faults, in a 256 MB heap', 'Time, s', 'Growth');

@@ -13,9 +13,12 @@ const SET_UPS = {
   // How far this one is from 1 shows the noise of the run.
   'stock again': {},
   'with the flag': { flag },
-  'with the flag of 0.3': { flag: `${released('0.3', 'cjs')}/node/index.js` },
+  'with the flag of 0.4': { flag: `${released('0.4', 'cjs')}/node/index.js` },
   ...(outcome === 'failing' && {
-    'with the flag, doing only what 0.3 did': { flag, options: { capture: [], sourceLines: 0 } },
+    'with the flag, with no capture and no source lines': {
+      flag,
+      options: { capture: [], sourceLines: 0 },
+    },
   }),
   ...(outcome !== 'five-lines' && { "with Sentry's errors": { sentry: true } }),
   ...(['healthy', 'failing'].includes(outcome) && {

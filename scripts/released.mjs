@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { root } from './shell.mjs';
 
-const COMMITS = { 0.1: 'c0aba14', 0.2: 'b4c268b', 0.3: '4aae238' };
+const COMMITS = { 0.1: 'c0aba14', 0.2: 'b4c268b', 0.3: '4aae238', 0.4: '2c08130' };
 
 /** The folder of a version's built modules, in the format `esm` or `cjs`. */
 export function released(version, format) {

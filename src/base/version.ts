@@ -1,2 +1,2 @@
 /** The version of the package. A test holds it to `package.json`. */
-export const VERSION = '0.4.0';
+export const VERSION = '0.5.0';

@@ -11,7 +11,9 @@ import { eventsOf, onlyEvent, useProvider } from '../support/tracing.js';
 
 const load = (version, path) =>
   createRequire(import.meta.url)(`${folderOf(version, 'cjs')}/${path}.js`);
-const [released, second, third] = ['0.1', '0.2', '0.3'].map((version) => load(version, 'index'));
+const [released, second, third, fourth] = ['0.1', '0.2', '0.3', '0.4'].map((version) =>
+  load(version, 'index'),
+);
 
 describe.each([
   ['0.1 beneath ours', released, today],
@@ -20,6 +22,8 @@ describe.each([
   ['ours beneath 0.2', today, second],
   ['0.3 beneath ours', third, today],
   ['ours beneath 0.3', today, third],
+  ['0.4 beneath ours', fourth, today],
+  ['ours beneath 0.4', today, fourth],
 ])('%s', (_, inner, outer) => {
   const Gone = inner.defineError('GONE', { message: 'gone', status: 410 });
 
@@ -67,6 +71,7 @@ describe.each([
   ['0.1 under our processor', released, ErrorSpanProcessor],
   ['0.2 under our processor', second, ErrorSpanProcessor],
   ['0.3 under our processor', third, ErrorSpanProcessor],
+  ['0.4 under our processor', fourth, ErrorSpanProcessor],
   ['ours under the processor of 0.3', today, load('0.3', 'sdk/index').ErrorSpanProcessor],
   ['ours under the processor of 0.2', today, load('0.2', 'sdk/index').ErrorSpanProcessor],
 ])('%s', (_, { withSpan }, Processor) => {

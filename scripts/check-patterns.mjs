@@ -8,8 +8,8 @@ import { check } from 'recheck';
 import { root } from './shell.mjs';
 
 const dist = join(root, 'dist/esm');
-/** Importing these would run the flag and the command. */
-const PROGRAMS = ['register.js', join('cli', 'main.js')];
+/** Importing these would run the flag, the command and the sending thread. */
+const PROGRAMS = ['register.js', join('cli', 'main.js'), join('node/last-export/thread/main.js')];
 /** These files cut a text to a bound before any pattern sees it. Theirs need only not be exponential. */
 const BOUNDED = /^(describe\/template|tree\/frame-text)\.js:/;
 

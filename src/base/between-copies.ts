@@ -85,6 +85,8 @@ export interface AsLogged {
   readonly message: string | undefined;
   /** All texts and numbers of the entry as it was written. */
   readonly text: string;
+  /** Whether they have put something else in the place of its `code`. */
+  readonly hidesCode?: boolean | undefined;
 }
 
 /** A line that has been logged. */

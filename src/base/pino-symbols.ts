@@ -1,6 +1,6 @@
 // pino keeps its settings under symbols of its own, which it exports. We do not load it, so they are found by name.
 
-import { read } from './values.js';
+import { quietly, read } from './values.js';
 
 const symbols = /* @__PURE__ */ new WeakMap<object, Map<string, symbol | undefined>>();
 
@@ -22,4 +22,14 @@ export function symbolOf(holder: object, description: string): symbol | undefine
     known.set(description, own ?? (parent ? symbolOf(parent, description) : undefined));
   }
   return known.get(description);
+}
+
+type Stringifiers = Record<string | symbol, (value: unknown) => string | undefined>;
+
+/** A value as it is left by a logger's `redact` paths, when it is logged under `key`. */
+export function afterRedaction(logger: object, key: string, value: unknown): unknown {
+  const all = pinoFieldOf(logger, 'stringifiers') as Stringifiers | undefined;
+  const wildcard = all && symbolOf(all, 'pino.wildcardFirst');
+  const stringify = all?.[key] ?? (wildcard && all[wildcard]);
+  return stringify ? quietly(() => JSON.parse(stringify(value) ?? 'null')) : value;
 }

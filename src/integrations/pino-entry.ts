@@ -2,6 +2,7 @@
 
 import { REDACTS } from '../base/between-copies.js';
 import { loggingError } from '../base/log-call.js';
+import { afterRedaction } from '../base/pino-symbols.js';
 import { defineHidden, isError, isObject, quietly, read } from '../base/values.js';
 import { FIELDS } from '../describe/identity.js';
 import { within } from '../guard/contexts.js';
@@ -15,7 +16,6 @@ import {
   safeViewOf,
 } from './log-entry.js';
 import { withErrorsShown } from './nested-errors.js';
-import { afterRedaction } from './pino-internals.js';
 
 /** The part of a pino logger that is used here. Fastify's may be another library's. */
 export interface PinoLike {

@@ -1,16 +1,6 @@
 import { symbolOf } from '../base/pino-symbols.js';
 import { quietly, read } from '../base/values.js';
 
-type Stringifiers = Record<string | symbol, (value: unknown) => string | undefined>;
-
-/** A value as it is left by a logger's `redact` paths, when it is logged under `key`. */
-export function afterRedaction(logger: object, key: string, value: unknown): unknown {
-  const all = read(logger, symbolOf(logger, 'pino.stringifiers') ?? '') as Stringifiers | undefined;
-  const wildcard = all && symbolOf(all, 'pino.wildcardFirst');
-  const stringify = all?.[key] ?? (wildcard && all[wildcard]);
-  return stringify ? quietly(() => JSON.parse(stringify(value) ?? 'null')) : value;
-}
-
 /** Rewrites the bindings of a child that has been made already. They are kept as JSON without braces. */
 export function rewriteBindings(
   child: object,

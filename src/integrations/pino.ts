@@ -57,18 +57,28 @@ export function logErrors<Levels extends string = never>(
     return mayHide(key) ? undefined : unhidden(entryFor(error).fields);
   };
 
+  // The user's hook comes first, so that what it masks or takes out is in none of the fields that we add.
   const logMethod: LogMethodHook = function (args, method, level) {
     if (!isGuarded) guardChildren(this);
-    let hasError = read(this, HAS_ERROR) === true;
+    if (!next) return log(this, args, method);
+    const logger = this;
+    const after = function (this: unknown, ...final: unknown[]): void {
+      log(isObject(this) ? this : logger, final, method);
+    };
+    next.call(this, args, after as typeof method, level);
+  };
+
+  const log = (logger: object, args: unknown[], method: Parameters<LogMethodHook>[1]): void => {
+    let hasError = read(logger, HAS_ERROR) === true;
     for (let at = 0; at < args.length && !hasError; at++) hasError = !!firstErrorIn(args[at]);
-    const write = (final: unknown[]): void =>
-      next
-        ? next.call(this, final as LogArguments, method, level)
-        : method.apply(this, final as LogArguments);
-    if (!hasError) return write(args);
+    const write = (final: unknown[]): void => method.apply(logger, final as LogArguments);
+    if (!hasError) {
+      write(args);
+      return;
+    }
     isLogging = true;
     try {
-      inLogCall(() => writeWithError(this as PinoLike, args, write));
+      inLogCall(() => writeWithError(logger as PinoLike, args, write));
     } finally {
       isLogging = false;
     }

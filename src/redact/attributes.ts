@@ -176,11 +176,12 @@ function redactContainer(value: object, judgement: Judgement, position: Position
 function redactMap(map: object, position: Position): object {
   const fields = map as Record<string, unknown>;
   // As in `{ name: 'password', value: 'x' }`.
-  const name = fields.name ?? fields.key;
+  const name = fields.name ?? fields.key ?? fields.field ?? fields.Name ?? fields.Key;
   let changes: Changes | undefined;
   for (const key of Object.keys(fields)) {
     const [field, judgement] = [fields[key], judgementOf(key)];
-    const isNamed = key === 'value' && typeof name === 'string' && isSecretKey(name);
+    const isNamed =
+      (key === 'value' || key === 'Value') && typeof name === 'string' && isSecretKey(name);
     const safe = redactValue(field, isNamed ? judgementOf(name) : judgement, position);
     if (Object.is(safe, field) && judgement.safeKey === key) continue;
     changes = withChange(changes, judgement, safe);

@@ -15,3 +15,20 @@ export function withKnownWords(text: string, known: string): string {
   const kept = text.slice(0, MAX_COMPARED).replace(WORD, keep);
   return kept.replace(MARKS_IN_A_ROW, REDACTED);
 }
+
+const NO_WORDS: ReadonlySet<string> = /* @__PURE__ */ new Set();
+
+/** The words that a text has lost. Where it has lost them all, none stands out, and none is given. */
+export function wordsMaskedIn(given: string, shown: string): ReadonlySet<string> {
+  if (shown.includes(given)) return NO_WORDS;
+  const [words, kept] = [given, shown].map(
+    (text) => new Set(text.slice(0, MAX_COMPARED).match(WORD)),
+  ) as [Set<string>, Set<string>];
+  const lost = new Set([...words].filter((word) => !kept.has(word)));
+  return lost.size === words.size && words.size > 1 ? NO_WORDS : lost;
+}
+
+/** A text with the mark in place of some words. */
+export function withoutWords(text: string, words: ReadonlySet<string>): string {
+  return text.replace(WORD, (word) => (words.has(word) ? REDACTED : word));
+}

@@ -98,6 +98,11 @@ const CALLS = {
   'in a nested error': (log, error) => log.error({ job: { reason: error } }, 'no mail'),
   'in the error after words': (log, error) => log.error('no mail', error),
   'in the error after words, as a field': (log, error) => log.error('no mail', { err: error }),
+  'in an error that is printed bare': (log, error) => log.error({ error }, 'no mail'),
+  'in the message and in a bare error': (log, error, text) =>
+    log.error({ error }, `failed: ${text}, twice`),
+  'in the message and in a cause': (log, error, text) =>
+    log.error(`no mail for ${text.match(ADDRESS)}`, new Error('down', { cause: error })),
   'in the stack': (log, error) => log.error('no mail', error.stack),
   'in the message': (log, _, text) => log.error(text),
   'in the message beside an error': (log, _, text) => log.error({ err: new Error('down') }, text),
@@ -138,6 +143,37 @@ const RULES = [
     'pino: a censor',
     withPino({ redact: { paths: ['*.message', 'msg'], censor: mask } }),
     [...IN_ERROR, ...IN_MESSAGE],
+  ],
+  [
+    'pino: a path to a bare error',
+    withPino({ redact: ['error.message', 'job.*.message'] }),
+    ['in an error that is printed bare', 'in a nested error'],
+  ],
+  [
+    'pino: a mask of the whole line',
+    withPino({ hooks: { streamWrite: mask } }),
+    ['in the message and in a bare error'],
+  ],
+  [
+    'pino: logMethod',
+    withPino({
+      hooks: {
+        logMethod([{ err }, text], method) {
+          method.call(this, { err: new TypeError(mask(err.message)) }, text);
+        },
+      },
+    }),
+    ['in the error'],
+  ],
+  [
+    'winston: a mask of the message',
+    withWinston(changing(({ message }) => ({ message: mask(message) }))),
+    ['in the message and in a cause'],
+  ],
+  [
+    'winston: a replacer hides a key',
+    withWinston(format.json({ replacer: (key, value) => (key === 'err' ? '[hidden]' : value) })),
+    ['in the error after words, as a field'],
   ],
   ['pino: redact msg', withPino({ redact: ['msg'] }), IN_MESSAGE],
   [
@@ -309,6 +345,16 @@ describe('an error that no rule touches is recorded as the console records it', 
       ),
       ['in the error alone', 'in the error after words'],
     ],
+    [
+      'winston with metadata()',
+      withWinston(format.combine(format.metadata(), format.json())),
+      ['in the error after words', 'in the error after words, as a field'],
+    ],
+    [
+      'winston with logstash()',
+      withWinston(format.logstash()),
+      ['in the error after words', 'in the error after words, as a field'],
+    ],
     ['bunyan', withBunyan(bunyan.stdSerializers), [...IN_ERROR, 'in a nested error']],
     [
       'Nest',
@@ -381,6 +427,20 @@ test.each([
     expect(event['exception.message']).toBe('no mail: no mailbox for ann@shop.example');
     expect(JSON.stringify(event)).not.toContain(hidden);
   }
+});
+
+test('pino: a code that redact names is not the type of the error', async () => {
+  const make = () => Object.assign(failure(), { code: ['NO', 'BOX'].join('_') });
+  const event = await eventOf(pino({ redact: ['err.code'] }, sink()), 'in the error', make);
+  expect([event['error.type'], JSON.stringify(event).includes('NO_BOX')]).toEqual([
+    'TypeError',
+    false,
+  ]);
+});
+
+test('winston: an error keeps the message that logstash() takes off it', async () => {
+  const event = await eventOf(winstonOf(format.logstash()), 'in the error alone');
+  expect(event['exception.message']).toBe('no mailbox for ann@shop.example');
 });
 
 test('under logErrors, a property that redact hides goes, and the others stay', async () => {

@@ -47,6 +47,9 @@ export const TELLING = [
   "spawn('mysql', ['--password', '«»']);",
   "const users = new Map([['ann', { pw: '«»' }]]);",
   'const form = <input name="password" value="«»" />;',
+  "await page.fill('#password', '«»');",
+  "const url = 'mysql://root:' + '«»' + '@db';",
+  "stripe.webhooks.constructEvent(body, given, '«»');",
   "// jwt.sign(claims, '«»');",
   "/* const secret = encode('«»'); */",
 ];
@@ -55,6 +58,7 @@ export const TELLING = [
 export const SILENT = [
   "const value = '«»';",
   "const mailer = new Postman('«»');",
+  "spawn('redis-cli', ['-a', '«»']);",
   "start('shop', '«»');",
   "const accounts = { ann: '«»' };",
   'await fetch(`https://shop.example/hooks/«»`);',

@@ -138,6 +138,13 @@ class StatementReader {
     if (this.#judgementOf(name).isSecret) this.#noteSecret(name);
   }
 
+  /** The arguments after it are given to it, as in `fill('#password', '…')`. */
+  #readNameInText(name: string): void {
+    if (!this.#judgementOf(name).isSecret) return;
+    this.#noteSecret(name);
+    if (this.#bracket.kind === '(') this.#bracket.outerTarget = name;
+  }
+
   #readLiteral(token: CodeToken, statement: Statement): void {
     const { kind, text, start } = token;
     const { kind: within, callee, isFirstArgument, target } = this.#bracket;
@@ -149,7 +156,9 @@ class StatementReader {
     statement.literals.push({ token, place: this.#lastPlace, field });
     if (kind !== 'text' || text.length > MAX_TEMPLATE) return;
     // A literal may be a name itself, as in `headers['authorization']` and `'--password'`.
-    if (/^[\w.-]{2,64}$/.test(text)) this.#readName(text);
+    if (/^[\w.#-]{2,64}$/.test(text)) this.#readNameInText(text);
+    // The password of a URL follows.
+    else if (/:\/\/[\w.-]{1,64}:$/.test(text.slice(-80))) this.#noteSecret('password');
     else if (text.includes('${'))
       for (const part of text.split('${').slice(1))
         for (const name of part.slice(0, part.indexOf('}')).match(NAME) ?? []) this.#readName(name);

@@ -1,6 +1,6 @@
 // The only place that reads files for a failure: code, and the maps that code names.
 
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { lstatSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { MEGABYTE } from '../../base/heap.js';
 import { quietly } from '../../base/values.js';
@@ -110,10 +110,21 @@ function bytesOf(path: string, kind: RegExp, limit: number, loadedAt: number): B
     const stats = statSync(real);
     if (!kind.test(real) || !stats.isFile() || !fits(path, stats.size, limit)) return undefined;
     // A copy may keep the time of modification, but not that of the last change.
-    if (stats.ctimeMs <= loadedAt) return readFileSync(real);
+    if (stats.ctimeMs <= loadedAt && !wasMovedSince(path, loadedAt)) return readFileSync(real);
     passOver(path, 'has changed since it was loaded');
     return undefined;
   });
+}
+
+/** Whether another folder has been put in the place of one above a file, by its name or by a link. */
+function wasMovedSince(path: string, time: number): boolean {
+  const folder = dirname(path);
+  if (folder === path) return false;
+  const stats = quietly(() => lstatSync(folder));
+  // A file that is added to a folder sets both of its times, and a move only one.
+  const isMoved =
+    stats && stats.ctimeMs > time && (stats.isSymbolicLink() || stats.ctimeMs > stats.mtimeMs);
+  return isMoved || wasMovedSince(folder, time);
 }
 
 function fits(path: string, size: number, limit: number): boolean {

@@ -18,14 +18,14 @@ export interface LiteralPlace {
 
 /** These read a name's words in lower case, joined by `_`. */
 const SECRET_IN_CODE =
-  /(?:^|_)(?:salts?|pepper|creds|psk|pem|dsn|hmac|signature|passwd|pass|pw|pin|auth|webhook)(?:_|$)/;
+  /(?:^|_)(?:salts?|pepper|creds|psk|pem|dsn|hmac|signature|passwd|pass|pw|pin|auth|webhooks?)(?:_|$)/;
 /** `key` is too common a word to count wherever it stands. */
 const SECRET_AS_TARGET = /(?:^|_)(?:keys?|iv|nonce|seed|sk|pat|hash|login|license)$/;
 const HARMLESS_TARGET =
   /(?:public|publishable|cache|idempotency|primary|foreign|unique|partition|sort|routing|object|storage|lock|own|row|source|target)_keys?$/;
 /** Calls that sign, hash, encrypt or log in. */
 const TAKES_A_SECRET =
-  /(?:^|_)(?:(?:un)?(?:sign|seal)|verify|hash|(?:de)?cipher(?:iv)?|(?:en|de|b|s)crypt|pbkdf|hkdf|derive|(?:import|create|generate)_(?:[a-z]{1,16}_)?key|log_?[io]n|sign_?in|authenticate|authorize|connect|create_(?:connection|pool|client|transport)|timing_safe_equal|compare_sync|cookie_parser|session|btoa|sequelize|stripe|twilio|redis|(?:client|pool)$)(?:_|$)/;
+  /(?:^|_)(?:(?:un)?(?:sign|seal)|verify|hash|(?:de)?cipher(?:iv)?|(?:en|de|b|s)crypt|pbkdf|hkdf|derive|(?:import|create|generate)_(?:[a-z]{1,16}_)?key|log_?[io]n|sign_?in|authenticate|authorize|connect|construct_event|create_(?:connection|pool|client|transport)|timing_safe_equal|compare_sync|cookie_parser|session|btoa|sequelize|stripe|twilio|redis|(?:client|pool)$)(?:_|$)/;
 
 const REPORTS =
   /(?:Error|Exception)$|^(?:log|info|warn|error|debug|trace|fatal|send|end|fail|assert|invariant|emitWarning|deprecate|it|test|describe)$/;
@@ -86,7 +86,8 @@ export function isHarmlessText(
     (isAlone && READS_BY_NAME.test(callee) && (next === ')' || namesSecret(text))) ||
     (isAlone && WRITES_BY_NAME.test(callee) && next === ',');
   const isMessage = bracket === '(' ? REPORTS.test(callee) : MESSAGE_FIELD.test(target);
-  if (isName || (isMessage && / [a-z]/i.test(given)) || !/\w/.test(text)) return true;
+  const isOfError = isAlone && /(?:Error|Exception)$/.test(callee);
+  if (isName || isOfError || (isMessage && / [a-z]/i.test(given)) || !/\w/.test(text)) return true;
   const isGivenToSecret = bracket !== '(' && isSecretTarget(target);
   if (CONSTANT.test(text.trim()) || (!isGivenToSecret && ROUTE.test(text))) return true;
   // A passphrase may read as a sentence too, so these stay only where none could stand.

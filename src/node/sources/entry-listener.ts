@@ -50,7 +50,8 @@ export class EntryListener implements Listener {
       return run();
     } finally {
       this.#inner = undefined;
-      const whole = inner.filter((each) => each.reading.hasErrors);
+      // Of a text with a stack, a logger may make an error that says less.
+      const whole = reading.hasStackText ? [] : inner.filter((each) => each.reading.hasErrors);
       for (const each of whole) this.#report(each.reading, each.outputs);
       const lines = inner.flatMap(({ outputs = [] }) =>
         outputs.map(({ line, text }) => line ?? text),

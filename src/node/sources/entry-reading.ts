@@ -1,7 +1,7 @@
 // Hands the processor what a log entry says once the logger's own rules have run.
 
 import type { SharedFront } from '../../base/between-copies.js';
-import { withKnownWords } from '../../redact/known-words.js';
+import { withKnownWords, wordsMaskedIn } from '../../redact/known-words.js';
 import { type Contents, contentsOf, messageIn, plainText } from './entry-contents.js';
 import { LoggedError } from './logged-error.js';
 import type { LogEntry, Output } from './source.js';
@@ -39,6 +39,10 @@ export class EntryReading {
     return this.#errors.length > 0;
   }
 
+  get hasStackText(): boolean {
+    return !this.hasErrors && this.#contents.stack !== undefined;
+  }
+
   /** @param outputs - What the logger wrote. With none given, it has no rules. */
   report(to: Front, outputs: readonly Output[] | undefined, keepsLines: boolean): void {
     if (this.#contents.isNoise || outputs?.length === 0) return;
@@ -46,7 +50,8 @@ export class EntryReading {
       output.text === undefined ? output : { ...output, text: plainText(output.text) },
     );
     let message = written ? this.#messageIn(written) : this.#message;
-    const logged = this.#errors.map((error) => written && error.asLoggedIn(written));
+    const masked = wordsMaskedIn(this.#message, message);
+    const logged = this.#errors.map((error) => written && error.asLoggedIn(written, masked));
     // pino and winston make the entry's message of the error's.
     this.#errors.forEach((error, at) => {
       const shown = logged[at]?.message;

@@ -5,7 +5,7 @@ import { detached } from '../../base/detached.js';
 import { firstKeysOf, storedIn } from '../../base/keys.js';
 import { isError, isObject, read, readText } from '../../base/values.js';
 import { printable } from '../../describe/terminal.js';
-import { withKnownWords } from '../../redact/known-words.js';
+import { withKnownWords, withoutWords } from '../../redact/known-words.js';
 import { REDACTED } from '../../redact/mark.js';
 import { cleanMessage } from '../../redact/text.js';
 import { isOpaque, MAX_TEXT, messageIn } from './entry-contents.js';
@@ -49,8 +49,12 @@ export class LoggedError {
     this.#path = this.#pathIn(fields) ?? (isSpread ? [] : undefined);
   }
 
-  /** What the rules have left of it, if they have touched it in any output. */
-  asLoggedIn(outputs: readonly Output[]): AsLogged | undefined {
+  /**
+   * What the rules have left of it, if they have touched it in any output.
+   *
+   * @param masked - The words that they have taken out of the entry's message.
+   */
+  asLoggedIn(outputs: readonly Output[], masked: ReadonlySet<string>): AsLogged | undefined {
     let touched: Output | undefined;
     for (const output of outputs) {
       const message = this.#changedMessageIn(output);
@@ -58,7 +62,17 @@ export class LoggedError {
       // `logErrors` writes all that a record has, so whatever is missing there is hidden.
       if (this.#isDescribed || this.#hasLostDetailIn(output)) touched = output;
     }
-    return touched && this.#asLogged(touched, undefined);
+    // A format may take the message off an error that is the entry itself, and still print it.
+    const [own = ''] = this.#forms;
+    if (own && !readText(this.error, 'message')) return this.#asLogged(outputs[0] ?? {}, own);
+    const asLogged = touched && this.#asLogged(touched, undefined);
+    if (masked.size === 0) return asLogged;
+    // The rules never see what the logger does not print of the error, where the same words may stand.
+    const text = asLogged?.text ?? textsIn(this.error).join('\n');
+    const rest = withoutWords(text, masked);
+    return rest === text
+      ? asLogged
+      : { error: this.error, message: undefined, ...asLogged, text: rest };
   }
 
   /** A text with `shown` wherever it quotes the error. */
@@ -72,7 +86,11 @@ export class LoggedError {
   #asLogged(output: Output, message: string | undefined): AsLogged {
     const texts = output.fields === undefined ? [output.text] : textsIn(output.fields);
     const text = detached(texts.join('\n').slice(0, MAX_TEXT));
-    return { error: this.error, message: message && detached(message), text };
+    const [code, shownCode] = [this.error, this.#nodeIn(output.fields)].map((each) =>
+      readText(each, 'code'),
+    );
+    const hidesCode = !!shownCode && shownCode !== code;
+    return { error: this.error, message: message && detached(message), text, hidesCode };
   }
 
   #changedMessageIn(output: Output): string | undefined {
@@ -90,22 +108,33 @@ export class LoggedError {
   }
 
   /** What now stands in each place that had the error's message. */
-  #copiesIn({ fields, message, printsErrorsBare }: Output): unknown[] {
+  #copiesIn({ fields, message, printsErrorsBare, redact, mayOmitFields }: Output): unknown[] {
     if (fields === undefined) return [];
     const copies: unknown[] = [];
-    const path = this.#path;
-    if (path?.length) {
-      const node = at(fields, path) ?? at(fields, this.#pathIn(fields));
-      const own = typeof node === 'string' ? node : read(node, 'message');
-      const isBare = own === undefined && isObject(node) && printsErrorsBare?.(path[0] as string);
-      if (!isBare) copies.push(own);
+    const [key, ...rest] = this.#path ?? [];
+    if (key !== undefined) {
+      let node = this.#nodeIn(fields);
+      if (isObject(node) && read(node, 'message') === undefined && printsErrorsBare?.(key)) {
+        // A path such as `error.message` is meant to hide the message, though none is printed.
+        const plain = rest.reduceRight<object>((inner, name) => ({ [name]: inner }), {
+          message: this.#forms[0],
+        });
+        node = at(redact ? redact(key, plain) : plain, rest);
+      }
+      copies.push(typeof node === 'string' ? node : read(node, 'message'));
     }
-    if (this.#hasAddedMessage) copies.push(read(fields, ADDED_MESSAGE));
+    if (this.#hasAddedMessage)
+      copies.push(read(fields, ADDED_MESSAGE) ?? movedField(fields, ADDED_MESSAGE));
     if (this.#isInMessage && message !== undefined) copies.push(message);
-    return copies;
+    return mayOmitFields ? copies.filter((copy) => copy !== undefined) : copies;
   }
 
-  #hasLostDetailIn({ fields, text, printsErrorsBare }: Output): boolean {
+  /** What stands for the error among the fields of an output. A format may have moved it. */
+  #nodeIn(fields: unknown): unknown {
+    return this.#path && (at(fields, this.#path) ?? at(fields, this.#pathIn(fields)));
+  }
+
+  #hasLostDetailIn({ fields, text, printsErrorsBare, mayOmitFields }: Output): boolean {
     const path = this.#path;
     const causes = causeMessagesOf(this.error);
     const isMasked = (message: string): boolean =>
@@ -113,11 +142,13 @@ export class LoggedError {
       isQuotedInPart(message, text) &&
       withKnownWords(message, text) !== message;
     if (causes.some(isMasked)) return true;
-    const node = path && fields !== undefined ? at(fields, path) : this.error;
-    if (node === this.error) return false;
-    if (!keepsTexts(this.error, node, { left: MAX_VALUES }, 0)) return true;
+    const node = path && fields !== undefined ? this.#nodeIn(fields) : this.error;
+    if (node === this.error || (node === undefined && mayOmitFields)) return false;
+    const mayOmit = !!mayOmitFields || 'toJSON' in this.error;
+    if (!keepsTexts(this.error, node, { left: MAX_VALUES, mayOmit }, 0)) return true;
     const isBare = read(node, 'message') === undefined && printsErrorsBare?.(path?.[0] ?? '');
     if (isBare || causes.length === 0 || (path?.length === 0 && !read(node, 'cause'))) return false;
+    if (mayOmitFields && !read(read(node, 'cause'), 'message')) return false;
     const all = textsIn(path?.length ? node : read(node, 'cause')).join('\n');
     return causes.some((message) => !all.includes(message));
   }
@@ -146,6 +177,11 @@ export class LoggedError {
 
 function at(fields: unknown, path: readonly string[] | undefined): unknown {
   return path?.reduce<unknown>(read, fields);
+}
+
+function movedField(fields: unknown, key: string): unknown {
+  for (const [value, path] of valuesIn(fields)) if (path.at(-1) === key) return value;
+  return undefined;
 }
 
 /** The first values in a value, level by level, each with the keys that lead to it. */
@@ -195,13 +231,14 @@ function causeMessagesOf(error: Error): string[] {
 function keepsTexts(
   given: object,
   copy: unknown,
-  budget: { left: number },
+  budget: { left: number; readonly mayOmit: boolean },
   depth: number,
 ): boolean {
   return firstKeysOf(given, budget.left).keys.every((key) => {
     const [own, shown] = [storedIn(given, key), read(copy, key)];
     const isLoggers = depth === 0 && /^(?:message|stack|type|level|timestamp)$/.test(key);
     if (budget.left-- <= 0 || isLoggers || own === shown) return true;
+    if (shown === undefined && budget.mayOmit) return true;
     if (typeof own === 'string' || Number.isFinite(own)) return false;
     const isPlain = Array.isArray(own) || read(own, 'constructor') === Object;
     if (!isPlain || depth === MAX_DEPTH || 'toJSON' in (own as object)) return true;

@@ -1,6 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { allOf, override } from '../../base/override.js';
-import { pinoFieldOf } from '../../base/pino-symbols.js';
+import { afterRedaction, pinoFieldOf } from '../../base/pino-symbols.js';
 import { isObject, quietly, read, readText } from '../../base/values.js';
 import { parsedLine } from './entry-contents.js';
 import { patchModule } from './loaded-modules.js';
@@ -81,6 +81,7 @@ function outputOf(logger: object, line: string, messageKey: string): Output {
     line,
     fields,
     message: read(parsed, messageKey) ?? read(fields, messageKey) ?? '',
+    redact: (key, value) => afterRedaction(logger, key, value),
     printsErrorsBare: (key) => !read(serializers, key) && key !== pinoFieldOf(logger, 'errorKey'),
   };
 }

@@ -24,6 +24,10 @@ export interface Output {
   readonly line?: string | undefined;
   /** Whether an error under a key loses its message with no rule at work, as in `JSON.stringify`. */
   readonly printsErrorsBare?: ((key: string) => boolean) | undefined;
+  /** What the rules that name keys would make of a value under a key. */
+  readonly redact?: ((key: string, value: unknown) => unknown) | undefined;
+  /** Whether a format may have left a field out, or moved it, without meaning to hide it. */
+  readonly mayOmitFields?: boolean | undefined;
 }
 
 /** Ends the reading of an entry. An entry with no output has been dropped. */

@@ -46,7 +46,10 @@ export class FormatWatcher {
       return work();
     } finally {
       this.#results = outer;
-      take(outputsOf(results, transports.length > 0 ? open : [{}], info));
+      const outputs = outputsOf(results, transports.length > 0 ? open : [{}], info);
+      take(
+        isAtLevelError(logger, level) ? [...outputs, ...outputs.flatMap(printedJsonOf)] : outputs,
+      );
     }
   }
 
@@ -74,6 +77,11 @@ export class FormatWatcher {
   }
 }
 
+/** Whether a level is error or above. A lower number is graver. */
+export function isAtLevelError({ levels }: Logger, level: string): boolean {
+  return (levels[level] ?? Infinity) <= (levels.error ?? 0);
+}
+
 function takes(transport: Transport, logger: Logger, level: string, info: unknown): boolean {
   if (transport.silent || (read(info, 'exception') === true && !transport.handleExceptions))
     return false;
@@ -88,7 +96,8 @@ function outputOf(info: object): Output {
   const isBare = isError(info) && text?.startsWith('{') && !text.includes('message');
   return {
     fields: info,
-    message: read(info, 'message'),
+    // A format such as `logstash` takes the message off, and prints it all the same.
+    message: text === undefined ? read(info, 'message') : read(info, 'message') || undefined,
     text: isBare ? undefined : text,
     line: text,
   };
@@ -110,19 +119,22 @@ function outputsOf(
     return [
       hasLostError
         ? { fields: given, message: ofLogger.message }
-        : { ...result.output, message: result.output.message ?? '' },
+        : result.output.text === undefined
+          ? { ...result.output, message: result.output.message ?? '' }
+          : result.output,
     ];
   });
   const isPending = ({ format }: Transport): boolean =>
     !!format && !rest.some((each) => each.format === format);
   // A transport that is busy runs its format later, so all that it may hide counts as hidden.
   if (outputs.length === 0) return transports.some(isPending) ? [{ text: '' }] : [];
-  return [...new Set(outputs)].flatMap((output) => [output, ...printedJsonOf(output)]);
+  return [...new Set(outputs)];
 }
 
 /** The `replacer` of the JSON format changes only what is printed. */
 function printedJsonOf({ fields, text }: Output): Output[] {
-  const hasError = text && text.indexOf('message":') !== text.lastIndexOf('message":');
-  const parsed = hasError && parsedLine(text);
-  return parsed && !isError(fields) ? [{ fields: parsed, printsErrorsBare: () => true }] : [];
+  const parsed = text && parsedLine(text);
+  return parsed && !isError(fields)
+    ? [{ fields: parsed, printsErrorsBare: () => true, mayOmitFields: true }]
+    : [];
 }

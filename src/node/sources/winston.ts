@@ -3,7 +3,7 @@ import { allOf, type Method, override } from '../../base/override.js';
 import { isError, quietly, read, readList } from '../../base/values.js';
 import { patchModule } from './loaded-modules.js';
 import type { Listener, LogEntry, Source, Written } from './source.js';
-import { FormatWatcher, type Logger } from './winston-outputs.js';
+import { FormatWatcher, isAtLevelError, type Logger } from './winston-outputs.js';
 
 /** The key under which an entry has the arguments after its message. */
 const SPLAT = /* @__PURE__ */ Symbol.for('splat');
@@ -55,8 +55,7 @@ function entryOf(
   { wantsAllLevels }: Listener,
 ): LogEntry | undefined {
   const level = `${read(info, 'level')}`;
-  // A lower number is graver.
-  const isGrave = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
+  const isGrave = isAtLevelError(logger, level);
   if (!(isGrave || wantsAllLevels) || logger.silent || logger.isLevelEnabled?.(level) === false)
     return undefined;
   return {

@@ -53,8 +53,8 @@ export function wordsBeside(
   // A text that quotes an error often has its type before it.
   const own = at < 0 ? said : withoutEnding(said.slice(0, at), `${nameOf(error)}: `);
   const words = clean(own.split('\n').find((line) => line.trim()) ?? '', MAX_WORDS).trim();
-  // A logger's mark, such as the cross of Next.js, says nothing.
-  if (!/[\p{L}\p{N}]/u.test(words)) return undefined;
+  // A logger's mark, such as the cross of Next.js, says nothing, and nor do words that are all hidden.
+  if (!/[\p{L}\p{N}]/u.test(words.replace(/\[redacted\]/gi, ''))) return undefined;
   return withoutEnding(withoutEnding(withoutEnding(words, ':'), ' -'), ',') || undefined;
 }
 

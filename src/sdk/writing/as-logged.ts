@@ -4,6 +4,7 @@ import type { Context } from '@opentelemetry/api';
 import type { AsLogged } from '../../base/between-copies.js';
 import { type Description, describe } from '../../describe/description.js';
 import { fingerprintOf } from '../../describe/fingerprint.js';
+import { typeAt } from '../../describe/identity.js';
 import { wholeMessageAt } from '../../describe/messages.js';
 import type { FieldValue } from '../../describe/properties.js';
 import type { Section } from '../../describe/sections.js';
@@ -12,10 +13,11 @@ import { REDACTED } from '../../redact/mark.js';
 import { cleanMessage } from '../../redact/text.js';
 import type { WholeError } from '../../trace/reading.js';
 import { messageOf } from '../../tree/message.js';
-import { subjectAt, type Tree, type Visit } from '../../tree/walk.js';
+import { rootCauseAt, subjectAt, type Tree, type Visit } from '../../tree/walk.js';
 
 /** More than an event shows. The messages of the others are not compared. */
 const MAX_ERRORS_COMPARED = 128;
+const LEAST_KEPT = 8;
 const LEAST_HIDDEN_IN_CODE = 4;
 const FRAME = /^\s{0,16}(?:at |Wrapped:$|\(shown above\)$)/;
 
@@ -28,7 +30,7 @@ export function describeAsLogged(
   const fingerprint = fingerprintOf(tree, layers);
   const hidden = replaceMessages(tree, logged);
   const description = describe(tree, layers, context);
-  const { sections, details, properties, hint, excerpt } = description;
+  const { sections, details, properties, hint, excerpt, rootCause } = description;
   const isLogged = (value: FieldValue): boolean =>
     [value].flat().every((item) => logged.text.includes(`${item}`));
   const loggedOf = <T extends FieldValue>(values: Readonly<Record<string, T>>): Record<string, T> =>
@@ -47,6 +49,11 @@ export function describeAsLogged(
   return {
     ...description,
     fingerprint,
+    errorType: logged.hidesCode ? description.type : description.errorType,
+    rootCause:
+      rootCause && logged.hidesCode
+        ? { ...rootCause, type: typeAt(rootCauseAt(tree[0])) }
+        : rootCause,
     sections: sections.map(shownOf),
     details: details && loggedOf(details),
     properties: { ...properties, values: loggedOf(properties.values) },
@@ -68,12 +75,18 @@ function replaceMessages(tree: Tree, logged: AsLogged): string[] {
 }
 
 function loggedMessageAt(visit: Visit, own: string, { error, message, text }: AsLogged): string {
-  if (message === undefined)
-    return text.includes(cleanMessage(own)) ? own : withKnownWords(own, text);
+  if (message === undefined) return text.includes(cleanMessage(own)) ? own : knownPartOf(own, text);
   // Where we know better than a library's message, what we have left out of it stays out.
   const isAsThrown = own === messageOf(visit.value);
   const isTheLogged = visit.value === error || subjectAt(visit).value === error;
-  return isTheLogged && isAsThrown ? message : withKnownWords(own, message);
+  return isTheLogged && isAsThrown ? message : knownPartOf(own, message);
+}
+
+/** A few common words are all that a message which was left out shares with the rest, and they say nothing. */
+function knownPartOf(own: string, known: string): string {
+  const shown = withKnownWords(own, known);
+  const kept = shown.replaceAll(REDACTED, '').trim();
+  return kept.length >= Math.min(LEAST_KEPT, own.length) ? shown : REDACTED;
 }
 
 /** What is left of a text without the start and the end that it shares with another. */

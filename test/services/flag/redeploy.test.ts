@@ -11,13 +11,16 @@ test.concurrent.for([
   ['left alone', 'import', /declined/],
   ['overwritten', 'require', /^none$/],
   ['overwritten', 'import', /^none$/],
+  ['joined by a log file', 'require', /declined/],
+  ['swapped with its folder', 'require', /^none$/],
   ['built anew', 'require', /^none$/],
   ['built anew', 'import', /^none$/],
   ['written before it is required', 'require', /newer/],
 ])('a file that is %s, under %s', async ([ending, LOADER, shown], { onTestFinished }) => {
   const project = mkdtempSync(`${tmpdir()}/otel-errors-`);
   onTestFinished(() => rmSync(project, { recursive: true }));
-  mkdirSync(`${project}/dist`);
+  for (const folder of ['dist', 'dist.next']) mkdirSync(`${project}/${folder}`);
+  writeFileSync(`${project}/dist.next/pay.cjs`, 'newer();');
   writeFileSync(`${project}/dist/pay.cjs`, "exports.pay = () => { throw new Error('declined'); };");
   const { spans } = await run(folders, {
     main: 'redeploy.cjs',

@@ -51,6 +51,7 @@ test.each([
   "app.post('/login', authenticate, (request) => reply(request, 'welcome'));",
   "const token = await fetch('https://auth.example/oauth/token');",
   "if (!token) throw new Error('the token is missing');",
+  "if (!token) throw new Error('Unauthorized');",
   "if (!password) return reply.status(401).json({ error: 'wrong password' });",
   "if (!token) return fail(401, 'Sign in first', 'NOT_SIGNED_IN');",
   "const given = request.headers['authorization'] ?? '';",

@@ -1,5 +1,5 @@
 // Loads a module, has its file replaced or not, and then has a function of it fail.
-const { mkdirSync, rmSync, writeFileSync } = require('node:fs');
+const { mkdirSync, renameSync, rmSync, writeFileSync } = require('node:fs');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { inSpan } = require('./acts.cjs');
 
@@ -9,6 +9,11 @@ const NEW_CODE = "exports.refund = () => { throw new Error('newer'); };";
 const steps = {
   'left alone': () => {},
   overwritten: () => writeFileSync(file, NEW_CODE),
+  'swapped with its folder': () => {
+    renameSync(FOLDER, `${FOLDER}.old`);
+    renameSync(`${FOLDER}.next`, FOLDER);
+  },
+  'joined by a log file': () => writeFileSync(`${FOLDER}/out.log`, ''),
   'built anew': () => {
     rmSync(FOLDER, { recursive: true });
     mkdirSync(FOLDER);

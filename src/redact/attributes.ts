@@ -12,6 +12,7 @@ import {
 } from '../base/attribute-names.js';
 import { memoized } from '../base/memo.js';
 import { matchAt } from '../base/patterns.js';
+import { copyWithinHeap, fitsHeap, withinHeap } from './long-texts.js';
 import { REDACTED } from './mark.js';
 import { redactQuery, redactRedisCommand, secretParametersOf } from './query.js';
 import { redactSecrets } from './redact.js';
@@ -23,7 +24,7 @@ import {
   isSecretUnder,
 } from './secret-keys.js';
 import type { Pair } from './secret-values.js';
-import { fitsHeap, scrubbed, withinHeap } from './text.js';
+import { scrubbed } from './text.js';
 import { mapIfChanged, VisitedObjects } from './visited-objects.js';
 
 /** How the values under one key are read. */
@@ -157,7 +158,7 @@ function redactValue(value: unknown, judgement: Judgement, position: Position): 
   if (parameter !== undefined && isSecretParameter(parameter, position)) return withheld(value);
   if (hasSecretKey(judgement, position) && isSecretUnder(key, value)) return REDACTED;
   return typeof value === 'string' && value
-    ? scrubbed(read(withinHeap(value), position.all))
+    ? copyWithinHeap(value, scrubbed(read(withinHeap(value), position.all)))
     : value;
 }
 

@@ -1,9 +1,8 @@
 import { detached } from '../base/detached.js';
-import { memoryLimit } from '../base/heap.js';
 import { memoized } from '../base/memo.js';
 import { settings } from '../base/settings.js';
 import { REDACTED } from './mark.js';
-import { redactSecrets, rulesFor } from './redact.js';
+import { redactSecrets } from './redact.js';
 
 /** The longest key that is written out. */
 export const MAX_KEY = 256;
@@ -13,26 +12,12 @@ const LOOKAHEAD = 8192;
 const LOOKBEHIND = 2 ** 18;
 /** The part of a text's edge in which the user's `scrub` may have seen only half a secret. */
 export const UNSAFE_EDGE = 1024;
-/** What redacting may take for each character, where a text is dense with secrets or tokens. */
-const BYTES_OF_A_CHARACTER = 64;
-const ALWAYS_FITS = 2 ** 17;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 const SURROGATE = /[\uD800-\uDFFF]/;
 
 /** A text after the built-in rules and the user's own. */
 export function redactText(text: string): string {
   return scrubbed(redactSecrets(text));
-}
-
-/** Whether the heap has room to redact all of a text. */
-export function fitsHeap({ length }: string): boolean {
-  return length <= ALWAYS_FITS || length <= memoryLimit().free / BYTES_OF_A_CHARACTER;
-}
-
-/** A text as it is, unless it may hold a secret and is too large to redact. Then it is cut. */
-export function withinHeap(text: string): string {
-  if (fitsHeap(text) || (!settings().scrub && rulesFor(text) === 0)) return text;
-  return clean(text, ALWAYS_FITS);
 }
 
 /** A text after the user's own rule. */

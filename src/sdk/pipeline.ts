@@ -1,6 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, SpanKind, trace } from '../base/api.js';
 import type { FrontRole, ReleaseStep } from '../base/between-copies.js';
+import { MEGABYTE, memoryLimit } from '../base/heap.js';
 import { sizeOf } from '../base/size.js';
 import { type Call, type FailureLayer, isCrash, type NonFailure } from '../failure/call.js';
 import { Failure } from '../failure/failure.js';
@@ -35,6 +36,9 @@ const MAX_WAITING_OF_A_REQUEST = 1024;
 const NON_FAILURES_KEPT = 8;
 /** Between two steps of a release, the deadline is looked at and a request is sent. */
 const SPANS_OF_A_STEP = 256;
+const BYTES_OF_A_STEP = MEGABYTE / 4;
+/** A larger one would take the time of all others, and a Collector would hardly take it. */
+const MAX_UNFINISHED_SPAN = 2 * MEGABYTE;
 
 /** The way of a span through the processor: a healthy one goes on at once, and a failed one waits. */
 export class Pipeline implements Tracker {
@@ -173,7 +177,10 @@ export class Pipeline implements Tracker {
    */
   release(endsOpenSpans = false, atOnce = false): Promise<unknown> | undefined {
     const releaseAll = (): void => {
-      for (const tracked of endsOpenSpans ? this.#open.newestFirst() : []) this.#endOpen(tracked);
+      // The exporter writes them out in the heap, where stock would have had none of them.
+      let room = endsOpenSpans ? memoryLimit().bytes : 0;
+      for (const tracked of endsOpenSpans ? this.#open.newestFirst() : [])
+        room -= this.#endOpen(tracked, room);
       for (const request of this.#waiting.groups()) this.#endRequest(request);
       this.#toldCap.release();
     };
@@ -205,18 +212,24 @@ export class Pipeline implements Tracker {
     const requests = [...this.#waiting.groups()];
     while (requests.length > 0) {
       step(() => {
-        for (let spans = 0; spans < SPANS_OF_A_STEP && requests.length > 0; )
-          spans += this.#endEarly(requests.pop() as Request);
+        for (let bytes = 0; bytes < BYTES_OF_A_STEP && requests.length > 0; )
+          bytes += this.#endEarly(requests.pop() as Request);
       });
       if (requests.length > 0) yield { done: 'some failures' };
     }
     step(() => this.#toldCap.release());
     yield { done: 'all failures' };
 
-    const open = this.#open.newestFirst();
-    for (let at = 0; at < open.length; at += SPANS_OF_A_STEP) {
+    const open = this.#open.newestFirst().reverse();
+    while (open.length > 0) {
       step(() => {
-        for (const tracked of open.slice(at, at + SPANS_OF_A_STEP)) this.#endOpen(tracked);
+        let bytes = 0;
+        for (
+          let spans = 0;
+          spans < SPANS_OF_A_STEP && bytes < BYTES_OF_A_STEP && open.length > 0;
+          spans++
+        )
+          bytes += this.#endOpen(open.pop() as TrackedSpan);
       });
       yield { done: 'some open spans' };
     }
@@ -232,12 +245,16 @@ export class Pipeline implements Tracker {
     }
   }
 
-  #endOpen(tracked: TrackedSpan): void {
-    if (tracked.isOpen) endUnfinished(tracked.span);
+  /** Ends a span as `unfinished`, unless it is too large. Gives the size of what it has passed on. */
+  #endOpen(tracked: TrackedSpan, room = Infinity): number {
+    const size = tracked.isOpen ? sizeOfSpan(tracked.span) : 0;
+    const fits = size <= Math.min(room, MAX_UNFINISHED_SPAN);
+    if (tracked.isOpen && fits) endUnfinished(tracked.span);
     this.#open.delete(tracked);
+    return fits ? size : 0;
   }
 
-  /** Ends the wait of a request, and the spans on the way to its failures. Gives how many things waited. */
+  /** Ends the wait of a request, and the spans on the way to its failures. Gives about how many bytes that was. */
   #endEarly(request: Request): number {
     const items = this.#waiting.itemsOf(request);
     const spans = new Set<TrackedSpan>();
@@ -246,9 +263,11 @@ export class Pipeline implements Tracker {
         let above = span as TrackedSpan | undefined;
         for (; above && !spans.has(above); above = above.parent) spans.add(above);
       }
-    for (const tracked of [...spans].sort((a, b) => b.depth - a.depth)) this.#endOpen(tracked);
+    let bytes = 0;
+    for (const tracked of [...spans].sort((a, b) => b.depth - a.depth))
+      bytes += this.#endOpen(tracked);
     this.#endRequest(request);
-    return items.length + spans.size;
+    return bytes + (items.length * BYTES_OF_A_STEP) / SPANS_OF_A_STEP;
   }
 
   #track(span: SdkSpan, parentContext: Context): TrackedSpan | undefined {

@@ -6,7 +6,7 @@ import { allOf, override } from '../../base/override.js';
 import { process } from '../process.js';
 
 /** Takes an event in place of its listeners, and calls `dispatch` for them. Says whether it was handled. */
-export type Around = (dispatch: () => boolean, first: unknown) => boolean;
+export type Around = (dispatch: () => boolean, first: unknown, second?: unknown) => boolean;
 
 /** These also get a listener, in case someone puts an earlier `process.emit` back, as signal-exit may. */
 const WITH_LISTENER = ['exit', 'beforeExit'];
@@ -20,13 +20,13 @@ export function aroundEvents(handlers: Readonly<Record<string, Around>>): () => 
     'emit',
     (emit) =>
       function (this: unknown, ...args) {
-        const [event, first] = args;
+        const [event, first, second] = args;
         const around = underWay.has(event) ? undefined : table.get(event);
         const dispatch = (): boolean => emit.apply(this, args) as boolean;
         if (!around) return dispatch();
         underWay.add(event);
         try {
-          return around(dispatch, first);
+          return around(dispatch, first, second);
         } finally {
           underWay.delete(event);
         }

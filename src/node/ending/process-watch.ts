@@ -45,7 +45,13 @@ class ProcessWatch {
         beforeExit: (dispatch, code) => emptyLoop.around(dispatch, code),
         unhandledRejection: (dispatch, reason) => crashes.aroundRejection(dispatch, reason),
         uncaughtException: (dispatch, error) => crashes.aroundException(dispatch, error),
-        uncaughtExceptionMonitor: (dispatch) => this.#slowExit.stage === 'exiting' || dispatch(),
+        uncaughtExceptionMonitor: (dispatch, error, origin) => {
+          if (this.#slowExit.stage === 'exiting') return true;
+          // A program may have removed all listeners.
+          if (!process.listeners('uncaughtExceptionMonitor').includes(crashes.monitor))
+            crashes.monitor(error, `${origin}`);
+          return dispatch();
+        },
         ...Object.fromEntries(SIGNALS.map(aroundSignal)),
       }),
     ]);

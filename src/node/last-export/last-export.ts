@@ -29,6 +29,8 @@ const SHARE_FOR_SENDING = 0.98;
 export class LastExport {
   readonly #providers = new Map<object, Signal>();
   readonly #routes = new Map<Processor, Route | undefined>();
+  /** An ending may export more than once, and an exporter's timeout holds for all of them. */
+  #spentMillis = 0;
   readonly #stopFollowing = followProviders((signal, provider) => {
     if (signal === 'diag') return;
     setBounded(this.#providers, provider, signal, MAX_PROVIDERS);
@@ -68,7 +70,7 @@ export class LastExport {
   run(release: () => Iterable<ReleaseStep>[], millis: number): void {
     const start = monotonicNow();
     const deadlineAfter = (timeout: number): number =>
-      start + Math.min(millis, timeout) * SHARE_FOR_SENDING;
+      start + Math.min(millis, timeout - this.#spentMillis) * SHARE_FOR_SENDING;
     const routes = this.#findRoutes().filter(({ isIntact }) => isIntact);
     const sources = routes.flatMap((route) => {
       const endpoint = route.endpoint();
@@ -101,6 +103,7 @@ export class LastExport {
     } finally {
       for (const { route } of sources) route.stopCollecting();
       const trouble = sender.stop();
+      this.#spentMillis += monotonicNow() - start;
       if (trouble) warn(`the last export failed: ${redactSecrets(trouble)}`);
     }
   }

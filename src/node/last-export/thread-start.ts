@@ -9,6 +9,7 @@ import { process } from '../process.js';
 
 /** A thread's event loop takes some, and its connections the others. */
 const DESCRIPTORS_NEEDED = 12;
+const STDERR = 2;
 const ADDRESS_SPACE_NEEDED = 160 * MEGABYTE;
 
 /** What the thread may reserve. By default, that is more than half a gigabyte. */
@@ -37,7 +38,8 @@ function hasDescriptors(): boolean {
   } catch (thrown) {
     return rawCodeOf(thrown) !== 'EMFILE' && rawCodeOf(thrown) !== 'ENFILE';
   } finally {
-    for (const descriptor of opened) closeSync(descriptor);
+    // A standard stream that the program has closed stays filled. Node aborts if a thread gets its place.
+    for (const descriptor of opened) if (descriptor > STDERR) closeSync(descriptor);
   }
 }
 

@@ -4,7 +4,7 @@ import { EventEmitter } from 'node:events';
 import { stripVTControlCharacters, types } from 'node:util';
 import { firstKeysOf, storedIn } from '../../base/keys.js';
 import { isError, isObject, quietly, readText } from '../../base/values.js';
-import { fitsHeap } from '../../redact/text.js';
+import { fitsHeap } from '../../redact/long-texts.js';
 import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 
 const MAX_DEPTH = 5;

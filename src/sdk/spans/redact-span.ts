@@ -2,8 +2,9 @@ import type { Attributes } from '@opentelemetry/api';
 import { type Hooks, haveSameRules, settings } from '../../base/settings.js';
 import { isObject, quietly, read } from '../../base/values.js';
 import { redactName, replaceSecrets, secretsAmong } from '../../redact/attributes.js';
+import { copyWithinHeap, withinHeap } from '../../redact/long-texts.js';
 import { type PathSecret, withoutPathSecrets } from '../../redact/route-secrets.js';
-import { redactText, withinHeap } from '../../redact/text.js';
+import { redactText } from '../../redact/text.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
 import { SpanCopy } from './span-copy.js';
 
@@ -31,7 +32,10 @@ export function redactSpan(target: Editable, pathSecrets: readonly PathSecret[] 
   if (secrets) replaceSecrets(target.edit().attributes, secrets);
 
   const said = status.message;
-  const message = said && said !== target.cleanMessage ? redactText(withinHeap(said)) : said;
+  const message =
+    said && said !== target.cleanMessage
+      ? copyWithinHeap(said, redactText(withinHeap(said)))
+      : said;
   if (message && message !== said) target.edit().status = { ...status, message };
 
   for (let at = 0; at < events.length; at++) {

@@ -6,7 +6,8 @@ import {
 } from '../../base/attribute-names.js';
 import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
-import { clean, redactText, withinHeap } from '../../redact/text.js';
+import { withinHeap } from '../../redact/long-texts.js';
+import { clean, redactText } from '../../redact/text.js';
 import { MAX_LINE } from '../told/logbook.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 

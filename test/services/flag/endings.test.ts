@@ -48,6 +48,8 @@ const ENDINGS = [
   ...crashes(3, 'a throw, and a domain that exits', 'a throw, and a capture callback that exits'),
   ...crashes(0, 'a throw, and a handler that lives on', 'a rejection, and a handler that lives on'),
   ...crashes(0, 'a rejection that is only logged, and then an exit'),
+  ...crashes(1, 'a throw with stdin closed', 'a throw with no listeners left'),
+  ['a throw in a huge span', 1, ['exception'], [CRASH.replace('open', 'exception')]],
   ...crashes(7, 'a throw, and a handler that throws'),
   ...crashes(42, 'a throw, and an exit listener that sets the code'),
   ['a server that crashes', 1, ['open'], [expect.stringContaining("(reading 'order')")]],

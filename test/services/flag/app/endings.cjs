@@ -1,7 +1,7 @@
 // The ways in which main.cjs ends.
 const { spawnSync } = require('node:child_process');
 const { once } = require('node:events');
-const { mkdtempSync, openSync, rmdirSync } = require('node:fs');
+const { closeSync, mkdtempSync, openSync, rmdirSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { PassThrough } = require('node:stream');
 const http = require('node:http');
@@ -88,6 +88,13 @@ module.exports = {
       process.exit(3);
     }
   },
+  'a throw with stdin closed': () => [closeSync(0), throwLater()],
+  'a throw with no listeners left': () => [process.removeAllListeners(), throwLater()],
+  'a throw in a huge span': () =>
+    inOpenSpan(() => {
+      trace.getActiveSpan().setAttribute('rows', Array(1e6).fill('token=abc'));
+      throw crash();
+    }),
   'an exit in a deleted folder'() {
     process.chdir(mkdtempSync(`${tmpdir()}/otel-errors-`));
     rmdirSync(process.cwd());

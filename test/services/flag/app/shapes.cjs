@@ -188,6 +188,11 @@ module.exports = {
         inTurns(count, (at) => fail(errorWith({}, `row ${at}: ${textOf(2000)}`))),
       ),
   },
+  'log records that share a long text with a secret': {
+    usual: 12,
+    prepare: (count) => Array(count).fill(`password=abc ${textOf(500_000)}`),
+    run: (texts) => inTurns(texts.length, (at) => globalThis.logger.emit({ body: texts[at] })),
+  },
   'a log record of objects that share their parts': {
     usual: 5000,
     prepare: sharingParts,

@@ -1,5 +1,5 @@
 // Measures the longest stall of the event loop for each shape of data, at one size and at ten times that,
-// on stock and with the flag. Prints JSON.
+// on stock and with the flag. An argument picks the shapes whose name has it. Prints JSON.
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
@@ -28,6 +28,7 @@ async function stallOf(shape, size, flags) {
 
 const results = [];
 for (const [name, { usual }] of Object.entries(shapes)) {
+  if (!name.includes(process.argv[2] ?? '')) continue;
   const sizes = [usual, 10 * usual];
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {

@@ -2,7 +2,6 @@
 // listener has been there, it does so no more.
 
 import { fstatSync, readFileSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import { quietly, read } from '../../base/values.js';
 import { process } from '../process.js';
 
@@ -14,6 +13,8 @@ const NON_BLOCKING = 0o4000;
 export function noteStdio(): () => void {
   const wasNonBlocking = STREAMS.map((_, descriptor) => isNonBlocking(descriptor));
   return () => {
+    // Loading it at the start would slow every start.
+    const { isatty } = process.getBuiltinModule('node:tty');
     for (const [descriptor, name] of STREAMS.entries()) {
       quietly(() => {
         if (name === 'stdin' && isatty(descriptor) && process.stdin.isRaw)

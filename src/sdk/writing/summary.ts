@@ -6,7 +6,7 @@ import {
 } from '../../base/attribute-names.js';
 import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
-import { withinHeap } from '../../redact/long-texts.js';
+import { withinLength } from '../../redact/long-texts.js';
 import { clean, redactText } from '../../redact/text.js';
 import { MAX_LINE } from '../told/logbook.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
@@ -53,7 +53,7 @@ export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
   const copy = tracked.edit();
   // A message of the span's own stays, unless the failure's says all of it.
   const own = copy.status.message;
-  if (message !== undefined && (!own || message.includes(redactText(withinHeap(own))))) {
+  if (message !== undefined && (!own || message.includes(redactText(withinLength(own))))) {
     copy.status = { code: SpanStatusCode.ERROR, message };
     tracked.cleanMessage = message;
   }

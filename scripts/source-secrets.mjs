@@ -5,8 +5,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { parse } from 'acorn';
-import { excerptOf } from '../dist/esm/node/source/excerpt.js';
-import { SourceText } from '../dist/esm/node/source/source-text.js';
+import { excerptOf } from '../dist/esm/node/source-maps/excerpt.js';
+import { SourceText } from '../dist/esm/node/source-maps/source-text.js';
 import { SILENT, TELLING } from '../test/support/secret-statements.mjs';
 import { INSTALLS } from './installs.mjs';
 

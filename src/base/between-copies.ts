@@ -3,7 +3,7 @@
 // or go. A shape that has to change needs a new key. No other file may name such a key.
 
 import type { Context, Span } from '@opentelemetry/api';
-import type { ActiveSettings, Outcome, Properties, SettingsLayer } from './setting-types.js';
+import type { ActiveSettings, Outcome, Properties, SettingsOverride } from './setting-types.js';
 import type { SideTable } from './side-table.js';
 
 /** Version 1 of what copies share, on `globalThis`. */
@@ -22,7 +22,7 @@ export interface Shared {
   };
   settings: { current: ActiveSettings };
   /** What the settings are made of, oldest first, and what that came to. */
-  layers: { layers: readonly SettingsLayer[]; sum: ActiveSettings };
+  layers: { layers: readonly SettingsOverride[]; sum: ActiveSettings };
   /** Those of errors that have no state of ours. */
   histories: { objects: SideTable<ErrorHistory>; primitives: Map<string, ErrorHistory> };
   /** The `defineError` classes, by code. */
@@ -67,7 +67,7 @@ export type Boundary =
 export type Presumption = Outcome | 'crash' | 'fatal crash';
 
 /** An error that the program has told of, and nobody has recorded. */
-export interface Told {
+export interface CapturedError {
   readonly by: 'logger' | 'framework';
   /** The thrown value, or else the text of a stack. */
   readonly error: unknown;
@@ -144,7 +144,7 @@ export interface SharedFront {
   /** The same for a process that is ending, a little at a time. A copy of 0.4 does not have it. */
   releaseInSteps?(): Iterable<ReleaseStep>;
   /** Takes an error, or a line, that has been told of in the active Context. */
-  hear(told: Told): void;
+  hear(captured: CapturedError): void;
   hearLine(line: LogLine): void;
   /** Changes the processors behind it and its options. No span is lost. */
   update(next: readonly object[], options: object): void;
@@ -166,7 +166,7 @@ export const PANIC: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.p
 /** On a deserialized error: the details of its original. */
 export const DETAILS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.details');
 /** On what holds a stack that was only read from a text, so that no file is read for it: `true`. */
-export const HEARSAY: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.hearsay');
+export const STACK_FROM_TEXT: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.hearsay');
 /** On the `is` method of `ErrorWithContext`, to tell it from a subclass's own: `true`. */
 export const BUILT_IN: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.built-in');
 /** On a serializer of pino's that redacts already: `true`. */

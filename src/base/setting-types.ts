@@ -81,7 +81,7 @@ export interface Hooks {
 export type ActiveSettings = Readonly<Hooks & Pick<Settings, 'logger'> & { limits: Limits }>;
 
 /** What one call of `configure`, or the environment, says. A key that is `undefined` asks for its default. */
-export interface SettingsLayer {
+export interface SettingsOverride {
   readonly from: 'code' | 'environment';
   readonly values: Hooks & Pick<Settings, 'logger'>;
   readonly limits: Partial<Limits>;

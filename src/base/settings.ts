@@ -1,5 +1,5 @@
 import { shared } from './between-copies.js';
-import type { ActiveSettings, Hooks, Limits, SettingsLayer } from './setting-types.js';
+import type { ActiveSettings, Hooks, Limits, SettingsOverride } from './setting-types.js';
 
 export type * from './setting-types.js';
 
@@ -39,7 +39,7 @@ export function haveSameRules(first: Hooks | undefined, second: Hooks): boolean 
 }
 
 /** Puts a layer on top of the settings, and gives a function that takes that layer alone away. */
-export function addLayer(layer: SettingsLayer): () => void {
+export function addOverride(layer: SettingsOverride): () => void {
   changeLayers((layers) => [...withinBound(layers), layer]);
   return () => changeLayers((layers) => layers.filter((other) => other !== layer));
 }
@@ -59,7 +59,7 @@ export function withinLimits<T>(most: Partial<Limits>, run: () => T): T {
   }
 }
 
-function changeLayers(change: (layers: readonly SettingsLayer[]) => SettingsLayer[]): void {
+function changeLayers(change: (layers: readonly SettingsOverride[]) => SettingsOverride[]): void {
   const all = stack();
   // A copy of 0.3 or earlier knows no layers, and replaces the settings whole.
   const foreign = difference(all.sum, settings());
@@ -67,7 +67,7 @@ function changeLayers(change: (layers: readonly SettingsLayer[]) => SettingsLaye
   all.sum = slot().current = sumOf(all.layers);
 }
 
-function sumOf(layers: readonly SettingsLayer[]): ActiveSettings {
+function sumOf(layers: readonly SettingsOverride[]): ActiveSettings {
   const { values, limits } = merged(layers.filter(({ from }) => from === 'code'));
   // A list from a variable holds beside the one that code gives.
   for (const layer of layers.filter(({ from }) => from === 'environment')) {
@@ -81,7 +81,7 @@ function sumOf(layers: readonly SettingsLayer[]): ActiveSettings {
   return settingsOf(values, { ...DEFAULT_LIMITS, ...limits });
 }
 
-function merged(layers: readonly SettingsLayer[]): SettingsLayer {
+function merged(layers: readonly SettingsOverride[]): SettingsOverride {
   return {
     from: 'code',
     values: Object.assign({}, ...layers.map(({ values }) => values)),
@@ -90,13 +90,13 @@ function merged(layers: readonly SettingsLayer[]): SettingsLayer {
 }
 
 /** Past the bound, the two oldest calls become one, which can no longer be undone. */
-function withinBound(layers: readonly SettingsLayer[]): readonly SettingsLayer[] {
+function withinBound(layers: readonly SettingsOverride[]): readonly SettingsOverride[] {
   if (layers.length < MAX_LAYERS) return layers;
   const oldest = layers.filter(({ from }) => from === 'code').slice(0, 2);
   return [merged(oldest), ...layers.filter((layer) => !oldest.includes(layer))];
 }
 
-function difference(before: ActiveSettings, after: ActiveSettings): SettingsLayer | undefined {
+function difference(before: ActiveSettings, after: ActiveSettings): SettingsOverride | undefined {
   const changes = <T extends object>(from: T, to: T): Partial<T> => {
     const keys = Object.keys({ ...from, ...to }) as (keyof T)[];
     const changed = keys.filter((key) => key !== 'limits' && from[key] !== to[key]);
@@ -108,6 +108,6 @@ function difference(before: ActiveSettings, after: ActiveSettings): SettingsLaye
 }
 
 /** The result of a spread may have a new shape each time, which slows down all code that reads it. */
-function settingsOf(values: SettingsLayer['values'], limits: Limits): ActiveSettings {
+function settingsOf(values: SettingsOverride['values'], limits: Limits): ActiveSettings {
   return Object.assign({}, values, { limits });
 }

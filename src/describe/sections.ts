@@ -91,8 +91,8 @@ function show({ top, wrappers, subject }: OutlinedError, root: Visit): ShownErro
 /** The fields that add to a message. Node's own messages already spell most of theirs out. */
 function unsaid(fields: Fields | undefined, message: string): Fields | undefined {
   if (!fields) return undefined;
-  const news = Object.entries(fields).filter(([key, value]) =>
+  const added = Object.entries(fields).filter(([key, value]) =>
     key === 'errno' ? !fields.code : String(value).length < 3 || !message.includes(String(value)),
   );
-  return news.length > 0 ? Object.fromEntries(news) : undefined;
+  return added.length > 0 ? Object.fromEntries(added) : undefined;
 }

@@ -1,12 +1,12 @@
 import type { Context, HrTime } from '@opentelemetry/api';
-import type { AsLogged, Presumption, SharedSpan, Told } from '../base/between-copies.js';
+import type { AsLogged, CapturedError, Presumption, SharedSpan } from '../base/between-copies.js';
 import type { Outcome } from '../base/settings.js';
 import type { Layer } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
 
 /** Who made a record, where, and how. */
 export interface Call {
-  readonly by: 'us' | 'instrumentation' | Told['by'];
+  readonly by: 'us' | 'instrumentation' | CapturedError['by'];
   readonly context: Context;
   /** Epoch milliseconds. */
   readonly time: number;
@@ -21,7 +21,7 @@ export interface Call {
   /** For a log entry: what the logger's own rules have left of the error, if they have touched it. */
   readonly asLogged?: AsLogged | undefined;
   /** For the text of a stack that was logged: an error that is made to read as that does. */
-  readonly standIn?: Error | undefined;
+  readonly errorFromText?: Error | undefined;
   /** For one that the cap has let through already: how many it has passed over before. */
   readonly passedOver?: number | undefined;
   /** Under the processor: what that knows of the span. */
@@ -52,7 +52,7 @@ export interface NonFailure {
 }
 
 /** Whether a record comes from a logger or a framework, which only tells of an error and judges nothing. */
-export function isTold({ by }: Pick<Call, 'by'>): boolean {
+export function isCaptured({ by }: Pick<Call, 'by'>): boolean {
   return by === 'logger' || by === 'framework';
 }
 

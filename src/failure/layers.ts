@@ -25,7 +25,7 @@ interface Owner {
 /** A record takes nothing from a sibling span, where the same error was another failure. A view may. */
 type Purpose = 'record' | 'view';
 
-const MAX_NEWS = 64;
+const MAX_LAYERS_SHOWN = 64;
 
 /**
  * All that is known about a failure, innermost first and first member first. This is the one place
@@ -67,8 +67,8 @@ export function originOf(layers: readonly FailureLayer[]): Layer | undefined {
 }
 
 /** The layers that have something for a span to show, up to a bound. */
-export function newsOf(layers: readonly FailureLayer[]): FailureLayer[] {
-  return layers.filter(({ layer }) => layer.hint || layer.properties).slice(0, MAX_NEWS);
+export function withSpanAttributes(layers: readonly FailureLayer[]): FailureLayer[] {
+  return layers.filter(({ layer }) => layer.hint || layer.properties).slice(0, MAX_LAYERS_SHOWN);
 }
 
 /** The properties of all layers, not to be changed. The innermost wins. */

@@ -103,7 +103,7 @@ export function serverSpanOf(place: Context): Span | undefined {
 }
 
 /** Whether a span is a layer of a web framework, which is handed the errors of the layers beside it. */
-export function isFrameworkLayer(span: Span | undefined): boolean {
+export function isMiddlewareSpan(span: Span | undefined): boolean {
   return read(read(span, 'attributes'), ATTR_HTTP_ROUTE) !== undefined;
 }
 

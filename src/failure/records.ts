@@ -1,7 +1,7 @@
 import type { AsLogged } from '../base/between-copies.js';
 import { sizeOf } from '../base/size.js';
 import { type CapturedStack, type Layer, originalOf } from '../tree/state.js';
-import { type Call, type FailureLayer, isTold } from './call.js';
+import { type Call, type FailureLayer, isCaptured } from './call.js';
 
 /** Bounds what one failure keeps, if a long request records it again and again. */
 const MAX_KEPT = 256;
@@ -25,7 +25,7 @@ export interface Addition {
 export class Records {
   /** Whether the latest that was more than told was `handled`. */
   #isHandled: boolean | undefined;
-  #wasTold = false;
+  #wasCaptured = false;
   #isDeclared = false;
   #firstError: unknown;
   #error: unknown;
@@ -37,12 +37,12 @@ export class Records {
 
   /** Whether the latest record says so. A failure that was only told of is handled until its request fails. */
   get isHandled(): boolean {
-    return this.#isHandled ?? this.#wasTold;
+    return this.#isHandled ?? this.#wasCaptured;
   }
 
   /** Whether only loggers and frameworks have told of it. */
-  get isOnlyTold(): boolean {
-    return this.#wasTold && this.#isHandled === undefined;
+  get isOnlyCaptured(): boolean {
+    return this.#wasCaptured && this.#isHandled === undefined;
   }
 
   /** Whether a call of the user's, or the user's `classify`, has said that it is a failure. */
@@ -87,15 +87,15 @@ export class Records {
 
   /** What a logger has left of the error, unless more than loggers and frameworks have recorded it. */
   get asLogged(): AsLogged | undefined {
-    const masked = this.isOnlyTold ? this.#calls.flatMap(({ asLogged }) => asLogged ?? []) : [];
+    const masked = this.isOnlyCaptured ? this.#calls.flatMap(({ asLogged }) => asLogged ?? []) : [];
     return masked.find(({ message }) => message !== undefined) ?? masked[0];
   }
 
   /** About how many bytes it keeps alive. */
   get size(): number {
     let size = sizeOf(originalOf(this.#error)) + sizeOf(this.#cause);
-    for (const { text, standIn, asLogged } of this.#calls)
-      size += sizeOf(standIn ?? text ?? asLogged?.text);
+    for (const { text, errorFromText, asLogged } of this.#calls)
+      size += sizeOf(errorFromText ?? text ?? asLogged?.text);
     for (const { properties } of this.#layers?.keys() ?? []) size += sizeOf(properties);
     return size;
   }
@@ -118,7 +118,7 @@ export class Records {
 
   /** Takes a record of a failure that waits no more. */
   addLate(call: Call): void {
-    if (isTold(call)) this.#wasTold = true;
+    if (isCaptured(call)) this.#wasCaptured = true;
     else this.#isHandled = call.handled;
   }
 

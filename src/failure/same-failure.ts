@@ -7,10 +7,10 @@ import { read, readText } from '../base/values.js';
 import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { framesOf } from '../tree/frames.js';
 import type { Visit } from '../tree/walk.js';
-import { type Call, isTold } from './call.js';
+import { type Call, isCaptured } from './call.js';
 import type { Failure } from './failure.js';
 import { historyOf, latestRecord, nearestRecord, notesOf } from './history.js';
-import { isBeneath, isFrameworkLayer, isSameRequest, startOf } from './lineage.js';
+import { isBeneath, isMiddlewareSpan, isSameRequest, startOf } from './lineage.js';
 import { restates } from './same-message.js';
 
 /** How a record stands to the earlier ones of the same error. */
@@ -44,7 +44,7 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
 
   // Only logged or told just now, anywhere in the request: the same failure. Its true span may be beneath.
   const [failure] = notesOf(latest).failures;
-  if (failure?.original.records.isOnlyTold && isRecent(latest) && isSameRequest(there, place))
+  if (failure?.original.records.isOnlyCaptured && isRecent(latest) && isSameRequest(there, place))
     return { is: 'same', earlier: latest };
 
   // Above this span, earlier: a cached error has struck again.
@@ -64,7 +64,7 @@ export function repeatedBy(error: Visit, call: Call): Failure | undefined {
   const failure = notesOf(relation.earlier).failures[0]?.original;
   // The event of a record-only span cannot stand for that of a sampled one.
   if (!failure || (isSampled(place) && !isSampled(failure.context))) return undefined;
-  if (isTold(call) && isRecent(relation.earlier)) return failure;
+  if (isCaptured(call) && isRecent(relation.earlier)) return failure;
   return isAnotherAttempt(error, failure, spanOf(place) as Span) ? undefined : failure;
 }
 
@@ -122,7 +122,7 @@ export function failureByEvidence(
     candidates.findLast((failure) => isBeneath(failure.context, context, false)) ??
     candidates.findLast((failure) => isHandedOver(failure.context, context)) ??
     // What is logged need not have climbed to the span that is active.
-    candidates.findLast(({ records }) => isTold(call) || records.isOnlyTold)
+    candidates.findLast(({ records }) => isCaptured(call) || records.isOnlyCaptured)
   );
 }
 
@@ -132,7 +132,7 @@ function reaches(from: Context, place: Context): boolean {
 
 /** Express runs its error handler in a sibling of the route's span. */
 function isHandedOver(from: Context, place: Context): boolean {
-  return isFrameworkLayer(spanOf(place)) && isSameRequest(from, place);
+  return isMiddlewareSpan(spanOf(place)) && isSameRequest(from, place);
 }
 
 /** Whether the work has been done again, rather than one result having been shared out. */

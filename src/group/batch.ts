@@ -20,11 +20,11 @@ import { cleanName } from '../redact/text.js';
 import { recordOriginal } from '../trace/record.js';
 import { endSpan, isRecording, startSpan } from '../trace/spans.js';
 import { runIn } from '../trace/with-span.js';
+import { BatchInput, requireIterable } from './batch-input.js';
 import type { BatchOptions, BatchResult } from './batch-types.js';
 import { type Ending, Operation, type ResultOf } from './operation.js';
 import { Pacer } from './pacer.js';
 import { groupChecks, Runner } from './runner.js';
-import { requireIterable, Source } from './source.js';
 import { summaryAttributes, Tally } from './tally.js';
 import type { ItemContext } from './task.js';
 
@@ -102,7 +102,7 @@ async function runItems<T, R>(
     });
 
   const runner = new Runner(options, () => wake());
-  const source = new Source(job.items, {
+  const input = new BatchInput(job.items, {
     onItem(item) {
       const index = pulled++;
       const operation = operationFor(job, item, index, context);
@@ -126,15 +126,15 @@ async function runItems<T, R>(
   });
 
   runner.listen();
-  while (!source.exhausted && !runner.stopReason) {
-    if (source.pulling || runner.running >= concurrency) await change();
+  while (!input.exhausted && !runner.stopReason) {
+    if (input.pulling || runner.running >= concurrency) await change();
     else {
-      source.pull();
+      input.pull();
       const pause = pacer.afterItem();
       if (pause) await pause;
     }
   }
-  await source.close();
+  await input.close();
   while (runner.running > 0) await change();
   runner.unlisten();
   finished = true;

@@ -1,4 +1,4 @@
-import { addLayer, DEFAULT_LIMITS, type Limits, type Settings } from '../base/settings.js';
+import { addOverride, DEFAULT_LIMITS, type Limits, type Settings } from '../base/settings.js';
 import { tagOf } from '../base/values.js';
 import {
   type Check,
@@ -51,7 +51,7 @@ export function configure(changes: Settings): () => void {
   }
   const usable = Object.entries({ ...hooksFor(changes), logger: changes.logger });
   const values = Object.fromEntries(usable.filter(([key]) => Object.hasOwn(changes, key)));
-  return addLayer({ from: 'code', values, limits });
+  return addOverride({ from: 'code', values, limits });
 }
 
 function requireKeyRules(value: unknown, name: string): void {

@@ -6,7 +6,7 @@ import { redactSecrets } from '../redact/redact.js';
 const said = /* @__PURE__ */ shared('notices', () => new Set());
 
 /** Whether no copy of the library has said this yet. From now on, one has. */
-export function isNews(message: string): boolean {
+export function isFirstNotice(message: string): boolean {
   return said().size !== said().add(message).size;
 }
 
@@ -19,7 +19,7 @@ export function warn(message: string): void {
 export function warnOfLowMemory(): void {
   const message =
     'errors or spans hold more memory than can be spared, so some are written early or with less detail';
-  if (isNews(message)) warn(message);
+  if (isFirstNotice(message)) warn(message);
 }
 
 /** Reports that `what` threw. A long message is left out, since a cut could split a secret. */

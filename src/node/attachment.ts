@@ -1,11 +1,12 @@
 import { isMainThread } from 'node:worker_threads';
 import { setBounded } from '../base/bounded.js';
 import { allOf } from '../base/override.js';
-import { addLayer } from '../base/settings.js';
+import { addOverride } from '../base/settings.js';
 import { hooksFor } from '../guard/hooks.js';
 import { JoinedProvider } from '../sdk/joining/join.js';
 import { vendorOf } from '../sdk/joining/provider-internals.js';
-import type { ListeningOptions } from '../sdk/options.js';
+import type { CaptureOptions } from '../sdk/options.js';
+import { installCaptureHooks, muteDiag } from './capture/hooks.js';
 import { watchForFlag } from './ending/process-watch.js';
 import { readEnvironment } from './environment.js';
 import { joinLoggerProvider } from './log-records.js';
@@ -14,8 +15,7 @@ import { type AttachOptions, CAPTURES } from './options.js';
 import { process } from './process.js';
 import { checkApiVersions } from './providers/api-versions.js';
 import { followProviders } from './providers/registered.js';
-import { readFramesFromSource } from './source/frame-reader.js';
-import { listenToSources, muteDiag } from './sources/listening.js';
+import { readFramesFromSource } from './source-maps/frame-reader.js';
 
 /** How long an SDK may take to start before we say that there is none. We still join a later one. */
 const PATIENCE_MS = 10_000;
@@ -50,22 +50,22 @@ class Attachment {
   readonly #joined = new Map<object, JoinedProvider>();
   readonly #joinedLogs = new Map<object, (() => void) | undefined>();
   readonly #undos: (() => void)[];
-  #options: AttachOptions & ListeningOptions = {};
+  #options: AttachOptions & CaptureOptions = {};
   #latest: JoinedProvider | undefined;
   #diag: { readonly logger: object; readonly unmute: () => void } | undefined;
   /** What is listened to and read, and the function that stops it. */
-  #sources: { readonly settings: string; readonly stop: () => void } | undefined;
+  #capture: { readonly settings: string; readonly stop: () => void } | undefined;
   /** With no SDK, the end of the process is left alone. */
   #watch: ReturnType<typeof watchForFlag> | undefined;
 
   constructor(given: AttachOptions) {
-    const { settings, complaints } = this.#environment;
-    if (complaints.length > 0) notice(`${complaints.join('. ')}.`);
+    const { settings, problems } = this.#environment;
+    if (problems.length > 0) notice(`${problems.join('. ')}.`);
     this.configure(given);
     const stopMissing = sayIfMissing();
     this.#undos = [
       stopMissing,
-      addLayer({ from: 'environment', values: hooksFor(settings), limits: {} }),
+      addOverride({ from: 'environment', values: hooksFor(settings), limits: {} }),
       followProviders((signal, provider) => {
         if (signal === 'diag') this.#muteDiag(provider);
         else if (signal === 'logs') this.#joinLogs(provider);
@@ -83,7 +83,7 @@ class Attachment {
     const all = { ...options, ...given, ...(fingerprintKeys.length > 0 && { fingerprintKeys }) };
     this.#options = { ...all, awaitsLogs: all.capture?.length !== 0 };
     for (const sdk of this.#joined.values()) sdk.configure(this.#options);
-    this.#startSources();
+    this.#startCapture();
   }
 
   detach(): void {
@@ -91,7 +91,7 @@ class Attachment {
     for (const sdk of this.#joined.values()) sdk.leave();
     this.#watch?.stop();
     allOf([
-      this.#sources?.stop,
+      this.#capture?.stop,
       this.#diag?.unmute,
       ...this.#joinedLogs.values(),
       ...this.#undos,
@@ -99,17 +99,17 @@ class Attachment {
   }
 
   /** With no SDK, the console, the loggers and the files are left alone. */
-  #startSources(): void {
+  #startCapture(): void {
     const { capture = CAPTURES, logLines = 0, sourceLines = DEFAULT_SOURCE_LINES } = this.#options;
     const settings = JSON.stringify([capture, logLines > 0, sourceLines]);
-    if (!this.#latest || settings === this.#sources?.settings) return;
-    this.#sources?.stop();
+    if (!this.#latest || settings === this.#capture?.settings) return;
+    this.#capture?.stop();
     const front = () => (this.#latest?.isShutDown ? undefined : this.#latest?.listener);
     const stop = allOf([
-      listenToSources(capture, logLines > 0, front),
+      installCaptureHooks(capture, logLines > 0, front),
       readFramesFromSource(sourceLines),
     ]);
-    this.#sources = { settings, stop };
+    this.#capture = { settings, stop };
   }
 
   #muteDiag(logger: object): void {
@@ -142,7 +142,7 @@ class Attachment {
     }
     this.#joined.set(provider, sdk);
     this.#latest = sdk;
-    this.#startSources();
+    this.#startCapture();
     const all = (): JoinedProvider[] => [...this.#joined.values()];
     this.#watch ??= watchForFlag({
       release: (endsOpenSpans) => all().map((each) => each.release(endsOpenSpans)),

@@ -14,7 +14,7 @@ export interface Environment {
   readonly options: AttachOptions;
   readonly settings: Pick<Settings, 'redactKeys' | 'keepKeys' | 'expected'>;
   /** The variables that were passed over, and why. */
-  readonly complaints: readonly string[];
+  readonly problems: readonly string[];
 }
 
 /** How a value is read. It gives nothing for one that is not `wanted`. */
@@ -68,16 +68,16 @@ const KINDS: Record<keyof (Environment['options'] & Environment['settings']), Ki
 export function readEnvironment(): Environment {
   const names = new Map(Object.keys(KINDS).map((option) => [variableOf(option), option]));
   const values: Record<string, unknown> = {};
-  const complaints: string[] = [];
+  const problems: string[] = [];
   for (const [name, given = ''] of Object.entries(process.env)) {
     if (!name.startsWith(PREFIX) || !given.trim()) continue;
     const option = names.get(name) as keyof typeof KINDS | undefined;
     const value = option && KINDS[option].read(given.trim());
     if (!option)
-      complaints.push(`${name} is unknown; the variables are ${[...names.keys()].join(', ')}`);
+      problems.push(`${name} is unknown; the variables are ${[...names.keys()].join(', ')}`);
     else if (value !== undefined) values[option] = value;
     else
-      complaints.push(
+      problems.push(
         `${name} must be ${KINDS[option].wanted}, got "${preview(given)}", so its default is used`,
       );
   }
@@ -86,7 +86,7 @@ export function readEnvironment(): Environment {
   return {
     options,
     settings: { redactKeys, keepKeys, expected },
-    complaints,
+    problems,
   };
 }
 

@@ -2,6 +2,6 @@
 
 export type { ErrorSpanProcessorOptions } from '../sdk/options.js';
 export { attach } from './attach.js';
-export { type CrashOptions, recordCrashes } from './crashes.js';
 export { flush } from './flush.js';
 export type { AttachOptions, Capture } from './options.js';
+export { type CrashOptions, recordCrashes } from './record-crashes.js';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { printable } from '../describe/terminal.js';
-import { isNews } from '../guard/diagnostics.js';
+import { isFirstNotice } from '../guard/diagnostics.js';
 import { process } from './process.js';
 import { writeToStderr } from './stderr.js';
 
@@ -16,6 +16,6 @@ export function isSdkDisabled(): boolean {
 /** Writes one line to stderr, once. Most services have no `diag` logger, so that would go unheard. */
 export function notice(message: string): void {
   const isPackageManager = PACKAGE_MANAGER.test(basename(process.argv[1] ?? ''));
-  if (isSdkDisabled() || isPackageManager || !isNews(message)) return;
+  if (isSdkDisabled() || isPackageManager || !isFirstNotice(message)) return;
   writeToStderr(`otel-errors: ${printable(message)}\n`);
 }

@@ -28,14 +28,14 @@ export interface ErrorSpanProcessorOptions {
 }
 
 /** The options that the flag adds for its sources. */
-export interface ListeningOptions {
+export interface CaptureOptions {
   /** Whether errors may yet be logged for a request that has just ended. */
   awaitsLogs?: boolean | undefined;
   /** How many of a request's last log lines go out with its failure. */
   logLines?: number | undefined;
 }
 
-type AllOptions = ErrorSpanProcessorOptions & ListeningOptions;
+type AllOptions = ErrorSpanProcessorOptions & CaptureOptions;
 
 /** The options, with their defaults. */
 export type ProcessorSettings = { readonly [K in keyof AllOptions]-?: NonNullable<AllOptions[K]> };

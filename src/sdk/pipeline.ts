@@ -10,15 +10,15 @@ import { guarded, warnThrown } from '../guard/diagnostics.js';
 import { endUnfinished } from '../trace/write.js';
 import { messageOf } from '../tree/message.js';
 import { originalOf } from '../tree/state.js';
+import { noteFailure } from './capture/breadcrumbs.js';
+import { ErrorCapture } from './capture/error-capture.js';
+import { CaptureRateLimit } from './capture/rate-limit.js';
 import { Downstream } from './exporting/downstream.js';
 import type { ProcessorSettings } from './options.js';
 import { FailedTraces } from './sampling/failed-traces.js';
 import { pathSecretsAt } from './spans/path-secrets.js';
 import type { SdkSpan } from './spans/sdk-types.js';
 import { sizeOfSpan } from './spans/span-size.js';
-import { Hearing } from './told/hearing.js';
-import { noteFailure } from './told/logbook.js';
-import { ToldCap } from './told/told-cap.js';
 import {
   dismissFailures,
   reconsiderCancellation,
@@ -29,7 +29,7 @@ import { recordException } from './tracking/record-exception.js';
 import { type Request, TrackedSpan, type Tracker } from './tracking/tracked-span.js';
 import { type WaitingLimits, WaitingRoom } from './waiting/waiting-room.js';
 import { FailureWriter } from './writing/failure-writer.js';
-import { failureOf, showComplaint, summarize } from './writing/summary.js';
+import { failureOf, showLastErrorLine, summarize } from './writing/summary.js';
 
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
 const MAX_WAITING_OF_A_REQUEST = 1024;
@@ -46,13 +46,13 @@ export class Pipeline implements Tracker {
   readonly #waiting: WaitingRoom<Failure | TrackedSpan, Request>;
   readonly #open = new OpenSpans();
   readonly #failedTraces = new FailedTraces((tracked) => this.#passOn(tracked, true));
-  readonly #toldCap = new ToldCap();
-  readonly hearing = new Hearing(this.#toldCap);
+  readonly #rateLimit = new CaptureRateLimit();
+  readonly capture = new ErrorCapture(this.#rateLimit);
   readonly #writer = new FailureWriter({
     settings: () => this.#settings,
     failedTraces: this.#failedTraces,
-    toldCap: this.#toldCap,
-    isOnTrial: (tracked) => this.isOnTrial(tracked),
+    rateLimit: this.#rateLimit,
+    isKeptOnlyIfFailed: (tracked) => this.isKeptOnlyIfFailed(tracked),
     send: (short) => this.#leave(short, true),
   });
   #settings: ProcessorSettings;
@@ -63,7 +63,7 @@ export class Pipeline implements Tracker {
     this.#waiting = new WaitingRoom(
       waitingLimitsOf(settings),
       (item, request) => {
-        if (isFailure(item)) this.#writer.excuse(item);
+        if (isFailure(item)) this.#writer.dismissIfExpected(item);
         this.#endWait([item], request);
       },
       releasesBeforeExit ? () => void this.release() : undefined,
@@ -79,7 +79,7 @@ export class Pipeline implements Tracker {
   }
 
   get hasWaiting(): boolean {
-    return !this.#waiting.isEmpty || !this.#toldCap.isEmpty;
+    return !this.#waiting.isEmpty || !this.#rateLimit.isEmpty;
   }
 
   get hasOpenSpans(): boolean {
@@ -93,13 +93,13 @@ export class Pipeline implements Tracker {
   }
 
   /** Without us such a span would not be recorded, so the others hear of it only if it is kept. */
-  isOnTrial(tracked: TrackedSpan): boolean {
+  isKeptOnlyIfFailed(tracked: TrackedSpan): boolean {
     return (this.#failedTraces.isOn || !!tracked.parentContext) && !tracked.isSampled;
   }
 
   onStart(span: SdkSpan, parentContext: Context): void {
     const tracked = this.#track(span, parentContext);
-    if (tracked && this.isOnTrial(tracked)) tracked.parentContext = parentContext;
+    if (tracked && this.isKeptOnlyIfFailed(tracked)) tracked.parentContext = parentContext;
     else this.downstream.onStart(span, parentContext);
   }
 
@@ -107,7 +107,10 @@ export class Pipeline implements Tracker {
     if (!this.downstream.noteEnding()) return;
     const tracked = TrackedSpan.of(span) ?? this.#track(span, ROOT_CONTEXT);
     if (tracked)
-      this.downstream.onEnding(tracked, !this.#mustWait(tracked) && !this.isOnTrial(tracked));
+      this.downstream.onEnding(
+        tracked,
+        !this.#mustWait(tracked) && !this.isKeptOnlyIfFailed(tracked),
+      );
   }
 
   onEnd(span: SdkSpan): void {
@@ -158,7 +161,8 @@ export class Pipeline implements Tracker {
   }
 
   onNonFailure({ request }: TrackedSpan, nonFailure: NonFailure): void {
-    if (this.#settings.awaitsLogs) request.excusedMessage = messageOf(originalOf(nonFailure.error));
+    if (this.#settings.awaitsLogs)
+      request.nonFailureMessage = messageOf(originalOf(nonFailure.error));
     if (request.hasWaited) dismissFailures(nonFailure);
     if (!this.#waiting.has(request)) return;
     request.nonFailures = [...(request.nonFailures ?? []), nonFailure].slice(-NON_FAILURES_KEPT);
@@ -182,7 +186,7 @@ export class Pipeline implements Tracker {
       for (const tracked of endsOpenSpans ? this.#open.newestFirst() : [])
         room -= this.#endOpen(tracked, room);
       for (const request of this.#waiting.groups()) this.#endRequest(request);
-      this.#toldCap.release();
+      this.#rateLimit.release();
     };
     const { failure, traceId } = this.#crash ?? {};
     const urgency = (span: SdkSpan): number => {
@@ -217,7 +221,7 @@ export class Pipeline implements Tracker {
       });
       if (requests.length > 0) yield { done: 'some failures' };
     }
-    step(() => this.#toldCap.release());
+    step(() => this.#rateLimit.release());
     yield { done: 'all failures' };
 
     const open = this.#open.newestFirst().reverse();
@@ -302,7 +306,7 @@ export class Pipeline implements Tracker {
     const mayGetEvents =
       tracked.leadsToFailure &&
       tracked.isEntry &&
-      (this.#settings.eventOn === 'entry' || !!tracked.logbook?.lines.length);
+      (this.#settings.eventOn === 'entry' || !!tracked.breadcrumbs?.lines.length);
     return mayGetEvents || (!!tracked.nonFailure && tracked.nonFailure.call.by !== 'us');
   }
 
@@ -324,7 +328,7 @@ export class Pipeline implements Tracker {
     for (const item of this.#waiting.itemsOf(request))
       if (!isFailure(item) && item.nonFailure)
         guarded('recording an error', () => reconsiderCancellation(item));
-    for (const failure of this.waitingFailuresOf(request)) this.#writer.excuse(failure);
+    for (const failure of this.waitingFailuresOf(request)) this.#writer.dismissIfExpected(failure);
     this.#endWait(this.#waiting.take(request), request);
   }
 
@@ -333,7 +337,8 @@ export class Pipeline implements Tracker {
     const named = items.map((item) => (isFailure(item) ? undefined : failureOf(item)));
     // Whether a failure that was only told of has failed its request depends on the others.
     const failures = items.filter(isFailure);
-    for (const failure of failures) if (!failure.records.isOnlyTold) this.#writer.write(failure);
+    for (const failure of failures)
+      if (!failure.records.isOnlyCaptured) this.#writer.write(failure);
     for (const failure of failures) this.#writer.write(failure);
     items.forEach((item, at) => {
       if (!isFailure(item)) this.#leave(item, true, named[at]);
@@ -349,15 +354,15 @@ export class Pipeline implements Tracker {
         reconsiderCancellation(tracked);
         // A span that must leave early takes its failures with it, so that its ids lead somewhere.
         for (const { original } of named ? [...tracked.failures, named] : tracked.failures) {
-          this.#writer.excuse(original);
+          this.#writer.dismissIfExpected(original);
           this.#writer.write(original);
         }
         const failure = showNonFailure(tracked) ? undefined : (failureOf(tracked) ?? named);
         if (failure) summarize(tracked, failure);
-        else showComplaint(tracked);
+        else showLastErrorLine(tracked);
         isExplained = !!(failure || tracked.nonFailure);
       }
-      if (this.isOnTrial(tracked)) this.#failedTraces.take(tracked, isExplained);
+      if (this.isKeptOnlyIfFailed(tracked)) this.#failedTraces.take(tracked, isExplained);
       else this.#passOn(tracked, hasWaited);
     } catch (thrown) {
       warnThrown('passing a span on', thrown);
@@ -366,7 +371,7 @@ export class Pipeline implements Tracker {
   }
 
   #passOn(tracked: TrackedSpan, wasDelayed: boolean): void {
-    this.downstream.onEnd(tracked, wasDelayed, this.isOnTrial(tracked));
+    this.downstream.onEnd(tracked, wasDelayed, this.isKeptOnlyIfFailed(tracked));
   }
 }
 

@@ -16,7 +16,7 @@ import { startOf } from '../failure/lineage.js';
 import { idsOf } from '../guard/contexts.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
 import type { Layer } from '../tree/state.js';
-import { emitLog, type Gravity, type LogSignal } from './log-signal.js';
+import { emitLog, type LogSignal, type Severity } from './log-signal.js';
 import { limitOf } from './span-limits.js';
 import { annotate, type WritableSpan } from './write.js';
 
@@ -37,7 +37,7 @@ export interface Circumstances {
   readonly time: number;
   /** False where the user leaves the event itself to an instrumentation. */
   readonly emit: boolean;
-  readonly gravity: Gravity;
+  readonly severity: Severity;
   /** How many failures of its fault were left out before it, where the event itself is to say so. */
   readonly passedOver?: number | undefined;
 }
@@ -51,14 +51,14 @@ type Fields = Record<string, FieldValue>;
  */
 export function writeEvent(
   description: Description | TextDescription,
-  { origin, time, emit, gravity, passedOver }: Circumstances,
+  { origin, time, emit, severity, passedOver }: Circumstances,
   to: Destination,
 ): boolean {
   const { context, span, fingerprintKeys = [] } = to;
   const { fingerprint, hint, properties } = description;
   const ids = idsOf(origin?.context);
   const elsewhere = ids?.spanId === idsOf(context)?.spanId ? undefined : ids;
-  const more: Fields = { [ATTR_FAILURE_HANDLED]: gravity === 'handled' };
+  const more: Fields = { [ATTR_FAILURE_HANDLED]: severity === 'handled' };
   if (passedOver) more[ATTR_FAILURE_PASSED_OVER] = passedOver;
   for (const key of fingerprintKeys) more[key] = fingerprint;
   if (span) {
@@ -68,7 +68,7 @@ export function writeEvent(
   }
   if (!emit) return false;
   if ('text' in description)
-    return send({ ...description.text, ...more }, gravity, to, new Date(time));
+    return send({ ...description.text, ...more }, severity, to, new Date(time));
 
   const now = Date.now();
   const start = (span && startOf(span)) || 0;
@@ -80,16 +80,16 @@ export function writeEvent(
   if (elsewhere) more[ATTR_FAILURE_ORIGIN_SPAN_ID] = elsewhere.spanId;
   if (!isInSpan) more[ATTR_FAILURE_CREATED_AT] = new Date(time).toISOString();
   const limit = limitOf(span, 'attributePerEventCountLimit');
-  return send(attributesOf(description, more, limit), gravity, to, at);
+  return send(attributesOf(description, more, limit), severity, to, at);
 }
 
 function send(
   attributes: Fields,
-  gravity: Gravity,
+  severity: Severity,
   { context, span, logs }: Destination,
   time?: Date,
 ): boolean {
-  const isLogged = !!logs && emitLog(logs, { attributes, gravity, context, timestamp: time });
+  const isLogged = !!logs && emitLog(logs, { attributes, severity, context, timestamp: time });
   try {
     if (!isLogged || logs.alsoEvent) span?.addEvent('exception', attributes, time);
   } catch (thrown) {

@@ -7,7 +7,7 @@ import { read } from '../base/values.js';
 import { VERSION } from '../base/version.js';
 import type { FieldValue } from '../describe/properties.js';
 import type { Call } from '../failure/call.js';
-import { guarded, isNews, warn } from '../guard/diagnostics.js';
+import { guarded, isFirstNotice, warn } from '../guard/diagnostics.js';
 import { SCOPE_NAME } from './spans.js';
 
 /** Where a new failure is written, beside or instead of the span event. */
@@ -17,12 +17,12 @@ export interface LogSignal {
 }
 
 /** Whether the program went on in spite of a failure, failed by it, or died of it. */
-export type Gravity = 'handled' | 'unhandled' | 'fatal';
+export type Severity = 'handled' | 'unhandled' | 'fatal';
 
 /** What the log record of a failure is made of. */
 export interface LoggedFailure {
   readonly attributes: Record<string, FieldValue>;
-  readonly gravity: Gravity;
+  readonly severity: Severity;
   readonly context: Context;
   readonly timestamp: Date | undefined;
 }
@@ -54,18 +54,18 @@ export function logSignal(): LogSignal | undefined {
   const logger = guarded('finding a logger', workingLogger);
   if (logger) return { logger, alsoEvent };
   const warning = `${OPT_IN} asks for logs, but no logger takes them: writing span events. See configure({ logger })`;
-  if (isNews(warning)) warn(warning);
+  if (isFirstNotice(warning)) warn(warning);
   return undefined;
 }
 
 /** Emits the log record of a failure, and says whether that worked. */
 export function emitLog(
   { logger }: LogSignal,
-  { attributes, gravity, context, timestamp }: LoggedFailure,
+  { attributes, severity, context, timestamp }: LoggedFailure,
 ): boolean {
   const record = {
     eventName: 'exception',
-    ...SEVERITIES[gravity],
+    ...SEVERITIES[severity],
     body: attributes[ATTR_EXCEPTION_MESSAGE] as string,
     attributes,
     context,
@@ -94,7 +94,7 @@ function workingLogger(): ExceptionLogger | undefined {
 }
 
 /** The gravity of a failure that has these records. */
-export function gravityOf(calls: readonly Call[], isHandled: boolean): Gravity {
+export function severityOf(calls: readonly Call[], isHandled: boolean): Severity {
   if (calls.some(({ presumed }) => presumed === 'fatal crash')) return 'fatal';
   return isHandled ? 'handled' : 'unhandled';
 }

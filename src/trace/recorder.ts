@@ -17,7 +17,7 @@ import { addedLayersOf, goesUp } from '../failure/add-record.js';
 import type { Call, FailureLayer } from '../failure/call.js';
 import type { Failure } from '../failure/failure.js';
 import { notesOf, remember } from '../failure/history.js';
-import { contextOf, layersOf, newsOf, originOf } from '../failure/layers.js';
+import { contextOf, layersOf, originOf, withSpanAttributes } from '../failure/layers.js';
 import { olderProcessorAt } from '../failure/older-processor.js';
 import { earlierRecord } from '../failure/same-failure.js';
 import { watchedAt, watchedOf } from '../failure/watched.js';
@@ -30,7 +30,7 @@ import { visitOf, walkBounded } from '../tree/walk.js';
 import { captureCallSite, lacksFrames } from './call-site.js';
 import { classify } from './classify.js';
 import { type Destination, writeEvent } from './event.js';
-import { gravityOf, type LogSignal, logSignal } from './log-signal.js';
+import { type LogSignal, logSignal, severityOf } from './log-signal.js';
 import { Reading } from './reading.js';
 import { fittedTo } from './span-limits.js';
 import { endSpan, isRecording, SUPPRESSED, startSpan } from './spans.js';
@@ -90,7 +90,7 @@ function recordWithoutSpan(
   // An error that was made under `suppressTracing` may be recorded outside it.
   const parent = ownContextOf(reading)?.deleteValue(SUPPRESSED) ?? reading.seenFrom;
   const hasMoreToSay =
-    reading.matches.fresh.length > 0 || newsOf(addedLayersOf(reading)).length > 0;
+    reading.matches.fresh.length > 0 || withSpanAttributes(addedLayersOf(reading)).length > 0;
   // A processor can still write to a span that has ended.
   const isWatched = watchedAt(parent) || olderProcessorAt(parent);
   const short = hasMoreToSay && !isWatched ? startSpan('exception', undefined, parent) : undefined;
@@ -131,13 +131,13 @@ function recordFailure(reading: Reading, request: RecordRequest, to: Destination
         : markSpan(reading, span, shown, watched ? undefined : first?.originId);
     });
     if (older && !watched && isNew) first?.close({ spanId: first.originId, isExported: true });
-    const news = newsOf(shown);
+    const attributed = withSpanAttributes(shown);
     // An ended span already shows what earlier records gave it.
-    const needsSpan = !span && newsOf(layers).length > 0;
+    const needsSpan = !span && withSpanAttributes(layers).length > 0;
     const said = message && { own: messageOf(goesUp(reading).value), message };
-    return { said, shown: news, unshown: needsSpan ? news : [] };
+    return { said, shown: attributed, unshown: needsSpan ? attributed : [] };
   });
-  tellOlderProcessor(reading, here);
+  passToOlderProcessor(reading, here);
 }
 
 /** Writes the event of a new failure, marks its span, and gives its message. */
@@ -148,10 +148,10 @@ function writeNewFailure(reading: Reading, failure: Failure, to: Destination): G
   const description = describe(tree, layers, here);
   const origin = originOf(layers);
   if (span && !handled) markFailed(span, description.message, description.errorType);
-  const gravity = gravityOf([reading.call], handled);
+  const severity = severityOf([reading.call], handled);
   const isLogged = writeEvent(
     description,
-    { origin, time: origin?.time ?? time, emit: event, gravity },
+    { origin, time: origin?.time ?? time, emit: event, severity },
     to,
   );
   const spanId = idsOf(origin?.context ?? here)?.spanId;
@@ -196,7 +196,7 @@ function recordNonFailure(reading: Reading, request: RecordRequest, span: Span |
   if (span) writeOutcome(span, outcome, reading.hasReason ? reading.whole() : undefined);
   if (here) {
     takeRecord(reading, watchedAt(here));
-    tellOlderProcessor(reading, here);
+    passToOlderProcessor(reading, here);
   }
   rememberUnseen(request, call.context, here);
 }
@@ -207,7 +207,7 @@ function ownContextOf(reading: Reading): Context | undefined {
 }
 
 /** Hands a record to the processor of 0.2, if that watches the span. */
-function tellOlderProcessor(reading: Reading, context: Context): void {
+function passToOlderProcessor(reading: Reading, context: Context): void {
   const { call } = reading;
   const older = olderProcessorAt(context);
   if (!older) return;

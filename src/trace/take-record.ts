@@ -5,7 +5,7 @@ import { addedLayersOf, addToHistory, failuresOf } from '../failure/add-record.j
 import type { Call, FailureLayer } from '../failure/call.js';
 import type { Failure } from '../failure/failure.js';
 import type { Notes } from '../failure/history.js';
-import { newsOf } from '../failure/layers.js';
+import { withSpanAttributes } from '../failure/layers.js';
 import type { Matches } from '../failure/new-record.js';
 import { repeatedBy } from '../failure/same-failure.js';
 import type { WatchedSpan } from '../failure/watched.js';
@@ -51,7 +51,7 @@ export function takeRecord(
 
 function unmarked(reading: Reading, failures: readonly Failure[]): Marked {
   const isLate = failures.some(({ original }) => original.stage === 'written');
-  return { unshown: isLate ? newsOf(addedLayersOf(reading)) : [] };
+  return { unshown: isLate ? withSpanAttributes(addedLayersOf(reading)) : [] };
 }
 
 /** The failure on another branch, if all that is new in an error only repeats such failures. */

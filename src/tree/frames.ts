@@ -1,8 +1,8 @@
 import {
   type Boundary,
-  HEARSAY,
   type Shared,
   type SourceFrames,
+  STACK_FROM_TEXT,
   shared,
 } from '../base/between-copies.js';
 import { detached } from '../base/detached.js';
@@ -58,7 +58,8 @@ export function framesOf(error: unknown, isOurs = false): Frames {
   const raw = rawFramesIn(source);
   if (!raw) return NO_FRAMES;
   // A plain object may have come from anywhere, and so must not decide which files are read.
-  const isOfThisProcess = (source !== error || isError(source) || isOurs) && !read(source, HEARSAY);
+  const isOfThisProcess =
+    (source !== error || isError(source) || isOurs) && !read(source, STACK_FROM_TEXT);
   const reader = isOfThisProcess ? frameReading().read : undefined;
   if (raw.length > MAX_CACHED_STACK) return inspect(raw, reader);
   const cache = reader ? mappedFrames : plainFrames;

@@ -1,6 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { propagation, ROOT_CONTEXT, trace } from '../base/api.js';
-import { DETAILS, HEARSAY } from '../base/between-copies.js';
+import { DETAILS, STACK_FROM_TEXT } from '../base/between-copies.js';
 import { defineHidden, isError, read, typeNameOf } from '../base/values.js';
 import type { Details } from '../describe/details.js';
 import { FIELDS } from '../describe/identity.js';
@@ -96,7 +96,7 @@ function build(entry: WireEntry, cause: unknown): Error {
         : new ErrorClass();
   if (layer) defineHidden(error, 'timestamp', new Date(layer.time));
   if (cause !== undefined && !entry.suppressed) defineHidden(error, 'cause', cause);
-  defineHidden(error, HEARSAY, true);
+  defineHidden(error, STACK_FROM_TEXT, true);
   defineHidden(error, 'message', message);
   defineHidden(error, 'stack', `${type}: ${message}${frames ? `\n${frames}` : ''}`);
   return error;
@@ -142,7 +142,7 @@ function knownDetails(given: Details): Details {
 
 function asCaptured(frames: string | undefined): CapturedStack | undefined {
   if (!frames) return undefined;
-  return { stack: `Error\n${frames}`, [HEARSAY]: true } as CapturedStack;
+  return { stack: `Error\n${frames}`, [STACK_FROM_TEXT]: true } as CapturedStack;
 }
 
 /** Stands where `serialize` cut errors out. */

@@ -3,7 +3,7 @@
 import { allOf } from '../../base/override.js';
 import { process } from '../process.js';
 import { checkApiVersions } from '../providers/api-versions.js';
-import { Crashes } from './crash.js';
+import { CrashHandler } from './crash-handler.js';
 import { EmptyLoop } from './empty-loop.js';
 import { type CrashCaller, Ending, type Flag } from './ending.js';
 import { Exit } from './exit.js';
@@ -26,7 +26,7 @@ class ProcessWatch {
       signals.stop();
       ending.exportNow();
     });
-    const crashes = new Crashes(ending, exit, this.#slowExit);
+    const crashes = new CrashHandler(ending, exit, this.#slowExit);
     const emptyLoop = new EmptyLoop(ending, signals);
     // `process.emit` says whether there was a listener, and ours does not count.
     const aroundSignal = (signal: NodeJS.Signals): [string, Around] => [

@@ -23,7 +23,10 @@ const STATUS_CONTROL_C_EXIT = 0xc000013a;
 export class Signals {
   readonly #ending: Ending;
   readonly #listeners = new Map(
-    SIGNALS.map((signal) => [signal, (_: unknown, number: unknown) => this.#hear(signal, number)]),
+    SIGNALS.map((signal) => [
+      signal,
+      (_: unknown, number: unknown) => this.#onSignal(signal, number),
+    ]),
   );
   #stage: 'idle' | 'starting' | 'listening' = 'idle';
   readonly #resetStdio = noteStdio();
@@ -89,7 +92,7 @@ export class Signals {
   }
 
   /** @param number - Node gives the signal's number. `process.emit('SIGINT')` does not, and kills nothing. */
-  #hear(signal: NodeJS.Signals, number: unknown): void {
+  #onSignal(signal: NodeJS.Signals, number: unknown): void {
     if (!this.isHandled(signal)) {
       if (typeof number === 'number') this.#dieOf(signal);
       return;

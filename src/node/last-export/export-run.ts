@@ -5,7 +5,7 @@ import { Priorities } from './priorities.js';
 import type { Sender } from './sender.js';
 
 /** What the run needs of one exporter. Its index is that of its destination. */
-export interface ExportSource {
+export interface ExportTarget {
   readonly deadline: number;
   /** Gives the items that have come since the last call, oldest first. */
   take(): object[];
@@ -14,7 +14,7 @@ export interface ExportSource {
 
 /** One exporter's part of the run. */
 interface Export {
-  readonly source: ExportSource;
+  readonly target: ExportTarget;
   readonly items: Priorities;
   readonly index: number;
 }
@@ -27,9 +27,9 @@ export class ExportRun {
   readonly #sender: Sender;
   readonly #exports: readonly Export[];
 
-  constructor(sources: readonly ExportSource[], sender: Sender) {
+  constructor(targets: readonly ExportTarget[], sender: Sender) {
     this.#sender = sender;
-    this.#exports = sources.map((source, index) => ({ source, items: new Priorities(), index }));
+    this.#exports = targets.map((target, index) => ({ target, items: new Priorities(), index }));
   }
 
   /**
@@ -58,18 +58,18 @@ export class ExportRun {
   }
 
   #collect(): void {
-    for (const { source, items } of this.#exports) items.add(source.take());
+    for (const { target, items } of this.#exports) items.add(target.take());
   }
 
   #exportsInTime(): Export[] {
     if (this.#sender.isBroken) return [];
-    return this.#exports.filter(({ source }) => this.#sender.now() < source.deadline);
+    return this.#exports.filter(({ target }) => this.#sender.now() < target.deadline);
   }
 
   #sendUntil(isEnough: () => boolean): void {
     for (;;) {
       this.#sendWhatFits('all');
-      const deadlines = this.#exportsInTime().map(({ source }) => source.deadline);
+      const deadlines = this.#exportsInTime().map(({ target }) => target.deadline);
       if (deadlines.length === 0 || isEnough()) return;
       this.#sender.wait(Math.min(...deadlines));
     }
@@ -79,10 +79,10 @@ export class ExportRun {
   #sendWhatFits(lowest: Parameters<Priorities['next']>[0]): void {
     for (let hasSent = true; hasSent; ) {
       hasSent = false;
-      for (const { source, items, index } of this.#exportsInTime()) {
+      for (const { target, items, index } of this.#exportsInTime()) {
         const batch = this.#sender.unfinished(index) < MAX_UNFINISHED ? items.next(lowest) : [];
         if (batch.length === 0) continue;
-        for (const body of source.serialize(batch)) this.#sender.send(index, body);
+        for (const body of target.serialize(batch)) this.#sender.send(index, body);
         hasSent = true;
       }
     }

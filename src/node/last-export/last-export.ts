@@ -72,7 +72,7 @@ export class LastExport {
     const deadlineAfter = (timeout: number): number =>
       start + Math.min(millis, timeout - this.#spentMillis) * SHARE_FOR_SENDING;
     const routes = this.#findRoutes().filter(({ isIntact }) => isIntact);
-    const sources = routes.flatMap((route) => {
+    const targets = routes.flatMap((route) => {
       const endpoint = route.endpoint();
       return endpoint ? [{ route, endpoint, deadline: deadlineAfter(route.timeout) }] : [];
     });
@@ -80,10 +80,10 @@ export class LastExport {
       (processor) => !this.#routes.get(processor),
     );
     const sender = new ThreadSender(
-      sources.map(({ endpoint, deadline }) => ({ endpoint, deadline })),
+      targets.map(({ endpoint, deadline }) => ({ endpoint, deadline })),
     );
     const run = new ExportRun(
-      sources.map(({ route, deadline }) => ({
+      targets.map(({ route, deadline }) => ({
         deadline,
         take: () => route.take(),
         serialize: (items) => route.serialize(items),
@@ -91,17 +91,17 @@ export class LastExport {
       sender,
     );
     const deadline = Math.max(
-      ...sources.map((source) => source.deadline),
-      others.length > 0 || sources.length === 0 ? deadlineAfter(Infinity) : 0,
+      ...targets.map((target) => target.deadline),
+      others.length > 0 || targets.length === 0 ? deadlineAfter(Infinity) : 0,
     );
-    for (const { route } of sources) route.collect();
+    for (const { route } of targets) route.collect();
     try {
       if (!run.run(this.#steps(release, others), deadline))
         warn('the last export was given up, as not all of it had arrived in time');
     } catch (thrown) {
       warnThrown('the last export', thrown);
     } finally {
-      for (const { route } of sources) route.stopCollecting();
+      for (const { route } of targets) route.stopCollecting();
       const trouble = sender.stop();
       this.#spentMillis += monotonicNow() - start;
       if (trouble) warn(`the last export failed: ${redactSecrets(trouble)}`);

@@ -30,7 +30,7 @@ export class Priorities {
 
   /** Takes some items, oldest first. */
   add(items: readonly object[]): void {
-    for (const item of items) (tellsOfFailure(item) ? this.#failures : this.#others).push(item);
+    for (const item of items) (showsFailure(item) ? this.#failures : this.#others).push(item);
   }
 
   /** Puts a failure and its trace first. Where none is named, that is the latest. */
@@ -89,7 +89,7 @@ function sizeOfItem(item: object): number {
   );
 }
 
-function tellsOfFailure(item: object): boolean {
+function showsFailure(item: object): boolean {
   const { status, events, severityNumber = 0 } = item as Partial<SdkSpan> & LogRecord;
   const hasException = events?.some(({ name }) => name === 'exception');
   return hasException || status?.code === SpanStatusCode.ERROR || severityNumber >= SEVERITY_ERROR;

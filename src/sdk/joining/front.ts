@@ -1,15 +1,16 @@
 import type { Context } from '@opentelemetry/api';
 import {
+  type CapturedError,
   type FrontRole,
   type LogLine,
   library,
   type ReleaseStep,
   type SharedFront,
-  type Told,
 } from '../../base/between-copies.js';
 import { activeContext } from '../../guard/contexts.js';
 import { warnThrown } from '../../guard/diagnostics.js';
 import { recordInThisCopy } from '../../trace/recorder.js';
+import { noteLine } from '../capture/breadcrumbs.js';
 import { Outbox } from '../exporting/outbox.js';
 import { byUrgency } from '../exporting/release-steps.js';
 import {
@@ -19,7 +20,6 @@ import {
 } from '../options.js';
 import { Pipeline } from '../pipeline.js';
 import type { SdkSpan, SpanProcessor } from '../spans/sdk-types.js';
-import { noteLine } from '../told/logbook.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** A front for some processors, made by the copy of the library that made the process's first. */
@@ -76,7 +76,7 @@ class Front implements SharedFront {
     const isFirst = this.#other?.pipeline !== pipeline;
     if (isFirst) this.#join(pipeline);
     // The other had started this span before it knew of our processors.
-    const wasMissed = isFirst && !pipeline.isOnTrial(TrackedSpan.of(span) as TrackedSpan);
+    const wasMissed = isFirst && !pipeline.isKeptOnlyIfFailed(TrackedSpan.of(span) as TrackedSpan);
     if (wasMissed || this.#other?.isBehind) this.#pipeline.downstream.onStart(span, parentContext);
   }
 
@@ -100,8 +100,8 @@ class Front implements SharedFront {
     }
   }
 
-  hear(told: Told): void {
-    this.#pipeline.hearing.hear(told);
+  hear(captured: CapturedError): void {
+    this.#pipeline.capture.take(captured);
   }
 
   hearLine(line: LogLine): void {

@@ -32,12 +32,12 @@ export function internalsOf(provider: object): ProviderInternals | undefined {
     return undefined;
 
   function changeSdk1Dispatchers(change: (dispatcher: object) => () => void): () => void {
-    const standIn = listIn(first) ? undefined : (Object.create(first as object) as object);
+    const dispatcher = listIn(first) ? undefined : (Object.create(first as object) as object);
     const putBack = (): void => {
-      if (read(provider, activeKey) === standIn) Reflect.set(provider, activeKey, first);
+      if (read(provider, activeKey) === dispatcher) Reflect.set(provider, activeKey, first);
     };
-    if (standIn) Reflect.set(provider, activeKey, standIn);
-    const undos = [change(standIn ?? (first as object)), putBack];
+    if (dispatcher) Reflect.set(provider, activeKey, dispatcher);
+    const undos = [change(dispatcher ?? (first as object)), putBack];
     // Each processor that is added brings a new dispatcher. Open spans still have the old one.
     const stopWatching = override(provider, 'addSpanProcessor', (add) => (...args) => {
       putBack();

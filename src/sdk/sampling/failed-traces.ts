@@ -8,7 +8,7 @@ import { hash } from '../../base/hash.js';
 import { memoryLimit } from '../../base/heap.js';
 import type { ProcessorSettings } from '../options.js';
 import { sizeOfSpan } from '../spans/span-size.js';
-import type { Reserve, TrackedSpan } from '../tracking/tracked-span.js';
+import type { SpanBuffer, TrackedSpan } from '../tracking/tracked-span.js';
 import type { Admission } from '../writing/event-span.js';
 import { FaultCap } from './fault-cap.js';
 
@@ -22,7 +22,7 @@ export class FailedTraces {
   #maxSpans = 0;
   readonly #passOn: (tracked: TrackedSpan) => void;
   /** The reserves of requests that are still running, oldest first, with what has been counted of each. */
-  readonly #running = new Map<Reserve, { readonly spans: number; readonly bytes: number }>();
+  readonly #running = new Map<SpanBuffer, { readonly spans: number; readonly bytes: number }>();
   #spans = 0;
   #bytes = 0;
   /** Spans that lead to a failure that is kept, and those that are red for one that is not. */
@@ -52,7 +52,7 @@ export class FailedTraces {
    */
   admit(origin: TrackedSpan, fingerprint: string): { admission: Admission; passedOver: number } {
     if (this.#cap.admit(fingerprint)) {
-      this.#reserveOf(origin).isKept = true;
+      this.#bufferOf(origin).isKept = true;
       return { admission: 'kept', passedOver: this.#cap.takePassedOver(fingerprint) };
     }
     this.#cap.passOver(fingerprint);
@@ -67,52 +67,52 @@ export class FailedTraces {
     // A dropped span stays within reach of the spans beneath it, in case one of those fails.
     for (let above: TrackedSpan | undefined = carrier; above; above = above.parent) {
       if (!this.#dropped.delete(above)) continue;
-      this.#reserveOf(above).dropped--;
+      this.#bufferOf(above).dropped--;
       this.#export(above);
     }
   }
 
   /** Takes an unsampled span that has ended, and waits for nothing more. */
   take(tracked: TrackedSpan, isExplained: boolean): void {
-    const reserve = this.#reserveOf(tracked);
+    const buffer = this.#bufferOf(tracked);
     const isJudged = this.#wanted.has(tracked) || this.#passedOver.has(tracked);
     if (!isJudged && !isExplained && failedWithoutError(tracked)) {
       const { name, attributes } = tracked.span;
       const isAdmitted = this.#cap.admit(hash(`${name}|${attributes[ATTR_ERROR_TYPE]}`));
-      reserve.isKept ||= isAdmitted;
+      buffer.isKept ||= isAdmitted;
       if (isAdmitted) this.want(tracked);
       else this.#mark(tracked, this.#passedOver);
     }
     const isPassedOver = this.#passedOver.has(tracked) && (tracked.isRed || tracked.failure);
     if (this.#wanted.has(tracked)) this.#export(tracked);
-    else if (isPassedOver || reserve.room-- <= 0) this.#drop(tracked, reserve);
-    else if (reserve.isKept) this.#export(tracked);
+    else if (isPassedOver || buffer.room-- <= 0) this.#drop(tracked, buffer);
+    else if (buffer.isKept) this.#export(tracked);
     else {
-      reserve.spans.push(tracked);
-      reserve.bytes += sizeOfSpan(tracked.current);
+      buffer.spans.push(tracked);
+      buffer.bytes += sizeOfSpan(tracked.current);
     }
     this.#update(tracked);
   }
 
   /** Passes on what a kept request has in reserve, and keeps the others within the bound. */
   #update(tracked: TrackedSpan): void {
-    const reserve = this.#reserveOf(tracked);
-    if (reserve.isKept) for (const reserved of reserve.spans.splice(0)) this.#export(reserved);
+    const buffer = this.#bufferOf(tracked);
+    if (buffer.isKept) for (const buffered of buffer.spans.splice(0)) this.#export(buffered);
     // A finished request keeps its spans for as long as something can still fail in it.
-    this.#count(reserve, tracked.request.openSpans > 0 ? reserve.spans.length : 0);
+    this.#count(buffer, tracked.request.openSpans > 0 ? buffer.spans.length : 0);
     const { bytes } = memoryLimit();
     const isWithin = (share: number): boolean =>
       this.#spans <= this.#maxSpans * share && this.#bytes <= bytes * share;
     if (isWithin(1)) return;
     for (const oldest of this.#running.keys()) {
       if (isWithin(0.875)) break;
-      for (const reserved of oldest.spans.splice(0)) this.#drop(reserved, oldest);
+      for (const buffered of oldest.spans.splice(0)) this.#drop(buffered, oldest);
       this.#count(oldest, 0);
     }
   }
 
   #export(tracked: TrackedSpan): void {
-    const { dropped } = this.#reserveOf(tracked);
+    const { dropped } = this.#bufferOf(tracked);
     if (tracked.depth === 0 && dropped)
       tracked.edit().setAttribute(ATTR_FAILURE_DROPPED_SPANS, dropped);
     this.#passOn(tracked);
@@ -120,10 +120,10 @@ export class FailedTraces {
     if (parent && !this.#wanted.has(parent)) this.want(parent);
   }
 
-  #drop(tracked: TrackedSpan, reserve: Reserve): void {
+  #drop(tracked: TrackedSpan, buffer: SpanBuffer): void {
     this.#dropped.add(tracked);
     tracked.parentContext = undefined;
-    reserve.dropped++;
+    buffer.dropped++;
   }
 
   #mark(from: TrackedSpan, spans: WeakSet<TrackedSpan>): void {
@@ -131,24 +131,24 @@ export class FailedTraces {
     for (; above && !spans.has(above); above = above.parent) spans.add(above);
   }
 
-  #count(reserve: Reserve, spans: number): void {
-    if (reserve.spans.length === 0) reserve.bytes = 0;
-    const [counted, bytes] = [this.#running.get(reserve), spans > 0 ? reserve.bytes : 0];
+  #count(buffer: SpanBuffer, spans: number): void {
+    if (buffer.spans.length === 0) buffer.bytes = 0;
+    const [counted, bytes] = [this.#running.get(buffer), spans > 0 ? buffer.bytes : 0];
     this.#spans += spans - (counted?.spans ?? 0);
     this.#bytes += bytes - (counted?.bytes ?? 0);
-    if (spans > 0) this.#running.set(reserve, { spans, bytes });
-    else this.#running.delete(reserve);
+    if (spans > 0) this.#running.set(buffer, { spans, bytes });
+    else this.#running.delete(buffer);
   }
 
-  #reserveOf({ request }: TrackedSpan): Reserve {
-    request.reserve ??= {
+  #bufferOf({ request }: TrackedSpan): SpanBuffer {
+    request.buffer ??= {
       isKept: false,
       spans: [],
       bytes: 0,
       room: HEALTHY_SPANS_OF_A_REQUEST,
       dropped: 0,
     };
-    return request.reserve;
+    return request.buffer;
   }
 }
 

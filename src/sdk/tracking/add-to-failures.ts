@@ -23,7 +23,7 @@ export function addToFailures(
   const { call, tree, matches } = record;
   const [created, root] = [failures[0], matches.fresh[0]];
   if (created && root) {
-    created.isAftermath = rawCodeOf(root.thrown) === 'ERR_HTTP_HEADERS_SENT';
+    created.isSecondary = rawCodeOf(root.thrown) === 'ERR_HTTP_HEADERS_SENT';
     add(record, created, layers, call.text ? undefined : goesUp(record));
     if (!call.text) created.records.addMessages(messagesAbove(root));
   }

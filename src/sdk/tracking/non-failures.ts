@@ -7,9 +7,9 @@ import {
   ATTR_OPERATION_OUTCOME,
 } from '../../base/attribute-names.js';
 import { readText } from '../../base/values.js';
-import { type Call, isTold, type NonFailure } from '../../failure/call.js';
+import { type Call, isCaptured, type NonFailure } from '../../failure/call.js';
 import { layersOf } from '../../failure/layers.js';
-import { isFrameworkLayer } from '../../failure/lineage.js';
+import { isMiddlewareSpan } from '../../failure/lineage.js';
 import { matchFailures } from '../../failure/matches.js';
 import { restates } from '../../failure/same-message.js';
 import { spanOf } from '../../guard/contexts.js';
@@ -20,7 +20,7 @@ import { isHangUp } from '../../tree/cancellation.js';
 import { messageOf } from '../../tree/message.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
 import { subjectAt, walkAbridged, walkBounded } from '../../tree/walk.js';
-import { Gains } from '../writing/gains.js';
+import { EndedSpanWriter } from './ended-span-writer.js';
 import type { TrackedSpan } from './tracked-span.js';
 
 const ERRORS_COMPARED = 8;
@@ -48,7 +48,7 @@ export function reconsiderCancellation(tracked: TrackedSpan): void {
   if (nonFailure?.outcome !== 'cancelled' || nonFailure.call.by === 'us') return;
   if (isHangUp(originalOf(nonFailure.error))) return;
   const isInDoubt =
-    (isFrameworkLayer(span) || isTold(nonFailure.call)) &&
+    (isMiddlewareSpan(span) || isCaptured(nonFailure.call)) &&
     !request.nonFailures?.some(({ call }) => call.by === 'us');
   const { entry } = tracked;
   // An entry span that is red for an expected error will not stay so.
@@ -86,6 +86,6 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   const { outcome, error, call, hasReason } = nonFailure;
   const tree = hasReason && !call.asLogged ? walkBounded(error) : undefined;
   const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };
-  writeOutcome(new Gains(tracked), outcome, reason);
+  writeOutcome(new EndedSpanWriter(tracked), outcome, reason);
   return true;
 }

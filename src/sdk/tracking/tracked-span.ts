@@ -10,19 +10,19 @@ import {
 import { SCOPE, type SharedSpan, START_FOR_REAL, WATCHED } from '../../base/between-copies.js';
 import type { ListNode } from '../../base/linked-list.js';
 import { quietly } from '../../base/values.js';
-import { type Call, type FailureLayer, isTold, type NonFailure } from '../../failure/call.js';
+import { type Call, type FailureLayer, isCaptured, type NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
-import { isFrameworkLayer } from '../../failure/lineage.js';
+import { isMiddlewareSpan } from '../../failure/lineage.js';
 import { messagesAbove } from '../../failure/matches.js';
 import type { NewRecord } from '../../failure/new-record.js';
 import { failureByEvidence } from '../../failure/same-failure.js';
 import { type WatchedSpan, watchedOf } from '../../failure/watched.js';
 import { limitOf } from '../../trace/span-limits.js';
 import type { Visit } from '../../tree/walk.js';
+import { EventChanges } from '../spans/event-changes.js';
 import type { SdkEvent, SdkSpan } from '../spans/sdk-types.js';
 import { SpanCopy } from '../spans/span-copy.js';
 import type { Group } from '../waiting/waiting-room.js';
-import { EventChanges } from '../writing/event-changes.js';
 import { addToFailures } from './add-to-failures.js';
 
 /** A span with no parent in this process, and all spans beneath it. */
@@ -35,12 +35,12 @@ export interface Request extends Group<Failure | TrackedSpan> {
   /** Whether a failure of it is known only by a string or a copy, so that its error may yet turn up. */
   hasTextFailure?: boolean;
   /** The message of its latest error that was no failure, which may yet be logged as a text. */
-  excusedMessage?: string;
-  reserve?: Reserve;
+  nonFailureMessage?: string;
+  buffer?: SpanBuffer;
 }
 
 /** The unsampled spans of one request, under `keepFailedTraces`. */
-export interface Reserve {
+export interface SpanBuffer {
   /** Whether the request has failed, and the cap has let it through. */
   isKept: boolean;
   spans: TrackedSpan[];
@@ -52,18 +52,18 @@ export interface Reserve {
 }
 
 /** What has been logged beneath an entry span. */
-export interface Logbook {
+export interface Breadcrumbs {
   /** The failure that the request is red for, if it ends red with no other. */
-  suspect?: Failure;
+  lastCaptured?: Failure;
   /** The last line at the level error that had no error. */
-  complaint?: string;
+  lastErrorLine?: string;
   /** The last lines, under `logLines`, and those that each failure is to take along. */
-  lines: KeptLine[];
-  readonly linesBefore: WeakMap<Failure, readonly KeptLine[]>;
+  lines: Breadcrumb[];
+  readonly linesBefore: WeakMap<Failure, readonly Breadcrumb[]>;
 }
 
-/** A line of a `Logbook`. It is redacted only if it is written. */
-export interface KeptLine {
+/** A line of a `Breadcrumbs`. It is redacted only if it is written. */
+export interface Breadcrumb {
   readonly level: string;
   readonly message: string;
   readonly time: number;
@@ -88,7 +88,7 @@ export interface Tracker {
 const ANCESTORS_KEPT = 128;
 const FAILURES_KEPT = 8;
 /** The items of a batch that have no span yet, and a failure beneath them. */
-const standInsWithFailures = /* @__PURE__ */ new WeakSet<Span>();
+const deferredWithFailures = /* @__PURE__ */ new WeakSet<Span>();
 
 /** What the processor knows of one span. */
 export class TrackedSpan implements WatchedSpan {
@@ -99,7 +99,7 @@ export class TrackedSpan implements WatchedSpan {
   wasShownEnding = false;
   cleanMessage: string | undefined;
   /** Of an entry span, once something has been logged beneath it. */
-  logbook: Logbook | undefined;
+  breadcrumbs: Breadcrumbs | undefined;
   ownEvents: readonly SdkEvent[] | undefined;
   /** The Context for their `onStart`, as long as that is put off. */
   parentContext: Context | undefined;
@@ -108,7 +108,7 @@ export class TrackedSpan implements WatchedSpan {
   /** A span that has `ended` may wait, and can still be changed. */
   #stage: 'open' | 'ended' | 'passed on' = 'open';
   #parent: TrackedSpan | undefined;
-  readonly #standIn: Span | undefined;
+  readonly #deferredParent: Span | undefined;
   // Holding the whole Context would hold all that is in it.
   readonly #baggage: Baggage | undefined;
   #scope: unknown;
@@ -142,7 +142,7 @@ export class TrackedSpan implements WatchedSpan {
     this.depth = parent ? parent.depth + 1 : 0;
     this.#parent = parent;
     const parentSpan = parent && trace.getSpan(parentContext);
-    this.#standIn = parentSpan && START_FOR_REAL in parentSpan ? parentSpan : undefined;
+    this.#deferredParent = parentSpan && START_FOR_REAL in parentSpan ? parentSpan : undefined;
     this.#baggage = propagation.getBaggage(parentContext);
     this.#scope = parentContext.getValue(SCOPE);
     this.#stockRecordException = span.recordException;
@@ -162,7 +162,7 @@ export class TrackedSpan implements WatchedSpan {
 
   /** An item of a batch may get its span only when it fails, after the spans beneath it. */
   get parent(): TrackedSpan | undefined {
-    return (this.#standIn && TrackedSpan.of(this.#standIn)) ?? this.#parent;
+    return (this.#deferredParent && TrackedSpan.of(this.#deferredParent)) ?? this.#parent;
   }
 
   get isOpen(): boolean {
@@ -271,15 +271,15 @@ export class TrackedSpan implements WatchedSpan {
   tiedByEvidence(root: Visit, call: Call): Failure | undefined {
     // One side must be a mere text.
     if (!call.text && !this.request.hasTextFailure) return undefined;
-    this.#leadsToFailure ||= standInsWithFailures.has(trace.getSpan(call.context) as Span);
-    const nearby = (isTold(call) ? (this.entry ?? this) : this).failuresNearby();
+    this.#leadsToFailure ||= deferredWithFailures.has(trace.getSpan(call.context) as Span);
+    const nearby = (isCaptured(call) ? (this.entry ?? this) : this).failuresNearby();
     return nearby.length > 0 ? failureByEvidence(nearby, messagesAbove(root), call) : undefined;
   }
 
   /** The failures that may have reached this span, latest last. Not all of them have. */
   failuresNearby(): readonly Failure[] {
     // A layer of a framework is also handed the errors of the layers beside it.
-    const from = isFrameworkLayer(this.span) ? (this.parent ?? this) : this;
+    const from = isMiddlewareSpan(this.span) ? (this.parent ?? this) : this;
     if (!from.#leadsToFailure && (from === this || !this.closest((above) => above.#leadsToFailure)))
       return NONE;
     const written = from.#failureBeneath ?? this.#failures?.at(-1);
@@ -305,7 +305,7 @@ export class TrackedSpan implements WatchedSpan {
     let above: TrackedSpan | undefined = this;
     for (; above && !above.#leadsToFailure; above = above.parent) {
       above.#leadsToFailure = true;
-      if (above.#standIn) standInsWithFailures.add(above.#standIn);
+      if (above.#deferredParent) deferredWithFailures.add(above.#deferredParent);
     }
     this.tracker.onFailures(this, failures, call, late);
   }
@@ -319,7 +319,7 @@ export class TrackedSpan implements WatchedSpan {
   pointAt(failure: Failure): void {
     let above: TrackedSpan | undefined = this;
     for (; above && above.#failureBeneath !== failure; above = above.parent) {
-      if (failure.isAftermath && above.#failureBeneath) return;
+      if (failure.isSecondary && above.#failureBeneath) return;
       above.#failureBeneath = failure;
     }
   }

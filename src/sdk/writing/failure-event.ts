@@ -16,20 +16,20 @@ import { describeText } from '../../describe/text-description.js';
 import { nowhere } from '../../describe/views.js';
 import { assemble } from '../../error/error-with-context.js';
 import { wrapperInit } from '../../error/wrap.js';
-import { type Call, type FailureLayer, isTold } from '../../failure/call.js';
+import { type Call, type FailureLayer, isCaptured } from '../../failure/call.js';
 import type { Failure, Summary } from '../../failure/failure.js';
 import { originOf } from '../../failure/layers.js';
 import type { Records } from '../../failure/records.js';
 import { wordsBefore } from '../../failure/same-message.js';
 import { type Circumstances, writeEvent } from '../../trace/event.js';
-import { gravityOf, logSignal } from '../../trace/log-signal.js';
+import { logSignal, severityOf } from '../../trace/log-signal.js';
 import type { WholeError } from '../../trace/reading.js';
 import { fittedTo } from '../../trace/span-limits.js';
 import type { Layer } from '../../tree/state.js';
 import { type Tree, type Visit, walkBounded } from '../../tree/walk.js';
+import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { describeAsLogged } from './as-logged.js';
-import { Gains } from './gains.js';
 
 /** How a failure is written. */
 export interface Writing {
@@ -60,7 +60,7 @@ export class FailureEvent {
     this.#records = records;
     this.call = originCallOf(failure);
     this.origin = this.call.span as TrackedSpan;
-    const fullest = error ?? calls.findLast(({ standIn }) => standIn)?.standIn;
+    const fullest = error ?? calls.findLast(({ errorFromText }) => errorFromText)?.errorFromText;
     if (fullest !== undefined) this.#whole = fullestFormOf(fullest, records);
     else
       this.#text = (
@@ -96,7 +96,7 @@ export class FailureEvent {
 
     const isShort = carrier?.isShort === true;
     const isOwn = carrier === this.origin || (isShort && carrier?.parent === this.origin);
-    const span = carrier && new Gains(carrier, isOwn ? this.call : undefined);
+    const span = carrier && new EndedSpanWriter(carrier, isOwn ? this.call : undefined);
     const ids = carrier === this.origin ? undefined : span?.spanContext();
     const context = ids ? trace.setSpanContext(this.call.context, ids) : this.call.context;
     carrier?.edit().deleteAttribute(ATTR_FAILURE_ORIGIN_SPAN_ID);
@@ -119,9 +119,9 @@ export class FailureEvent {
         span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
       }
       const beginning = this.#beginning(whole && originOf(whole.layers));
-      const gravity = gravityOf(calls, isHandled);
+      const severity = severityOf(calls, isHandled);
       const to = { context, span, logs, fingerprintKeys };
-      const isLogged = writeEvent(description, { ...beginning, emit, gravity, passedOver }, to);
+      const isLogged = writeEvent(description, { ...beginning, emit, severity, passedOver }, to);
       const isExported = isLogged || isKept || !!carrier?.isSampled;
       return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
     });
@@ -138,8 +138,8 @@ export class FailureEvent {
   #isFailureOf(carrier: TrackedSpan): boolean {
     const own =
       carrier === this.origin &&
-      this.#records.calls.findLast((call) => call.span === carrier && !isTold(call));
-    return own ? !own.handled : carrier.isRed && !this.#records.isOnlyTold;
+      this.#records.calls.findLast((call) => call.span === carrier && !isCaptured(call));
+    return own ? !own.handled : carrier.isRed && !this.#records.isOnlyCaptured;
   }
 
   /** A wrapper that was made above the failure's span tells neither where it began nor when. */
@@ -157,7 +157,7 @@ export class FailureEvent {
  */
 function originCallOf({ records, repetitions }: Failure): Call {
   // Where an error is logged says little of where it began.
-  const recorded = records.calls.filter((call) => !isTold(call));
+  const recorded = records.calls.filter((call) => !isCaptured(call));
   const calls = recorded.length > 0 ? recorded : records.calls;
   // A record-only span is not exported, so a sampled one that saw the failure comes first.
   const sent = calls.find(isSent);
@@ -165,7 +165,7 @@ function originCallOf({ records, repetitions }: Failure): Call {
   return (calls.find(fits) ??
     repetitions
       .flatMap((other) => other.records.calls)
-      .find((call) => !isTold(call) && fits(call)) ??
+      .find((call) => !isCaptured(call) && fits(call)) ??
     sent ??
     calls[0]) as Call;
 }
@@ -205,7 +205,7 @@ function fullestFormOf(error: unknown, { cause, captured, calls, layers }: Recor
     inTree.push({ layer, visit: top, withheld: false, hasContext: false });
   };
   // A wrapper that was recorded only as a string still gives its words.
-  const said = calls.findLast(({ text, standIn }) => text && !standIn)?.text?.[
+  const said = calls.findLast(({ text, errorFromText }) => text && !errorFromText)?.text?.[
     ATTR_EXCEPTION_MESSAGE
   ];
   const words = said && wordsBefore(said, wholeMessageAt(top));

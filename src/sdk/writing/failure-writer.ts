@@ -8,24 +8,24 @@ import type { Failure } from '../../failure/failure.js';
 import { guarded, warnOfLowMemory, warnThrown } from '../../guard/diagnostics.js';
 import { fittedTo } from '../../trace/span-limits.js';
 import { showLayers } from '../../trace/write.js';
+import { isWhyRequestFailed, takeLinesBefore, writeLines } from '../capture/breadcrumbs.js';
+import type { CaptureRateLimit } from '../capture/rate-limit.js';
 import type { ProcessorSettings } from '../options.js';
 import type { FailedTraces } from '../sampling/failed-traces.js';
 import { hrTimeOf } from '../spans/sdk-types.js';
 import { SpanCopy } from '../spans/span-copy.js';
-import { isWhyRequestFailed, takeLinesBefore, writeLines } from '../told/logbook.js';
-import type { ToldCap } from '../told/told-cap.js';
-import { excuseFor } from '../tracking/answered.js';
-import { type KeptLine, TrackedSpan } from '../tracking/tracked-span.js';
+import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
+import { asExpected } from '../tracking/expected-failures.js';
+import { type Breadcrumb, TrackedSpan } from '../tracking/tracked-span.js';
 import { spanForEvent } from './event-span.js';
 import { FailureEvent } from './failure-event.js';
-import { Gains } from './gains.js';
 
 /** What the writer needs of the pipeline. */
 export interface PipelineParts {
   readonly settings: () => ProcessorSettings;
   readonly failedTraces: FailedTraces;
-  readonly toldCap: ToldCap;
-  readonly isOnTrial: (tracked: TrackedSpan) => boolean;
+  readonly rateLimit: CaptureRateLimit;
+  readonly isKeptOnlyIfFailed: (tracked: TrackedSpan) => boolean;
   /** Passes on a short span that is complete. */
   readonly send: (short: TrackedSpan) => void;
 }
@@ -45,10 +45,10 @@ export class FailureWriter {
   }
 
   /** Dismisses a failure that the end of its request shows to be none. */
-  excuse(failure: Failure): void {
+  dismissIfExpected(failure: Failure): void {
     if (!failure.isUndecided || this.#offered.has(failure)) return;
     const nonFailure = guarded('reading an error', () =>
-      muted(() => excuseFor(failure, () => new FailureEvent(failure).fingerprint())),
+      muted(() => asExpected(failure, () => new FailureEvent(failure).fingerprint())),
     );
     if (!nonFailure) return;
     failure.dismiss(nonFailure);
@@ -61,10 +61,11 @@ export class FailureWriter {
     this.#safely(failure, () => {
       const event = new FailureEvent(failure);
       const { origin, call } = event;
-      const { isHandled, isOnlyTold } = failure.records;
-      const isCause = isOnlyTold && isWhyRequestFailed(failure, origin);
+      const { isHandled, isOnlyCaptured } = failure.records;
+      const isCause = isOnlyCaptured && isWhyRequestFailed(failure, origin);
       // What is not sampled has the cap of `keepFailedTraces`, and what fails a request has a span to itself.
-      const needsCap = isOnlyTold && !isCause && call.passedOver === undefined && origin.isSampled;
+      const needsCap =
+        isOnlyCaptured && !isCause && call.passedOver === undefined && origin.isSampled;
       if (needsCap) this.#offer(failure, event.fingerprint());
       else this.#writeEvent(failure, event, isHandled && !isCause, call.passedOver ?? 0);
     });
@@ -74,14 +75,14 @@ export class FailureWriter {
   showLate(tracked: TrackedSpan, late: readonly FailureLayer[], of: Failure, call: Call): void {
     const carrier =
       tracked.isOpen || tracked.isHeld ? tracked : shortBeneath(tracked, timeOf(call));
-    const span = tracked.isOpen ? tracked.span : new Gains(carrier);
+    const span = tracked.isOpen ? tracked.span : new EndedSpanWriter(carrier);
     fittedTo(span, () => showLayers(span, late, of.originId));
     if (carrier.isShort) this.#pipeline.send(carrier);
   }
 
   #offer(failure: Failure, fingerprint: string): void {
     this.#offered.add(failure);
-    this.#pipeline.toldCap.offer(fingerprint, {
+    this.#pipeline.rateLimit.offer(fingerprint, {
       size: () => failure.records.size,
       write: (passedOver) =>
         this.#safely(failure, () =>
@@ -98,17 +99,17 @@ export class FailureWriter {
   }
 
   #writeEvent(failure: Failure, event: FailureEvent, isHandled: boolean, leftOut: number): void {
-    const { failedTraces, settings, isOnTrial, send } = this.#pipeline;
+    const { failedTraces, settings, isKeptOnlyIfFailed, send } = this.#pipeline;
     const { eventOn, fingerprintKeys } = settings();
     const { origin, call } = event;
-    const { isOnlyTold } = failure.records;
+    const { isOnlyCaptured } = failure.records;
     // A `handled` record is no reason to keep a request. It stays in reserve, in case that fails later.
     const { admission, passedOver } =
-      isOnTrial(origin) && (!isHandled || isOnlyTold)
+      isKeptOnlyIfFailed(origin) && (!isHandled || isOnlyCaptured)
         ? failedTraces.admit(origin, event.fingerprint())
         : NOT_ASKED;
     const span = spanForEvent(origin, admission, eventOn);
-    const takesEvent = span?.isHeld && (!isOnlyTold || span.roomForEvents > 0);
+    const takesEvent = span?.isHeld && (!isOnlyCaptured || span.roomForEvents > 0);
     const carrier = takesEvent ? span : span && shortBeneath(span, timeOf(call));
     const isKept = admission === 'kept';
 
@@ -123,7 +124,7 @@ export class FailureWriter {
   }
 
   /** The entry span lasts over all its lines. Jaeger would hide them on a span that began later. */
-  #writeLines(lines: readonly KeptLine[], entry: TrackedSpan | undefined, isKept: boolean): void {
+  #writeLines(lines: readonly Breadcrumb[], entry: TrackedSpan | undefined, isKept: boolean): void {
     const [first, last] = [lines[0], lines.at(-1)];
     if (!entry || !first || !last) return;
     const [from, to] = [first, last].map(({ time }) => hrTimeOf(new Date(time)));

@@ -8,7 +8,7 @@ import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
 import { withinLength } from '../../redact/long-texts.js';
 import { clean, redactText } from '../../redact/text.js';
-import { MAX_LINE } from '../told/logbook.js';
+import { MAX_LINE } from '../capture/breadcrumbs.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** The failure for which a span is red, or which was recorded on it. */
@@ -16,10 +16,10 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
   const { failure, isRed, failureBeneath, span } = tracked;
   if (!isRed) return failure;
   // What was only logged, and an error handler's own error, say less than the failure beneath.
-  const isWeak = failure && (failure.isAftermath || failure.records.isOnlyTold);
+  const isWeak = failure && (failure.isSecondary || failure.records.isOnlyCaptured);
   const named = isWeak
-    ? (failureBeneath ?? suspectOf(tracked) ?? failure)
-    : (failure ?? failureBeneath ?? suspectOf(tracked));
+    ? (failureBeneath ?? lastCapturedOf(tracked) ?? failure)
+    : (failure ?? failureBeneath ?? lastCapturedOf(tracked));
   if (named) return named;
   // The span of a socket is red with the error's message, but its instrumentation passes no error on.
   const { message } = span.status;
@@ -32,16 +32,16 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
   return candidates.flat().findLast((other) => !other.dismissal && says(other))?.original;
 }
 
-function suspectOf({ logbook }: TrackedSpan): Failure | undefined {
-  const suspect = logbook?.suspect?.original;
-  return suspect?.dismissal ? undefined : suspect;
+function lastCapturedOf({ breadcrumbs }: TrackedSpan): Failure | undefined {
+  const lastCaptured = breadcrumbs?.lastCaptured?.original;
+  return lastCaptured?.dismissal ? undefined : lastCaptured;
 }
 
 /** Gives a red entry span that has no failure the last line that was logged as an error, if it says nothing itself. */
-export function showComplaint(tracked: TrackedSpan): void {
-  const complaint = tracked.logbook?.complaint;
-  if (complaint && tracked.isRed && !tracked.current.status.message)
-    tracked.edit().status = { code: SpanStatusCode.ERROR, message: clean(complaint, MAX_LINE) };
+export function showLastErrorLine(tracked: TrackedSpan): void {
+  const lastErrorLine = tracked.breadcrumbs?.lastErrorLine;
+  if (lastErrorLine && tracked.isRed && !tracked.current.status.message)
+    tracked.edit().status = { code: SpanStatusCode.ERROR, message: clean(lastErrorLine, MAX_LINE) };
 }
 
 /** Points a span at the event of its failure. Most back ends list errors by the entry span alone. */

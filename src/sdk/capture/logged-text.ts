@@ -1,6 +1,6 @@
 // Reads what a log entry says: the stack in a text, and the words beside an error.
 
-import { HEARSAY } from '../../base/between-copies.js';
+import { STACK_FROM_TEXT } from '../../base/between-copies.js';
 import { nameOf } from '../../base/values.js';
 import { clean } from '../../redact/text.js';
 import { START_OF_A_FRAME } from '../../tree/frame-text.js';
@@ -32,7 +32,7 @@ export function errorInText(
     name,
     message,
     stack,
-    [HEARSAY]: true,
+    [STACK_FROM_TEXT]: true,
   });
   return { error, before };
 }

@@ -3,7 +3,7 @@
 import { isSecretKey, isSecretUnder } from '../../redact/secret-keys.js';
 
 /** Where a literal stands in its statement. */
-export interface LiteralPlace {
+export interface LiteralPosition {
   /** The tokens before and after it. */
   readonly previous: string;
   next: string;
@@ -71,10 +71,10 @@ export function takesSecret(callee: string): boolean {
 /** Whether a text that stands beside a secret's name is a route, a message, a name or a constant. */
 export function isHarmlessText(
   given: string,
-  place: LiteralPlace,
+  position: LiteralPosition,
   names: readonly string[],
 ): boolean {
-  const { previous, next, bracket, callee, isFirstArgument, target } = place;
+  const { previous, next, bracket, callee, isFirstArgument, target } = position;
   const text = given.replace(EXPRESSION, '');
   const isAlone = isFirstArgument && (previous === '(' || previous === '[');
   const isName =
@@ -92,7 +92,10 @@ export function isHarmlessText(
   if (CONSTANT.test(text.trim()) || (!isGivenToSecret && ROUTE.test(text))) return true;
   // A passphrase may read as a sentence too, so these stay only where none could stand.
   const mayBeSecret =
-    isSecretTarget(target) || isCompared(place) || names.some(takesSecret) || namesSecret(callee);
+    isSecretTarget(target) ||
+    isCompared(position) ||
+    names.some(takesSecret) ||
+    namesSecret(callee);
   const isValueOfName = WRITES_BY_NAME.test(callee) || READS_BY_NAME.test(callee);
   return !mayBeSecret && !isValueOfName && bracket === '(' && SENTENCE_OR_CODE.test(text);
 }
@@ -100,19 +103,19 @@ export function isHarmlessText(
 /** Whether a number that stands beside a secret's name may be the secret, as a PIN or a byte of a key is. */
 export function isSecretNumber(
   text: string,
-  place: LiteralPlace,
+  position: LiteralPosition,
   names: readonly string[],
 ): boolean {
-  const { previous, bracket, target } = place;
+  const { previous, bracket, target } = position;
   const value = Number(text);
   const isListed = !bracket && (previous === '[' || previous === ',');
   if (isListed) return isSecretTarget(target);
-  if (isCompared(place) || bracket === '(')
+  if (isCompared(position) || bracket === '(')
     return value >= LEAST_NUMERIC_SECRET && names.some((name) => isSecretUnder(name, value));
   return !bracket && isSecretUnder(target, value);
 }
 
-function isCompared({ previous, next }: LiteralPlace): boolean {
+function isCompared({ previous, next }: LiteralPosition): boolean {
   return /^[=!]=/.test(previous) || /^[=!]=/.test(next);
 }
 

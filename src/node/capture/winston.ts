@@ -1,15 +1,15 @@
 import { loggingError, muted } from '../../base/log-call.js';
 import { allOf, type Method, override } from '../../base/override.js';
 import { isError, quietly, read, readList } from '../../base/values.js';
+import type { CaptureHook, Listener, LogEntry, Written } from './hook.js';
 import { patchModule } from './loaded-modules.js';
-import type { Listener, LogEntry, Source, Written } from './source.js';
 import { FormatWatcher, isAtLevelError, type Logger } from './winston-outputs.js';
 
 /** The key under which an entry has the arguments after its message. */
 const SPLAT = /* @__PURE__ */ Symbol.for('splat');
 
 /** winston 3. Every entry, also a child's, is written to its logger. */
-export const winstonSource: Source = {
+export const winstonHook: CaptureHook = {
   capture: 'loggers',
   listen: (listener) =>
     patchModule(/\/lib\/winston\/logger\.js$/, (exported) => {
@@ -55,12 +55,12 @@ function entryOf(
   { wantsAllLevels }: Listener,
 ): LogEntry | undefined {
   const level = `${read(info, 'level')}`;
-  const isGrave = isAtLevelError(logger, level);
-  if (!(isGrave || wantsAllLevels) || logger.silent || logger.isLevelEnabled?.(level) === false)
+  const isAtError = isAtLevelError(logger, level);
+  if (!(isAtError || wantsAllLevels) || logger.silent || logger.isLevelEnabled?.(level) === false)
     return undefined;
   return {
     level,
-    isError: isGrave,
+    isError: isAtError,
     parts: [read(info, 'message')],
     fields: [...readList(info, SPLAT), info],
     ruled: info,

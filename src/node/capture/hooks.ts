@@ -2,23 +2,23 @@ import { muted } from '../../base/log-call.js';
 import { allOf, override } from '../../base/override.js';
 import { guarded } from '../../guard/diagnostics.js';
 import type { Capture } from '../options.js';
-import { bunyanSource } from './bunyan.js';
-import { channelsSource } from './channels.js';
-import { consoleSource } from './console.js';
+import { bunyanHook } from './bunyan.js';
+import { channelsHook } from './channels.js';
+import { consoleHook } from './console.js';
 import { EntryListener } from './entry-listener.js';
 import type { Front } from './entry-reading.js';
-import { nestSource } from './nest.js';
-import { pinoSource } from './pino.js';
-import type { Source } from './source.js';
-import { winstonSource } from './winston.js';
+import type { CaptureHook } from './hook.js';
+import { nestHook } from './nest.js';
+import { pinoHook } from './pino.js';
+import { winstonHook } from './winston.js';
 
-const SOURCES: readonly Source[] = [
-  consoleSource,
-  pinoSource,
-  winstonSource,
-  bunyanSource,
-  nestSource,
-  channelsSource,
+const HOOKS: readonly CaptureHook[] = [
+  consoleHook,
+  pinoHook,
+  winstonHook,
+  bunyanHook,
+  nestHook,
+  channelsHook,
 ];
 
 /**
@@ -27,16 +27,14 @@ const SOURCES: readonly Source[] = [
  * @param front - Gives the processor, as long as there is one.
  * @returns A function that stops them.
  */
-export function listenToSources(
+export function installCaptureHooks(
   capture: readonly Capture[],
   wantsAllLevels: boolean,
   front: () => Front | undefined,
 ): () => void {
   const listener = new EntryListener(wantsAllLevels, front);
-  const wanted = SOURCES.filter((source) => capture.includes(source.capture));
-  return allOf(
-    wanted.map((source) => guarded('listening for errors', () => source.listen(listener))),
-  );
+  const wanted = HOOKS.filter((hook) => capture.includes(hook.capture));
+  return allOf(wanted.map((hook) => guarded('listening for errors', () => hook.listen(listener))));
 }
 
 /** Has all that goes through a logger of `diag` passed over. Gives a function that undoes this. */

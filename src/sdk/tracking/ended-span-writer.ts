@@ -12,10 +12,10 @@ import { millisOf } from '../../failure/lineage.js';
 import type { WritableSpan } from '../../trace/write.js';
 import { hrTimeOf } from '../spans/sdk-types.js';
 import type { SpanCopy } from '../spans/span-copy.js';
-import type { TrackedSpan } from '../tracking/tracked-span.js';
+import type { TrackedSpan } from './tracked-span.js';
 
 /** Writes our record to the copy of an ended span. The span only gains: what others wrote stays. */
-export class Gains implements WritableSpan {
+export class EndedSpanWriter implements WritableSpan {
   // As the SDK's span has them.
   readonly attributes: Attributes;
   readonly startTime: HrTime;

@@ -52,7 +52,7 @@ export interface Listener {
 }
 
 /** One place in which a program tells of its errors. */
-export interface Source {
+export interface CaptureHook {
   /** The value of the `capture` option that turns it on. */
   readonly capture: Capture;
   /** Starts to listen, and gives a function that stops it. What the program prints must stay the same. */

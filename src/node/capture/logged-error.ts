@@ -9,7 +9,7 @@ import { withKnownWords, withoutWords } from '../../redact/known-words.js';
 import { REDACTED } from '../../redact/mark.js';
 import { cleanMessage } from '../../redact/text.js';
 import { isOpaque, MAX_TEXT, messageIn } from './entry-contents.js';
-import type { Output } from './source.js';
+import type { Output } from './hook.js';
 
 const MAX_DEPTH = 5;
 const MAX_VALUES = 1000;

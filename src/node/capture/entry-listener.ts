@@ -3,7 +3,7 @@ import { activeContext, within } from '../../guard/contexts.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { MAX_TEXT } from './entry-contents.js';
 import { EntryReading, type Front } from './entry-reading.js';
-import type { Listener, LogEntry, Output, Written } from './source.js';
+import type { Listener, LogEntry, Output, Written } from './hook.js';
 
 interface InnerEntry {
   readonly reading: EntryReading;

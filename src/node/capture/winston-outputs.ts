@@ -3,7 +3,7 @@
 import { override } from '../../base/override.js';
 import { isError, isObject, read, readList } from '../../base/values.js';
 import { parsedLine } from './entry-contents.js';
-import type { Output } from './source.js';
+import type { Output } from './hook.js';
 
 const [LEVEL, MESSAGE] = [Symbol.for('level'), Symbol.for('message')];
 

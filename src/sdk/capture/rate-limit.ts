@@ -4,7 +4,7 @@ import { FaultCap } from '../sampling/fault-cap.js';
 import { Alarm } from '../waiting/alarm.js';
 
 /** A failure that the cap is to judge. */
-export interface Candidate {
+export interface LimitedFailure {
   /** About how many bytes it keeps alive. */
   size(): number;
   /** Writes it, with the count of those that were left out before it. */
@@ -14,7 +14,7 @@ export interface Candidate {
 }
 
 interface Held {
-  readonly latest: Candidate;
+  readonly latest: LimitedFailure;
   readonly size: number;
   readonly passedOver: number;
 }
@@ -28,7 +28,7 @@ const HOLD_MILLIS = 1000;
  * Keeps a loop that logs errors from crowding out the application's spans. Of the failures past the cap,
  * the latest of each fault is held for a second, and then goes out with the count of the others.
  */
-export class ToldCap {
+export class CaptureRateLimit {
   readonly #ofAFault = new FaultCap(OF_A_FAULT_PER_SECOND);
   readonly #inAll = new FaultCap(IN_ALL_PER_SECOND);
   readonly #held = new Map<string, Held>();
@@ -40,7 +40,7 @@ export class ToldCap {
     return this.#held.size === 0;
   }
 
-  offer(fingerprint: string, candidate: Candidate): void {
+  offer(fingerprint: string, candidate: LimitedFailure): void {
     const earlier = this.#held.get(fingerprint);
     if (!earlier && this.#ofAFault.admit(fingerprint) && this.#inAll.admit('')) {
       candidate.write(0);

@@ -18,7 +18,7 @@ export interface MappedFile {
 }
 
 /** A place in such a file. Lines and columns count from 0. */
-export interface MappedPlace {
+export interface OriginalPosition {
   readonly file: MappedFile;
   readonly line: number;
   readonly column: number;
@@ -85,7 +85,7 @@ export class SourceMap {
   }
 
   /** Where a place of the built file comes from. */
-  originOf(line: number, column: number): MappedPlace | undefined {
+  originOf(line: number, column: number): OriginalPosition | undefined {
     const section = this.#sections.findLast(
       (each) => each.line < line || (each.line === line && each.column <= column),
     );

@@ -1,7 +1,7 @@
 // Makes a record of an error that a logger or a framework has told of, and sends it the way of all records.
 
 import type { Context } from '@opentelemetry/api';
-import type { Told } from '../../base/between-copies.js';
+import type { CapturedError } from '../../base/between-copies.js';
 import { sizeOf } from '../../base/size.js';
 import { fingerprintOf } from '../../describe/fingerprint.js';
 import { nowhere } from '../../describe/views.js';
@@ -18,20 +18,20 @@ import { messageOf } from '../../tree/message.js';
 import { eventOfException } from '../spans/sdk-types.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { errorInText, wordsBeside } from './logged-text.js';
-import type { ToldCap } from './told-cap.js';
+import type { CaptureRateLimit } from './rate-limit.js';
 
 /** Takes what the program tells of. */
-export class Hearing {
-  readonly #cap: ToldCap;
+export class ErrorCapture {
+  readonly #cap: CaptureRateLimit;
   /** The errors outside any span that the cap has counted, so that logging one twice counts once. */
   readonly #counted = new WeakSet<object>();
   #latest: { readonly message: string; readonly time: number } | undefined;
 
-  constructor(cap: ToldCap) {
+  constructor(cap: CaptureRateLimit) {
     this.#cap = cap;
   }
 
-  hear({ by, error: given, isStackText, message, asLogged }: Told): void {
+  take({ by, error: given, isStackText, message, asLogged }: CapturedError): void {
     const context = activeContext();
     const tracked = TrackedSpan.at(context);
     if (context.getValue(SUPPRESSED) || (!tracked && idsOf(context) && !isSampled(context))) return;
@@ -47,13 +47,13 @@ export class Hearing {
       ),
       asLogged,
       text: inText && eventOfException(error),
-      standIn: inText?.error,
+      errorFromText: inText?.error,
     };
     if (tracked) recordOn(tracked, error, call);
-    else this.#hearOutsideSpans(error, call);
+    else this.#captureOutsideSpans(error, call);
   }
 
-  #hearOutsideSpans(error: Error, call: Call): void {
+  #captureOutsideSpans(error: Error, call: Call): void {
     const reading = new Reading(error, call);
     const own = contextOf(reading.whole().layers);
     const origin = own && TrackedSpan.at(own);
@@ -64,10 +64,10 @@ export class Hearing {
     }
     const earlier = this.#latest;
     const message = messageOf(error);
-    this.#latest = call.standIn ? undefined : { message, time: call.time };
+    this.#latest = call.errorFromText ? undefined : { message, time: call.time };
     // Only nearness in time ties the text of a stack to the failure before it.
     const repeatsText =
-      call.standIn &&
+      call.errorFromText &&
       earlier &&
       call.time - earlier.time < SAME_FAILURE_MS &&
       restates(message, earlier.message);
@@ -87,11 +87,11 @@ export class Hearing {
 
 function recordOn(tracked: TrackedSpan, error: Error, call: Call): void {
   const { request, tracker } = tracked;
-  const isExcused =
-    call.standIn &&
-    request.excusedMessage !== undefined &&
-    restates(error.message, request.excusedMessage);
-  if (isExcused) return;
+  const isExpected =
+    call.errorFromText &&
+    request.nonFailureMessage !== undefined &&
+    restates(error.message, request.nonFailureMessage);
+  if (isExpected) return;
   // Only a request that has failed holds the Context, and it need not hold all that is in it.
   const context: Context = spanOf(call.context) === tracked.span ? tracked.context : call.context;
   takeRecord(new Reading(error, { ...call, context, lastEvent: tracked.lastEvent }), tracked);

@@ -3,8 +3,8 @@
 import type { SharedFront } from '../../base/between-copies.js';
 import { withKnownWords, wordsMaskedIn } from '../../redact/known-words.js';
 import { type Contents, contentsOf, messageIn, plainText } from './entry-contents.js';
+import type { LogEntry, Output } from './hook.js';
 import { LoggedError } from './logged-error.js';
-import type { LogEntry, Output } from './source.js';
 
 /** What takes the errors and the lines. */
 export type Front = Pick<SharedFront, 'hear' | 'hearLine'>;

@@ -4,7 +4,7 @@ import { lstatSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { MEGABYTE } from '../../base/heap.js';
 import { quietly } from '../../base/values.js';
-import { isNews, warn } from '../../guard/diagnostics.js';
+import { isFirstNotice, warn } from '../../guard/diagnostics.js';
 import { JsonBytes } from './json-bytes.js';
 import type { LoadTimes } from './load-times.js';
 import { MAX_SOURCE, SourceMap } from './source-map.js';
@@ -134,5 +134,5 @@ function fits(path: string, size: number, limit: number): boolean {
 
 function passOver(path: string, reason: string): void {
   const message = `${path} ${reason}, so it is not read, and its frames stay as they are`;
-  if (isNews(message)) warn(message);
+  if (isFirstNotice(message)) warn(message);
 }

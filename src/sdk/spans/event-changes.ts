@@ -1,6 +1,6 @@
 import type { Call } from '../../failure/call.js';
-import type { SdkEvent, SdkSpan } from '../spans/sdk-types.js';
-import type { SpanCopy } from '../spans/span-copy.js';
+import type { SdkEvent, SdkSpan } from './sdk-types.js';
+import type { SpanCopy } from './span-copy.js';
 
 /** The events that a span is to lose and to gain: the SDK's own of an error, and ours in their place. */
 export class EventChanges {

@@ -11,7 +11,7 @@ export function requireIterable(items: unknown): void {
  * The input of a batch, pulled one item at a time. Unlike `for await`, it can be left while the
  * input is still thinking, and costs a sync iterable no promises.
  */
-export class Source<T> {
+export class BatchInput<T> {
   /** Whether the input has ended, by itself or by throwing. */
   exhausted = false;
   /** Whether an async input has been asked and has not answered yet. */

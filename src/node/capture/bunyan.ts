@@ -2,13 +2,13 @@ import { firstKeysOf, storedIn } from '../../base/keys.js';
 import { muted } from '../../base/log-call.js';
 import { allOf, type Method, override } from '../../base/override.js';
 import { isError, isObject, quietly, read, readText } from '../../base/values.js';
+import type { CaptureHook } from './hook.js';
 import { patchModule } from './loaded-modules.js';
-import type { Source } from './source.js';
 
 const ERROR = 50;
 
 /** bunyan. Its methods for the levels stay as they are, since `src: true` counts the frames above them. */
-export const bunyanSource: Source = {
+export const bunyanHook: CaptureHook = {
   capture: 'loggers',
   listen: (listener) =>
     patchModule(/\/lib\/bunyan\.js$/, (bunyan) => {

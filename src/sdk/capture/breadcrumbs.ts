@@ -3,11 +3,11 @@
 import { ATTR_LOG_LEVEL, ATTR_LOG_MESSAGE } from '../../base/attribute-names.js';
 import type { LogLine } from '../../base/between-copies.js';
 import { detached } from '../../base/detached.js';
-import { type Call, isTold } from '../../failure/call.js';
+import { type Call, isCaptured } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { clean, cleanName } from '../../redact/text.js';
-import type { KeptLine, Logbook, TrackedSpan } from '../tracking/tracked-span.js';
-import { Gains } from '../writing/gains.js';
+import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
+import type { Breadcrumb, Breadcrumbs, TrackedSpan } from '../tracking/tracked-span.js';
 
 /** How many characters of a line are shown. */
 export const MAX_LINE = 512;
@@ -20,44 +20,46 @@ export function noteLine(
   { level, message, isComplaint }: LogLine,
   count: number,
 ): void {
-  const logbook = logbookOf(tracked);
+  const breadcrumbs = breadcrumbsOf(tracked);
   const kept = detached(message.slice(0, MAX_KEPT));
-  if (isComplaint) logbook.complaint = kept;
+  if (isComplaint) breadcrumbs.lastErrorLine = kept;
   if (count === 0) return;
-  logbook.lines.push({ level, message: kept, time: Date.now(), isWritten: false });
-  logbook.lines.splice(0, logbook.lines.length - count);
+  breadcrumbs.lines.push({ level, message: kept, time: Date.now(), isWritten: false });
+  breadcrumbs.lines.splice(0, breadcrumbs.lines.length - count);
 }
 
 /** Notes a record of a failure: which lines came before it, and whether it may be why the request fails. */
 export function noteFailure(tracked: TrackedSpan, failure: Failure, call: Call): void {
-  const logbook = isTold(call) ? logbookOf(tracked) : tracked.entry?.logbook;
-  if (!logbook) return;
-  if (logbook.lines.length > 0 && !logbook.linesBefore.has(failure))
-    logbook.linesBefore.set(failure, [...logbook.lines]);
-  if (isTold(call) && !(failure.isAftermath && logbook.suspect)) logbook.suspect = failure;
+  const breadcrumbs = isCaptured(call) ? breadcrumbsOf(tracked) : tracked.entry?.breadcrumbs;
+  if (!breadcrumbs) return;
+  if (breadcrumbs.lines.length > 0 && !breadcrumbs.linesBefore.has(failure))
+    breadcrumbs.linesBefore.set(failure, [...breadcrumbs.lines]);
+  if (isCaptured(call) && !(failure.isSecondary && breadcrumbs.lastCaptured))
+    breadcrumbs.lastCaptured = failure;
 }
 
 /** Whether a failure that was only told of is why its request is red. */
 export function isWhyRequestFailed(failure: Failure, origin: TrackedSpan): boolean {
   const { entry } = origin;
-  if (!entry?.isRed || entry.logbook?.suspect !== failure) return false;
+  if (!entry?.isRed || entry.breadcrumbs?.lastCaptured !== failure) return false;
   const others = [entry.failureBeneath, ...entry.tracker.waitingFailuresOf(entry.request)];
   return others.every(
-    (other) => !other || other.records.isHandled || other.isAftermath || other.dismissal,
+    (other) => !other || other.records.isHandled || other.isSecondary || other.dismissal,
   );
 }
 
 /** The lines before a failure that no other failure has taken along. */
-export function takeLinesBefore(failure: Failure, origin: TrackedSpan): KeptLine[] {
+export function takeLinesBefore(failure: Failure, origin: TrackedSpan): Breadcrumb[] {
   const lines =
-    origin.entry?.logbook?.linesBefore.get(failure)?.filter(({ isWritten }) => !isWritten) ?? [];
+    origin.entry?.breadcrumbs?.linesBefore.get(failure)?.filter(({ isWritten }) => !isWritten) ??
+    [];
   for (const line of lines) line.isWritten = true;
   return lines;
 }
 
 /** Writes lines as events of a span that has ended, as many of the last as it has room for. */
-export function writeLines(carrier: TrackedSpan, lines: readonly KeptLine[]): void {
-  const span = new Gains(carrier);
+export function writeLines(carrier: TrackedSpan, lines: readonly Breadcrumb[]): void {
+  const span = new EndedSpanWriter(carrier);
   for (const { level, message, time } of lines.slice(
     Math.max(0, lines.length - carrier.roomForEvents),
   ))
@@ -68,8 +70,8 @@ export function writeLines(carrier: TrackedSpan, lines: readonly KeptLine[]): vo
     );
 }
 
-function logbookOf(tracked: TrackedSpan): Logbook {
+function breadcrumbsOf(tracked: TrackedSpan): Breadcrumbs {
   const entry = tracked.entry ?? tracked;
-  entry.logbook ??= { lines: [], linesBefore: new WeakMap() };
-  return entry.logbook;
+  entry.breadcrumbs ??= { lines: [], linesBefore: new WeakMap() };
+  return entry.breadcrumbs;
 }

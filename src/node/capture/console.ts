@@ -1,11 +1,11 @@
 import { muted } from '../../base/log-call.js';
 import { allOf, override } from '../../base/override.js';
-import type { Source } from './source.js';
+import type { CaptureHook } from './hook.js';
 
 const LEVELS = { error: 'error', warn: 'warn', info: 'info', log: 'info', debug: 'debug' };
 
 /** `console.error`. Node 20 has no channel for it. */
-export const consoleSource: Source = {
+export const consoleHook: CaptureHook = {
   capture: 'console',
   listen(listener) {
     const wanted = Object.entries(LEVELS).filter(

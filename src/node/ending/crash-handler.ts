@@ -17,7 +17,7 @@ import type { SlowExit } from './slow-exit.js';
 const ADD_CAPTURE_CALLBACK = 'addUncaughtExceptionCaptureCallback';
 
 /** Records the uncaught exceptions and unhandled rejections of this process, and reports one that ends it. */
-export class Crashes {
+export class CrashHandler {
   readonly #ending: Ending;
   readonly #exit: Exit;
   readonly #slowExit: SlowExit;
@@ -93,13 +93,14 @@ export class Crashes {
     const isRaisedAgain =
       origin === 'unhandledRejection' &&
       (this.#rejection?.reason === error || rawCodeOf(error) === 'ERR_UNHANDLED_REJECTION');
-    const told = isRaisedAgain ? this.#rejection : undefined;
-    const thrown = told ? told.reason : error;
+    const rejection = isRaisedAgain ? this.#rejection : undefined;
+    const thrown = rejection ? rejection.reason : error;
     this.#rejection = undefined;
     this.#raised = { error };
     checkApiVersions();
     const fate = isFatal && !this.#hasCaptureCallback ? 'fatal' : 'handled';
-    if (!told || fate === 'fatal') guarded('recording a crash', () => recordCrash(thrown, fate));
+    if (!rejection || fate === 'fatal')
+      guarded('recording a crash', () => recordCrash(thrown, fate));
     // If an `exit` listener has thrown, there is no further event.
     if (isFatal && isExiting()) {
       this.#ending.exportNow();

@@ -6,7 +6,7 @@ import {
   isHarmlessText,
   isSecretNumber,
   isSecretTarget,
-  type LiteralPlace,
+  type LiteralPosition,
   MESSAGE_FIELD,
   namesSecret,
   takesSecret,
@@ -58,7 +58,7 @@ interface Statement {
   /** Its names that speak of a secret, and its calls that take one. */
   readonly secretNames: string[];
   /** Its literals, each with the index of its kind among the fields. */
-  readonly literals: { token: CodeToken; place: LiteralPlace; field: number }[];
+  readonly literals: { token: CodeToken; position: LiteralPosition; field: number }[];
   declares?: 'enum' | 'class';
 }
 
@@ -95,7 +95,7 @@ class StatementReader {
   #statement: Statement | undefined;
   #previous: CodeToken | undefined;
   /** That of the previous token, if it was a literal. */
-  #lastPlace: LiteralPlace | undefined;
+  #lastPosition: LiteralPosition | undefined;
 
   read(token: CodeToken): void {
     const { kind, text, start } = token;
@@ -103,8 +103,8 @@ class StatementReader {
       this.#fields.push(start, start + text.length, KINDS.indexOf('comment'));
       return;
     }
-    if (this.#lastPlace) this.#lastPlace.next = text;
-    this.#lastPlace = undefined;
+    if (this.#lastPosition) this.#lastPosition.next = text;
+    this.#lastPosition = undefined;
     if (this.#startsStatement(token)) this.#endStatement();
     this.#statement ??= this.#statementFrom(text);
     if (kind === 'mark') this.#readMark(text);
@@ -150,10 +150,10 @@ class StatementReader {
     const { kind: within, callee, isFirstArgument, target } = this.#bracket;
     const bracket = within === '(' || within === 'index' ? within : undefined;
     const previous = this.#previous?.kind === 'text' ? '' : (this.#previous?.text ?? '');
-    this.#lastPlace = { previous, next: '', bracket, callee, isFirstArgument, target };
+    this.#lastPosition = { previous, next: '', bracket, callee, isFirstArgument, target };
     const field = this.#fields.push(start, start + text.length, KINDS.indexOf('other')) - 1;
     if (statement.literals.length === MAX_UNJUDGED) this.#judge(statement);
-    statement.literals.push({ token, place: this.#lastPlace, field });
+    statement.literals.push({ token, position: this.#lastPosition, field });
     if (kind !== 'text' || text.length > MAX_TEMPLATE) return;
     // A literal may be a name itself, as in `headers['authorization']` and `'--password'`.
     if (/^[\w.#-]{2,64}$/.test(text)) this.#readNameInText(text);
@@ -223,11 +223,11 @@ class StatementReader {
   }
 
   #judge({ secretNames, literals }: Statement): void {
-    for (const { token, place, field } of secretNames.length > 0 ? literals : []) {
+    for (const { token, position, field } of secretNames.length > 0 ? literals : []) {
       const isSecret =
         token.kind === 'number'
-          ? isSecretNumber(token.text, place, secretNames)
-          : !isHarmlessText(token.text, place, secretNames);
+          ? isSecretNumber(token.text, position, secretNames)
+          : !isHarmlessText(token.text, position, secretNames);
       if (isSecret) this.#fields[field] = KINDS.indexOf('secret');
     }
     literals.length = 0;

@@ -3,14 +3,14 @@ import { allOf, override } from '../../base/override.js';
 import { afterRedaction, pinoFieldOf } from '../../base/pino-symbols.js';
 import { isObject, quietly, read, readText } from '../../base/values.js';
 import { parsedLine } from './entry-contents.js';
+import type { CaptureHook, Listener, Output } from './hook.js';
 import { patchModule } from './loaded-modules.js';
-import type { Listener, Output, Source } from './source.js';
 
 const CHANNEL = 'tracing:pino_asJson:end';
 const ERROR = 50;
 
 /** pino. From 9.10 on it has a channel, which also works in a bundle. */
-export const pinoSource: Source = {
+export const pinoHook: CaptureHook = {
   capture: 'loggers',
   listen(listener) {
     const onLine = (store: unknown): void => {

@@ -19,26 +19,29 @@ import type { TrackedSpan } from './tracked-span.js';
 const BUG = /^(Type|Reference|Range)Error$/;
 
 /** What a failure proves to be, if its request was answered with the 4xx status that its error asks for, or `expected` names it. */
-export function excuseFor({ records }: Failure, fingerprint: () => string): NonFailure | undefined {
+export function asExpected(
+  { records }: Failure,
+  fingerprint: () => string,
+): NonFailure | undefined {
   const { calls, firstError, isDeclared } = records;
   const [call] = calls;
   if (!call || isDeclared) return undefined;
-  const error = firstError ?? call.standIn ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
-  const isExcused =
+  const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
+  const isExpected =
     isAsAsked(call, firstError, statusAnsweredAbove(call.span as TrackedSpan)) ||
     settings().expected?.includes(fingerprint());
-  return isExcused ? { outcome: 'expected', error, call, hasReason: true } : undefined;
+  return isExpected ? { outcome: 'expected', error, call, hasReason: true } : undefined;
 }
 
-function isAsAsked({ text, standIn }: Call, error: unknown, status: number): boolean {
+function isAsAsked({ text, errorFromText }: Call, error: unknown, status: number): boolean {
   if (!(status >= 400 && status < 500)) return false;
   // Express 4 logs only the stack of the error that it has answered, and that has no status.
-  if (error === undefined) return !!standIn && !BUG.test(standIn.name);
+  if (error === undefined) return !!errorFromText && !BUG.test(errorFromText.name);
   // A 404 that wraps a failed query leaves that failure what it was.
   const said = text?.[ATTR_EXCEPTION_MESSAGE];
   const isSameError =
     !said ||
-    !!standIn ||
+    !!errorFromText ||
     said.endsWith(messageOf(originalOf(error))) ||
     !isError(thrownValueOf(error));
   return isSameError && statusAskedBy(error) === status;

@@ -3,13 +3,13 @@ import { allOf, override } from '../../base/override.js';
 import { classNameOf, isObject, read, readList } from '../../base/values.js';
 import { process } from '../process.js';
 import { MAX_TEXT } from './entry-contents.js';
+import type { CaptureHook } from './hook.js';
 import { patchModule } from './loaded-modules.js';
-import type { Source } from './source.js';
 
 const LEVELS = ['fatal', 'error', 'warn', 'log', 'debug', 'verbose'];
 
 /** Nest's `Logger`, through which Nest itself tells of the errors of handlers and scheduled jobs. */
-export const nestSource: Source = {
+export const nestHook: CaptureHook = {
   capture: 'loggers',
   listen: (listener) =>
     patchModule(/\/@nestjs\/common\/services\/logger\.service\.js$/, (exported) => {

@@ -13,7 +13,10 @@ const attributesOf = (values) =>
 function spanAt(at) {
   const fails = at % 10 === 0;
   return {
-    ...{ traceId: at.toString(16).padStart(32, '0'), spanId: '1', name: 'POST /checkout', kind: 2 },
+    traceId: at.toString(16).padStart(32, '0'),
+    spanId: '1',
+    name: 'POST /checkout',
+    kind: 2,
     startTimeUnixNano: `${Math.floor(first + at * step)}000000`,
     attributes: attributesOf({
       'request.id': `r${at}`,

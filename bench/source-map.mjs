@@ -45,16 +45,15 @@ if (contender) {
   (await import('esbuild')).buildSync({
     stdin: {
       contents: `${packages.map((name) => `require('${name}');`).join('\n')}\nthrow new Error('the last line of the shop');`,
-      ...{ sourcefile: 'shop.ts', resolveDir: 'test/installs' },
+      sourcefile: 'shop.ts',
+      resolveDir: 'test/installs',
     },
-    ...{
-      outfile,
-      bundle: true,
-      minifyIdentifiers: true,
-      sourcemap: true,
-      platform: 'node',
-      logLevel: 'error',
-    },
+    outfile,
+    bundle: true,
+    minifyIdentifiers: true,
+    sourcemap: true,
+    platform: 'node',
+    logLevel: 'error',
   });
   const last = readFileSync(outfile, 'utf8')
     .split('the last line of the shop')[0]

@@ -20,12 +20,30 @@ const LAYERS = [
   ['redact'],
   ['base'],
 ];
+/** The same holds within `sdk/`. Its folders may name each other's types only downwards too. */
+const WITHIN_SDK = [
+  'index.ts',
+  'processor.ts',
+  'joining',
+  'pipeline.ts',
+  'writing',
+  'capture',
+  'sampling',
+  'exporting',
+  'tracking',
+  'waiting',
+  'spans',
+  'options.ts',
+];
+const rankInSdk = (path) => WITHIN_SDK.indexOf(path.split('/')[1].replace(/\.js$/, '.ts'));
 const folderOf = (path) => path.split('/')[0];
 const layerOf = (path) => LAYERS.findIndex((row) => row.includes(folderOf(path)));
 
 function mayImport(file, target, typeOnly) {
   if (target.startsWith('.')) {
     const path = posix.join(posix.dirname(file), target);
+    if (folderOf(path) === 'sdk' && folderOf(file) === 'sdk')
+      return rankInSdk(file) >= 0 && rankInSdk(path) >= rankInSdk(file);
     return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
   }
   if (target.startsWith('node:')) return ['cli', 'node'].includes(folderOf(file));

@@ -17,14 +17,12 @@ const BUILT_SERVICE = fileURLToPath(new URL('dist/main.mjs', import.meta.url));
 buildSync({
   entryPoints: [fileURLToPath(new URL('instrumented.ts', import.meta.url))],
   outfile: BUILT_SERVICE,
-  ...{
-    bundle: true,
-    minify: true,
-    sourcemap: true,
-    platform: 'node',
-    format: 'esm',
-    packages: 'external',
-  },
+  bundle: true,
+  minify: true,
+  sourcemap: true,
+  platform: 'node',
+  format: 'esm',
+  packages: 'external',
 });
 
 /** Instrumentations patch a process for good, so each set-up gets its own. */

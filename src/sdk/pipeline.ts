@@ -263,8 +263,8 @@ export class Pipeline implements Tracker {
     const items = this.#waiting.itemsOf(request);
     const spans = new Set<TrackedSpan>();
     for (const failure of items.filter(isFailure))
-      for (const { span } of failure.records.calls) {
-        let above = span as TrackedSpan | undefined;
+      for (const call of failure.records.calls) {
+        let above: TrackedSpan | undefined = TrackedSpan.ofCall(call);
         for (; above && !spans.has(above); above = above.parent) spans.add(above);
       }
     let bytes = 0;

@@ -1,13 +1,7 @@
 // What a call of ours does beside the steps of every record: it finds a span, and marks it.
 
 import type { Context, Span } from '@opentelemetry/api';
-import {
-  type Boundary,
-  library,
-  type PastRecord,
-  type Presumption,
-  type RecordRequest,
-} from '../base/between-copies.js';
+import { library, type PastRecord, type RecordRequest } from '../base/between-copies.js';
 import { climbingMessageOf } from '../describe/climbing-message.js';
 import { describe } from '../describe/description.js';
 import { errorTypeOf } from '../describe/identity.js';
@@ -38,12 +32,8 @@ import { takeRecord } from './take-record.js';
 import { markFailed, showLayers, type WritableSpan, writeOutcome } from './write.js';
 
 /** How one call records. */
-export interface Recording {
-  readonly boundary: Boundary;
-  /** Whether the caller gets the wrapper back. If not, the original remembers the record. */
-  readonly wraps?: boolean;
-  readonly presumed?: Presumption | undefined;
-}
+export type Recording = Pick<RecordRequest, 'boundary'> &
+  Partial<Pick<RecordRequest, 'wraps' | 'presumed'>>;
 
 /** Records a wrapper, which is made only if it must be read. This never throws. */
 export function recordError(

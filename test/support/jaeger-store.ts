@@ -27,14 +27,12 @@ export function requestAt(
   const startTimeUnixNano = `${Math.round(time)}000000`;
   const spans = [
     {
-      ...{
-        traceId,
-        spanId: '1',
-        name,
-        kind,
-        startTimeUnixNano,
-        attributes: attributesOf(attributes),
-      },
+      traceId,
+      spanId: '1',
+      name,
+      kind,
+      startTimeUnixNano,
+      attributes: attributesOf(attributes),
       status: { code: red || (error && !recovered) ? 2 : 0 },
       events: error ? [{ name: 'exception', attributes: attributesOf(error) }] : [],
     },

@@ -84,8 +84,12 @@ function inSource(built: Frame, files: CodeFiles): SourceFrame {
   const name = written ? functionAround(written, origin.line, origin.column) : undefined;
   return {
     function: betterName(built, name ?? (text && declaredName(built, text, map))),
-    ...{ file: path, line: origin.line + 1, column: origin.column + 1 },
-    ...{ isOwn: !isLibrary, isMapped: true, source },
+    file: path,
+    line: origin.line + 1,
+    column: origin.column + 1,
+    isOwn: !isLibrary,
+    isMapped: true,
+    source,
   };
 }
 

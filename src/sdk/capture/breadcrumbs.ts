@@ -7,7 +7,8 @@ import { type Call, isCaptured } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { clean, cleanName } from '../../redact/text.js';
 import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
-import type { Breadcrumb, Breadcrumbs, TrackedSpan } from '../tracking/tracked-span.js';
+import type { Breadcrumb, Breadcrumbs } from '../tracking/request.js';
+import type { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** How many characters of a line are shown. */
 export const MAX_LINE = 512;

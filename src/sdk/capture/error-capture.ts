@@ -39,7 +39,11 @@ export class ErrorCapture {
     if (isStackText && !inText) return;
     const error = inText?.error ?? toError(given, nowhere);
     const call: Call = {
-      ...{ by, context, time: Date.now(), handled: true, event: true },
+      by,
+      context,
+      time: Date.now(),
+      handled: true,
+      event: true,
       words: wordsBeside(
         error,
         [message, inText?.before].filter(Boolean).join(' '),

@@ -8,9 +8,12 @@ import { hash } from '../../base/hash.js';
 import { memoryLimit } from '../../base/heap.js';
 import type { ProcessorSettings } from '../options.js';
 import { sizeOfSpan } from '../spans/span-size.js';
-import type { SpanBuffer, TrackedSpan } from '../tracking/tracked-span.js';
-import type { Admission } from '../writing/event-span.js';
+import type { SpanBuffer } from '../tracking/request.js';
+import type { TrackedSpan } from '../tracking/tracked-span.js';
 import { FaultCap } from './fault-cap.js';
+
+/** What `keepFailedTraces` has decided of a failure in a request that was not sampled. */
+export type Admission = 'kept' | 'passed over' | 'not asked';
 
 /** Half of the batch processor's default queue. */
 const HEALTHY_SPANS_OF_A_REQUEST = 1000;
@@ -22,7 +25,10 @@ export class FailedTraces {
   #maxSpans = 0;
   readonly #passOn: (tracked: TrackedSpan) => void;
   /** The reserves of requests that are still running, oldest first, with what has been counted of each. */
-  readonly #running = new Map<SpanBuffer, { readonly spans: number; readonly bytes: number }>();
+  readonly #running = new Map<
+    SpanBuffer<TrackedSpan>,
+    { readonly spans: number; readonly bytes: number }
+  >();
   #spans = 0;
   #bytes = 0;
   /** Spans that lead to a failure that is kept, and those that are red for one that is not. */
@@ -120,7 +126,7 @@ export class FailedTraces {
     if (parent && !this.#wanted.has(parent)) this.want(parent);
   }
 
-  #drop(tracked: TrackedSpan, buffer: SpanBuffer): void {
+  #drop(tracked: TrackedSpan, buffer: SpanBuffer<TrackedSpan>): void {
     this.#dropped.add(tracked);
     tracked.parentContext = undefined;
     buffer.dropped++;
@@ -131,7 +137,7 @@ export class FailedTraces {
     for (; above && !spans.has(above); above = above.parent) spans.add(above);
   }
 
-  #count(buffer: SpanBuffer, spans: number): void {
+  #count(buffer: SpanBuffer<TrackedSpan>, spans: number): void {
     if (buffer.spans.length === 0) buffer.bytes = 0;
     const [counted, bytes] = [this.#running.get(buffer), spans > 0 ? buffer.bytes : 0];
     this.#spans += spans - (counted?.spans ?? 0);
@@ -140,7 +146,7 @@ export class FailedTraces {
     else this.#running.delete(buffer);
   }
 
-  #bufferOf({ request }: TrackedSpan): SpanBuffer {
+  #bufferOf({ request }: TrackedSpan): SpanBuffer<TrackedSpan> {
     request.buffer ??= {
       isKept: false,
       spans: [],

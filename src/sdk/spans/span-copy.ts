@@ -67,18 +67,24 @@ export class SpanCopy implements SdkSpan {
     const ids = { ...parentIds, spanId: hash(`${parentIds.spanId}${Math.random()}`) };
     const scope = { name: SCOPE_NAME, version: VERSION };
     return new SpanCopy({
-      ...{ name: 'exception', kind: SpanKind.INTERNAL, status: { code: SpanStatusCode.UNSET } },
-      ...{ spanContext: () => ids, parentSpanContext: parentIds, parentSpanId: parentIds.spanId },
-      ...{ resource: parent.resource, instrumentationScope: scope, instrumentationLibrary: scope },
-      ...{
-        startTime,
-        endTime,
-        duration: durationOf(startTime, endTime),
-        attributes: {},
-        events: [],
-        links: [],
-      },
-      ...{ droppedAttributesCount: 0, droppedEventsCount: 0, droppedLinksCount: 0 },
+      name: 'exception',
+      kind: SpanKind.INTERNAL,
+      status: { code: SpanStatusCode.UNSET },
+      spanContext: () => ids,
+      parentSpanContext: parentIds,
+      parentSpanId: parentIds.spanId,
+      resource: parent.resource,
+      instrumentationScope: scope,
+      instrumentationLibrary: scope,
+      startTime,
+      endTime,
+      duration: durationOf(startTime, endTime),
+      attributes: {},
+      events: [],
+      links: [],
+      droppedAttributesCount: 0,
+      droppedEventsCount: 0,
+      droppedLinksCount: 0,
       _spanLimits: read(parent, '_spanLimits'),
     } as unknown as SdkSpan);
   }

@@ -5,20 +5,19 @@ import { originalOf, thrownValueOf } from '../../tree/state.js';
 
 const TRPC_STATUSES = /* @__PURE__ */ new Map<unknown, number>(
   /* @__PURE__ */ Object.entries({
-    ...{
-      PARSE_ERROR: 400,
-      BAD_REQUEST: 400,
-      UNAUTHORIZED: 401,
-      PAYMENT_REQUIRED: 402,
-      FORBIDDEN: 403,
-    },
-    ...{ NOT_FOUND: 404, METHOD_NOT_SUPPORTED: 405, CONFLICT: 409, PRECONDITION_FAILED: 412 },
-    ...{
-      PAYLOAD_TOO_LARGE: 413,
-      UNSUPPORTED_MEDIA_TYPE: 415,
-      UNPROCESSABLE_CONTENT: 422,
-      TOO_MANY_REQUESTS: 429,
-    },
+    PARSE_ERROR: 400,
+    BAD_REQUEST: 400,
+    UNAUTHORIZED: 401,
+    PAYMENT_REQUIRED: 402,
+    FORBIDDEN: 403,
+    NOT_FOUND: 404,
+    METHOD_NOT_SUPPORTED: 405,
+    CONFLICT: 409,
+    PRECONDITION_FAILED: 412,
+    PAYLOAD_TOO_LARGE: 413,
+    UNSUPPORTED_MEDIA_TYPE: 415,
+    UNPROCESSABLE_CONTENT: 422,
+    TOO_MANY_REQUESTS: 429,
   }),
 );
 

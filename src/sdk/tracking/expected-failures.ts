@@ -13,7 +13,7 @@ import type { Failure } from '../../failure/failure.js';
 import { messageOf } from '../../tree/message.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
 import { statusAskedBy } from './asked-status.js';
-import type { TrackedSpan } from './tracked-span.js';
+import { TrackedSpan } from './tracked-span.js';
 
 /** In a mere text, these show a mistake in the code, whatever the answer was. */
 const BUG = /^(Type|Reference|Range)Error$/;
@@ -28,7 +28,7 @@ export function asExpected(
   if (!call || isDeclared) return undefined;
   const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
   const isExpected =
-    isAsAsked(call, firstError, statusAnsweredAbove(call.span as TrackedSpan)) ||
+    isAsAsked(call, firstError, statusAnsweredAbove(TrackedSpan.ofCall(call))) ||
     settings().expected?.includes(fingerprint());
   return isExpected ? { outcome: 'expected', error, call, hasReason: true } : undefined;
 }

@@ -1,8 +1,6 @@
 import type { ProcessorSettings } from '../options.js';
+import type { Admission } from '../sampling/failed-traces.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
-
-/** What `keepFailedTraces` has decided of a failure in a request that was not sampled. */
-export type Admission = 'kept' | 'passed over' | 'not asked';
 
 /**
  * The span on which the event of a failure belongs. There is none if it was passed over, and no span

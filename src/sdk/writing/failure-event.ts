@@ -59,7 +59,7 @@ export class FailureEvent {
     const { calls, error } = records;
     this.#records = records;
     this.call = originCallOf(failure);
-    this.origin = this.call.span as TrackedSpan;
+    this.origin = TrackedSpan.ofCall(this.call);
     const fullest = error ?? calls.findLast(({ errorFromText }) => errorFromText)?.errorFromText;
     if (fullest !== undefined) this.#whole = fullestFormOf(fullest, records);
     else
@@ -170,13 +170,13 @@ function originCallOf({ records, repetitions }: Failure): Call {
     calls[0]) as Call;
 }
 
-function isSent({ span }: Call): boolean {
-  return (span as TrackedSpan).isSampled;
+function isSent(call: Call): boolean {
+  return TrackedSpan.ofCall(call).isSampled;
 }
 
 /** A record of ours stays where it would be without the processor, also if it was `handled`. */
-function isRed({ by, span }: Call): boolean {
-  return by === 'us' || (span as TrackedSpan).isRed;
+function isRed(call: Call): boolean {
+  return call.by === 'us' || TrackedSpan.ofCall(call).isRed;
 }
 
 function isRedAndSent(call: Call): boolean {

@@ -16,7 +16,8 @@ import { hrTimeOf } from '../spans/sdk-types.js';
 import { SpanCopy } from '../spans/span-copy.js';
 import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
 import { asExpected } from '../tracking/expected-failures.js';
-import { type Breadcrumb, TrackedSpan } from '../tracking/tracked-span.js';
+import type { Breadcrumb } from '../tracking/request.js';
+import { TrackedSpan } from '../tracking/tracked-span.js';
 import { spanForEvent } from './event-span.js';
 import { FailureEvent } from './failure-event.js';
 
@@ -52,7 +53,7 @@ export class FailureWriter {
     );
     if (!nonFailure) return;
     failure.dismiss(nonFailure);
-    (nonFailure.call.span as TrackedSpan).takeNonFailure(nonFailure);
+    TrackedSpan.ofCall(nonFailure.call).takeNonFailure(nonFailure);
   }
 
   /** Writes a failure, unless it has been decided already. */

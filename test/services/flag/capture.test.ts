@@ -182,14 +182,13 @@ describe.concurrent('with no instrumentation but that of http', () => {
   test('a bundle that includes Express', async () => {
     const contents = "require('./visit.cjs')(() => ({ default: require('express') }))";
     buildSync({
-      ...{ stdin: { contents, resolveDir: folders[2] }, outfile: `${folders[2]}/bundle.cjs` },
-      ...{
-        bundle: true,
-        platform: 'node',
-        sourcemap: true,
-        external: ['@opentelemetry/*'],
-        logLevel: 'error',
-      },
+      stdin: { contents, resolveDir: folders[2] },
+      outfile: `${folders[2]}/bundle.cjs`,
+      bundle: true,
+      platform: 'node',
+      sourcemap: true,
+      external: ['@opentelemetry/*'],
+      logLevel: 'error',
     });
     const way = { ...COMMON_JS, main: 'bundle.cjs' };
     expectOnlyTheBug(await visit('Express, with an error handler that only answers', PATHS, way));

@@ -121,8 +121,13 @@ describe.concurrent('the last export', () => {
   test('survives a bundler and a minifier', async () => {
     const contents = "import 'otel-errors/register'; import './provider.cjs'; import './main.cjs';";
     buildSync({
-      ...{ stdin: { contents, resolveDir: folders[2] }, outfile: `${folders[2]}/bundle.cjs` },
-      ...{ bundle: true, minify: true, keepNames: true, platform: 'node', logLevel: 'error' },
+      stdin: { contents, resolveDir: folders[2] },
+      outfile: `${folders[2]}/bundle.cjs`,
+      bundle: true,
+      minify: true,
+      keepNames: true,
+      platform: 'node',
+      logLevel: 'error',
       external: ['@sentry/node', 'piscina'],
     });
     const { behaviour, events } = await crash([], { main: 'bundle.cjs' });

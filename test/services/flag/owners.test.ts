@@ -19,8 +19,11 @@ const OWNERS = {
 function expectBetterThan(stock, ours) {
   expect([stock.names, stock.events.length]).toEqual([['healthy', 'job', 'query'], 2]);
   expect(ours).toMatchObject({
-    ...{ behaviour: stock.behaviour, stderr: stock.stderr, protocols: stock.protocols },
-    ...{ names: stock.names, events: [ONE_EVENT] },
+    behaviour: stock.behaviour,
+    stderr: stock.stderr,
+    protocols: stock.protocols,
+    names: stock.names,
+    events: [ONE_EVENT],
   });
   expect(ours.sent).not.toContain('hunter2');
 }
@@ -87,18 +90,14 @@ describe.concurrent('the rest of the set-up', () => {
           contents: "import 'otel-errors/register'; import './provider.cjs'; import './main.cjs';",
           resolveDir: folders[2],
         },
-        ...{
-          outfile: `${folders[2]}/${main}`,
-          bundle: true,
-          minify: true,
-          platform: 'node',
-          format,
-        },
-        ...{
-          external: ['@sentry/node', 'piscina'],
-          banner: { js: format === 'esm' ? banner : '' },
-          logLevel: 'error',
-        },
+        outfile: `${folders[2]}/${main}`,
+        bundle: true,
+        minify: true,
+        platform: 'node',
+        format,
+        external: ['@sentry/node', 'piscina'],
+        banner: { js: format === 'esm' ? banner : '' },
+        logLevel: 'error',
       });
       expect((await run(folders, { main })).events).toEqual([ONE_EVENT]);
     },

@@ -142,7 +142,10 @@ export async function startReceiver(state = 'up', { protocol = 'http/json', tls 
     OTEL_NODE_ENABLED_INSTRUMENTATIONS: 'express',
   };
   return {
-    ...{ requests, env, close, onOutput },
+    requests,
+    env,
+    close,
+    onOutput,
     spans: () => messages('resourceSpans').flatMap(spansOf),
     logs: () => messages('resourceLogs').flatMap(logsOf),
   };

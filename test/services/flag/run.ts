@@ -50,7 +50,11 @@ export async function run(
     protocols: [...new Set(receiver.requests.map(({ protocol }) => protocol))],
     sent: receiver.requests.map(({ body }) => body).join(),
     names: spans.map(({ name }) => name).sort(),
-    ...{ stderr, spans, events: events.sort(), requests: receiver.requests, logs: receiver.logs() },
+    stderr,
+    spans,
+    events: events.sort(),
+    requests: receiver.requests,
+    logs: receiver.logs(),
   };
 }
 

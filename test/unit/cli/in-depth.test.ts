@@ -126,7 +126,9 @@ describe('one fault', () => {
 
   test('is found by the start of its fingerprint, and leaves out what the failure wrote', async () => {
     expect(await jsonIn(traffic(20, 80), ['ABC'])).toMatchObject({
-      ...{ fingerprint: 'abc123', count: 20, stack: expect.stringContaining('token=[REDACTED]') },
+      fingerprint: 'abc123',
+      count: 20,
+      stack: expect.stringContaining('token=[REDACTED]'),
       common: [{ key: 'plan', value: BAD.replace('hunter2', '[REDACTED]'), failed: 1, healthy: 0 }],
     });
   });

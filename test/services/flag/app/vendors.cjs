@@ -38,7 +38,9 @@ const vendors = {
   'dd-trace'() {
     const tracers = new NodeTracerProvider();
     trace.setGlobalTracerProvider({
-      ...{ _processors: [], _activeProcessor: {}, _contextManager: {} },
+      _processors: [],
+      _activeProcessor: {},
+      _contextManager: {},
       getTracer: (name) => tracers.getTracer(name),
     });
   },

@@ -57,7 +57,14 @@ test('status messages, events and copies of an error are redacted, and all else 
   const safe = 'token=[REDACTED]';
   const { name, kind, startTime, endTime, duration, resource, instrumentationScope } = span;
   expect(passed[0]).toMatchObject({
-    ...{ name, kind, startTime, endTime, duration, resource, instrumentationScope, ended: true },
+    name,
+    kind,
+    startTime,
+    endTime,
+    duration,
+    resource,
+    instrumentationScope,
+    ended: true,
     status: { message: `${LONG} ${safe}` },
     attributes: { 'http.error_message': safe, id: 1 },
     events: [

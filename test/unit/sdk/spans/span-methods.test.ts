@@ -73,7 +73,10 @@ const closeTo = (hrTime) => expect.closeTo(millis(hrTime), -5);
 
 test('in onEnding, the copy of a failed span takes each call as the SDK would', () => {
   const pictureOf = (span, timeOf) => ({
-    ...{ name: span.name, status: span.status, attributes: span.attributes, links: span.links },
+    name: span.name,
+    status: span.status,
+    attributes: span.attributes,
+    links: span.links,
     events: span.events.map((event) => ({ ...event, time: timeOf(event.time) })),
     dropped: [span.droppedAttributesCount, span.droppedEventsCount, span.droppedLinksCount],
   });

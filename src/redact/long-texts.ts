@@ -23,12 +23,7 @@ export function fitsHeap({ length }: string): boolean {
 
 /** A text as it is, unless it may hold a secret and is too large to redact. Then it is cut. */
 export function withinHeap(text: string): string {
-  return fitsHeap(text) ? text : withinLength(text);
-}
-
-/** The same whatever room the heap has, for a text of which nobody reads so much, such as a status message. */
-export function withinLength(text: string): string {
-  const staysWhole = text.length <= ALWAYS_REDACTED || (!settings().scrub && rulesFor(text) === 0);
+  const staysWhole = fitsHeap(text) || (!settings().scrub && rulesFor(text) === 0);
   return staysWhole ? text : clean(text, ALWAYS_REDACTED);
 }
 

@@ -2,7 +2,7 @@ import type { Attributes } from '@opentelemetry/api';
 import { type Hooks, haveSameRules, settings } from '../../base/settings.js';
 import { isObject, quietly, read } from '../../base/values.js';
 import { redactName, replaceSecrets, secretsAmong } from '../../redact/attributes.js';
-import { copyWithinHeap, withinLength } from '../../redact/long-texts.js';
+import { copyWithinHeap, withinHeap } from '../../redact/long-texts.js';
 import { type PathSecret, withoutPathSecrets } from '../../redact/route-secrets.js';
 import { redactText } from '../../redact/text.js';
 import type { SdkEvent, SdkSpan } from './sdk-types.js';
@@ -34,7 +34,7 @@ export function redactSpan(target: Editable, pathSecrets: readonly PathSecret[] 
   const said = status.message;
   const message =
     said && said !== target.cleanMessage
-      ? copyWithinHeap(said, redactText(withinLength(said)))
+      ? copyWithinHeap(said, redactText(withinHeap(said)))
       : said;
   if (message && message !== said) target.edit().status = { ...status, message };
 

@@ -6,10 +6,12 @@ import {
 } from '../../base/attribute-names.js';
 import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
-import { withinLength } from '../../redact/long-texts.js';
 import { clean, redactText } from '../../redact/text.js';
 import { MAX_LINE } from '../capture/breadcrumbs.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
+
+/** A longer status message is never within that of a failure, and would be slow to redact. */
+const MAX_COMPARED = 2 ** 17;
 
 /** The failure for which a span is red, or which was recorded on it. */
 export function failureOf(tracked: TrackedSpan): Failure | undefined {
@@ -53,7 +55,8 @@ export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
   const copy = tracked.edit();
   // A message of the span's own stays, unless the failure's says all of it.
   const own = copy.status.message;
-  if (message !== undefined && (!own || message.includes(redactText(withinLength(own))))) {
+  const isSaid = !own || (own.length <= MAX_COMPARED && message?.includes(redactText(own)));
+  if (message !== undefined && isSaid) {
     copy.status = { code: SpanStatusCode.ERROR, message };
     tracked.cleanMessage = message;
   }

@@ -10,33 +10,36 @@ import type { SideTable } from './side-table.js';
 export interface Shared {
   /** One copy does the work for all, so that its failures, spans and queues never meet another's code. */
   library: {
-    /** That of the copy which made the first processor, and until then of the first that recorded. */
+    /**
+     * Makes a record. It is of the copy that made the first processor or, until there is one, of the first
+     * that recorded.
+     */
     record?: (request: RecordRequest) => void;
-    /** That of the copy which made the first processor. The options have been checked. */
+    /** Makes a front, in the copy that made the first processor. The options have been checked. */
     frontOf?: (next: readonly object[], options: object, role: FrontRole) => SharedFront;
-    /** That of the copy which first watched the process. The options have been checked. */
+    /** The Node entry of the copy that first watched the process. The options have been checked. */
     node?: {
       attach(options: object): () => void;
       recordCrashes(options: object): () => void;
     };
   };
   settings: { current: ActiveSettings };
-  /** What the settings are made of, oldest first, and what that came to. */
+  /** The overrides that the settings are made of, oldest first, and their sum. */
   layers: { layers: readonly SettingsOverride[]; sum: ActiveSettings };
-  /** Those of errors that have no state of ours. */
+  /** The histories of errors that this library did not make. */
   histories: { objects: SideTable<ErrorHistory>; primitives: Map<string, ErrorHistory> };
   /** The `defineError` classes, by code. */
   classes: Map<string, DefinedClass>;
-  /** What the flag's sources are to make of the log call that is running. */
+  /** How the capture hooks are to treat the log call that is running. */
   logCall: {
-    /** Above zero, it is ours, the SDK's or one that has been heard already, and is passed over. */
+    /** Above zero, the call is not captured: it is ours, the SDK's, or has been captured already. */
     muted: number;
     /** The error itself, where the logger is given only a copy or a text of it. */
     error: unknown;
   };
   /** Under the flag: reads the frames of a stack through source maps. */
   frames: { read?: ((text: string) => SourceFrames) | undefined };
-  /** What has been said once, and is not to be said again. */
+  /** The warnings that have been given, each of which is given only once. */
   notices: Set<string>;
 }
 
@@ -66,7 +69,7 @@ export type Boundary =
 /** What an error means where `classify` does not say. A crash is a failure whatever it says. */
 export type Presumption = Outcome | 'crash' | 'fatal crash';
 
-/** An error that the program has told of, and nobody has recorded. */
+/** An error that a logger or a framework has reported. */
 export interface CapturedError {
   readonly by: 'logger' | 'framework';
   /** The thrown value, or else the text of a stack. */
@@ -81,11 +84,11 @@ export interface CapturedError {
 /** What a logger's own rules have left of an error. */
 export interface AsLogged {
   readonly error: unknown;
-  /** What stands for the error's message, if they have changed or removed it. */
+  /** What stands for the error's message, if the rules have changed or removed it. */
   readonly message: string | undefined;
   /** All texts and numbers of the entry as it was written. */
   readonly text: string;
-  /** Whether they have put something else in the place of its `code`. */
+  /** Whether the rules have replaced the error's `code`. */
   readonly hidesCode?: boolean | undefined;
 }
 
@@ -102,7 +105,7 @@ export interface SourceFrames {
   readonly text: string;
   /** The first function and file of the application's own, named alike in every build and install. */
   readonly site: string | undefined;
-  /** That frame, and a function that gives its line of code and those around it, redacted. */
+  /** The application's first frame, and a function that gives the redacted code around it. */
   readonly place?: { function: string | undefined; file: string; line: number } | undefined;
   readonly excerpt?: (() => string | undefined) | undefined;
 }
@@ -141,9 +144,9 @@ export interface SharedFront {
   onEnd(span: object): void;
   /** Passes on all that waits. Gives a promise only if it has to go in parts, which `atOnce` forbids. */
   release(endsOpenSpans: boolean, atOnce?: boolean): Promise<unknown> | undefined;
-  /** The same for a process that is ending, a little at a time. A copy of 0.4 does not have it. */
+  /** `release` for a process that is ending, a little at a time. A copy of 0.4 does not have it. */
   releaseInSteps?(): Iterable<ReleaseStep>;
-  /** Takes an error, or a line, that has been told of in the active Context. */
+  /** Takes a captured error, or a logged line, in the active Context. */
   hear(captured: CapturedError): void;
   hearLine(line: LogLine): void;
   /** Changes the processors behind it and its options. No span is lost. */
@@ -175,7 +178,7 @@ export const REDACTS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1
 export const CLOCK: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.clock');
 /** In a Context: the `Scope` of the nearest span that this library started. */
 export const SCOPE: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.scope');
-/** On a stand-in for a span: the method that starts the real one, because something failed in it. */
+/** On a `DeferredSpan`: the method that starts the real span, because something failed in it. */
 export const START_FOR_REAL: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v1.start');
 /** On a span that a processor watches: its `SharedSpan`. */
 export const WATCHED: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.watched');
@@ -232,7 +235,7 @@ export interface ErrorState extends Layer {
   abridged?: unknown;
   readonly definition?: Definition | undefined;
   captured?: CapturedStack | undefined;
-  /** Whether a stack was asked for. If none was `captured`, one beneath stands. */
+  /** Whether a stack was asked for. If this error has none, that of the error it wraps counts. */
   readonly stackAsked?: boolean | undefined;
   shape?: Shape | undefined;
   history?: ErrorHistory | undefined;

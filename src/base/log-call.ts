@@ -1,12 +1,12 @@
 import { type Shared, shared } from './between-copies.js';
 
-/** What the flag's sources are to make of the log call that is running. */
+/** How the capture hooks are to treat the log call that is running. */
 export const logCall: () => Shared['logCall'] = /* @__PURE__ */ shared('logCall', () => ({
   muted: 0,
   error: undefined,
 }));
 
-/** Runs code whose logging is no failure of the program's, and could else set off a loop. */
+/** Runs code whose logging is not captured, since that could set off a loop. */
 export function muted<T>(run: () => T): T {
   const call = logCall();
   call.muted++;
@@ -17,7 +17,7 @@ export function muted<T>(run: () => T): T {
   }
 }
 
-/** Runs a log call that is given only a copy or a text of an error, and lets the sources have the error itself. */
+/** Runs a log call that is given only a copy or a text of an error, and gives the capture hooks the error itself. */
 export function loggingError<T>(error: unknown, run: () => T): T {
   const call = logCall();
   const outer = call.error;

@@ -16,7 +16,7 @@ export const DEFAULT_LIMITS: Limits = {
 };
 
 /** A program that configures again and again, and undoes nothing, must not fill the memory. */
-const MAX_LAYERS = 1000;
+const MAX_OVERRIDES = 1000;
 /** The settings that are lists of keys. */
 const LISTS = ['redactKeys', 'keepKeys'] as const;
 
@@ -38,10 +38,10 @@ export function haveSameRules(first: Hooks | undefined, second: Hooks): boolean 
   return !!first && isSame && first.scrub === second.scrub;
 }
 
-/** Puts a layer on top of the settings, and gives a function that takes that layer alone away. */
-export function addOverride(layer: SettingsOverride): () => void {
-  changeLayers((layers) => [...withinBound(layers), layer]);
-  return () => changeLayers((layers) => layers.filter((other) => other !== layer));
+/** Puts an override on top of the settings, and gives a function that takes it alone away. */
+export function addOverride(override: SettingsOverride): () => void {
+  changeOverrides((layers) => [...withinBound(layers), override]);
+  return () => changeOverrides((layers) => layers.filter((other) => other !== override));
 }
 
 /** Runs `run` with limits that are no higher than these. */
@@ -59,9 +59,11 @@ export function withinLimits<T>(most: Partial<Limits>, run: () => T): T {
   }
 }
 
-function changeLayers(change: (layers: readonly SettingsOverride[]) => SettingsOverride[]): void {
+function changeOverrides(
+  change: (layers: readonly SettingsOverride[]) => SettingsOverride[],
+): void {
   const all = stack();
-  // A copy of 0.3 or earlier knows no layers, and replaces the settings whole.
+  // A copy of 0.3 or earlier knows no overrides, and replaces the settings whole.
   const foreign = difference(all.sum, settings());
   all.layers = change(foreign ? [...all.layers, foreign] : all.layers);
   all.sum = slot().current = sumOf(all.layers);
@@ -70,11 +72,11 @@ function changeLayers(change: (layers: readonly SettingsOverride[]) => SettingsO
 function sumOf(layers: readonly SettingsOverride[]): ActiveSettings {
   const { values, limits } = merged(layers.filter(({ from }) => from === 'code'));
   // A list from a variable holds beside the one that code gives.
-  for (const layer of layers.filter(({ from }) => from === 'environment')) {
-    if (layer.values.expected)
-      values.expected = [...(values.expected ?? []), ...layer.values.expected];
+  for (const override of layers.filter(({ from }) => from === 'environment')) {
+    if (override.values.expected)
+      values.expected = [...(values.expected ?? []), ...override.values.expected];
     for (const list of LISTS) {
-      const [first, second] = [values[list], layer.values[list]];
+      const [first, second] = [values[list], override.values[list]];
       values[list] = first && second ? (key) => first(key) || second(key) : (first ?? second);
     }
   }
@@ -91,9 +93,9 @@ function merged(layers: readonly SettingsOverride[]): SettingsOverride {
 
 /** Past the bound, the two oldest calls become one, which can no longer be undone. */
 function withinBound(layers: readonly SettingsOverride[]): readonly SettingsOverride[] {
-  if (layers.length < MAX_LAYERS) return layers;
+  if (layers.length < MAX_OVERRIDES) return layers;
   const oldest = layers.filter(({ from }) => from === 'code').slice(0, 2);
-  return [merged(oldest), ...layers.filter((layer) => !oldest.includes(layer))];
+  return [merged(oldest), ...layers.filter((override) => !oldest.includes(override))];
 }
 
 function difference(before: ActiveSettings, after: ActiveSettings): SettingsOverride | undefined {

@@ -70,7 +70,7 @@ export function addToHistory(
   if (failures.length > 0) abridge(top);
 }
 
-/** The error that the caller of a record hands up. */
+/** The error that the caller of a record passes on to its own caller. */
 export function goesUp({ tree, given }: Pick<NewRecord, 'tree' | 'given'>): Visit {
   return given ? (tree[0].children[0] as Visit) : tree[0];
 }

@@ -11,24 +11,24 @@ export interface Call {
   /** Epoch milliseconds. */
   readonly time: number;
   readonly handled: boolean;
-  /** Whether it asks for an event. */
+  /** Whether the record asks for an exception event. */
   readonly event: boolean;
   readonly presumed?: Presumption | undefined;
-  /** For a string or a copy: the event that the SDK makes of it, which is all that is known. */
+  /** Where a string or a plain object was recorded in place of an error: the attributes of the SDK's event. */
   readonly text?: Readonly<Record<string, string>> | undefined;
   /** For a log entry: what it says beside the error. */
   readonly words?: string | undefined;
   /** For a log entry: what the logger's own rules have left of the error, if they have touched it. */
   readonly asLogged?: AsLogged | undefined;
-  /** For the text of a stack that was logged: an error that is made to read as that does. */
+  /** Where the text of a stack was logged: an error that is made from that text. */
   readonly errorFromText?: Error | undefined;
-  /** For one that the cap has let through already: how many it has passed over before. */
+  /** Where the rate limit has let the record through already: how many of its fault were dropped before it. */
   readonly passedOver?: number | undefined;
-  /** Under the processor: what that knows of the span. */
+  /** Under the processor: the span on which the record was made. */
   span?: SharedSpan | undefined;
-  /** Under the processor: the span's last event then, after which the failure's belongs. */
+  /** Under the processor: the span's last event at the time. The failure's event is put after it. */
   lastEvent?: { readonly name: string } | undefined;
-  /** The time of the event that the SDK made of it. */
+  /** The time of the event that the SDK's `recordException` made. */
   readonly eventTime?: HrTime | undefined;
 }
 
@@ -47,16 +47,16 @@ export interface NonFailure {
   readonly outcome: Outcome;
   readonly error: unknown;
   readonly call: Call;
-  /** Whether its span is to say why it ended so. */
+  /** Whether its span gets `operation.reason`. */
   readonly hasReason: boolean;
 }
 
-/** Whether a record comes from a logger or a framework, which only tells of an error and judges nothing. */
+/** Whether a record comes from a logger or a framework. Such a record turns no span red. */
 export function isCaptured({ by }: Pick<Call, 'by'>): boolean {
   return by === 'logger' || by === 'framework';
 }
 
-/** Whether a record is of what nobody caught. */
+/** Whether a record is of an uncaught exception or an unhandled rejection. */
 export function isCrash(presumed: Presumption | undefined): presumed is 'crash' | 'fatal crash' {
   return presumed === 'crash' || presumed === 'fatal crash';
 }

@@ -25,7 +25,7 @@ const MAX_REPETITIONS = 256;
 
 /** One time that something went wrong. It is made at the first record, and later ones find it from the error. */
 export class Failure {
-  /** Whether it only follows from an earlier one, as a second answer to a request does. */
+  /** Whether this failure only follows from an earlier one, as a second answer to a request does. */
   isSecondary = false;
   #stage: Stage = 'new';
   #records: Records | undefined;

@@ -13,11 +13,11 @@ import type { FailureLayer } from './call.js';
 import { Failure } from './failure.js';
 import { spanKeysOf } from './lineage.js';
 
-/** What the copy that made a record knows of it beside what all copies do. */
+/** What is known of a record beside the fields that all copies of the library share. */
 export interface Notes {
-  /** The failures that it is of. An aggregate may hold several, and an expected error has none. */
+  /** The failures that the record is of. An aggregate may hold several, and an expected error has none. */
   readonly failures: readonly Failure[];
-  /** What the error itself said then, and its message with all words so far. */
+  /** The error's own message at the time, and its message with all words so far. */
   readonly said?: { readonly own: string; readonly message: GrowingMessage } | undefined;
   /** The hints and properties that its span shows. */
   readonly shown?: readonly FailureLayer[] | undefined;
@@ -63,7 +63,7 @@ export function latestRecord(
   return idsOf(latest?.layer.context)?.traceId === traceId ? latest : undefined;
 }
 
-/** The notes of a record. One of another copy is given the failure whose event that copy writes. */
+/** The notes of a record. If another copy made it, they name a failure whose event that copy writes. */
 export function notesOf(record: NotedRecord): Notes {
   record[NOTES] ??= { failures: failuresElsewhere(record) };
   return record[NOTES];

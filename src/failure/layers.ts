@@ -66,7 +66,7 @@ export function originOf(layers: readonly FailureLayer[]): Layer | undefined {
   return layers.find(({ layer }) => idsOf(layer.context))?.layer;
 }
 
-/** The layers that have something for a span to show, up to a bound. */
+/** The first layers that have a hint or properties, which a span shows as attributes. */
 export function withSpanAttributes(layers: readonly FailureLayer[]): FailureLayer[] {
   return layers.filter(({ layer }) => layer.hint || layer.properties).slice(0, MAX_LAYERS_SHOWN);
 }

@@ -102,7 +102,7 @@ export function serverSpanOf(place: Context): Span | undefined {
   return read(place.getValue(RPC_METADATA), 'span') as Span | undefined;
 }
 
-/** Whether a span is a layer of a web framework, which is handed the errors of the layers beside it. */
+/** Whether a span is that of a web framework's middleware or handler, which gets the errors of its siblings. */
 export function isMiddlewareSpan(span: Span | undefined): boolean {
   return read(read(span, 'attributes'), ATTR_HTTP_ROUTE) !== undefined;
 }

@@ -1,4 +1,4 @@
-// The processor of 0.2 writes the events of the spans that it watches, and must be told of our records.
+// The processor of 0.2 writes the events of the spans that it watches, so it must be given our records.
 
 import type { Context } from '@opentelemetry/api';
 import { OLDER_PROCESSOR } from '../base/between-copies.js';

@@ -15,7 +15,7 @@ export interface Addition {
   readonly layers: readonly FailureLayer[];
   /** The error, if it says more than the one so far. */
   readonly error: unknown;
-  /** What a `record` call was given or has captured, which no wrapper carries up. */
+  /** The cause that a `record` call was given. No wrapper carries it up. */
   readonly cause: unknown;
   readonly captured: CapturedStack | undefined;
   readonly isDeclared: boolean;
@@ -23,7 +23,7 @@ export interface Addition {
 
 /** What the processor keeps of a failure's records while it waits, and the little that it keeps after. */
 export class Records {
-  /** Whether the latest that was more than told was `handled`. */
+  /** Whether the latest record was `handled`. Those of loggers and frameworks do not count. */
   #isHandled: boolean | undefined;
   #wasCaptured = false;
   #isDeclared = false;
@@ -35,12 +35,12 @@ export class Records {
   #layers: Map<Layer, FailureLayer> | undefined;
   #messages: string[] = [];
 
-  /** Whether the latest record says so. A failure that was only told of is handled until its request fails. */
+  /** Whether the latest record says so. A failure that was only captured is handled until its request fails. */
   get isHandled(): boolean {
     return this.#isHandled ?? this.#wasCaptured;
   }
 
-  /** Whether only loggers and frameworks have told of it. */
+  /** Whether all its records come from loggers and frameworks. */
   get isOnlyCaptured(): boolean {
     return this.#wasCaptured && this.#isHandled === undefined;
   }
@@ -70,7 +70,7 @@ export class Records {
     return this.#captured;
   }
 
-  /** Innermost first. */
+  /** Who made each record, innermost first. */
   get calls(): readonly Call[] {
     return this.#calls;
   }
@@ -80,7 +80,7 @@ export class Records {
     return this.#layers ? [...this.#layers.values()] : [];
   }
 
-  /** What its errors say, by which a string or a copy is tied to it. Empty while it is one itself. */
+  /** The messages of its errors, by which a recorded string is matched to it. Empty if it has no error yet. */
   get messages(): readonly string[] {
     return this.#messages;
   }
@@ -132,7 +132,7 @@ export class Records {
   /** Lets go of all that only the event needed. */
   forget(): void {
     this.#firstError = this.#error = this.#cause = this.#captured = this.#layers = undefined;
-    // A string or a copy may still be tied to its error, by what its span says.
+    // Where only a string was recorded, a later error may still be matched to it by the span's status.
     this.#calls = this.#messages.length === 0 && this.#calls[0]?.text ? [this.#calls[0]] : [];
     if (this.#messages.some(isLong))
       this.#messages = this.#messages.filter((each) => !isLong(each));

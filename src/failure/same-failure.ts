@@ -42,7 +42,7 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
   // Elsewhere in the request, and a framework hands it over: the same failure.
   if (isHandedOver(there, place)) return { is: 'same', earlier: latest };
 
-  // Only logged or told just now, anywhere in the request: the same failure. Its true span may be beneath.
+  // Only captured just now, anywhere in the request: the same failure. Its true span may be beneath.
   const [failure] = notesOf(latest).failures;
   if (failure?.original.records.isOnlyCaptured && isRecent(latest) && isSameRequest(there, place))
     return { is: 'same', earlier: latest };
@@ -55,7 +55,7 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
   return { is: 'beside', earlier: latest };
 }
 
-/** On another branch, and an instrumentation only repeats it: the same, unless it is another attempt. */
+/** The failure on another branch that an instrumentation only repeats. There is none if this is another attempt. */
 export function repeatedBy(error: Visit, call: Call): Failure | undefined {
   const place = call.context;
   const relation = relationOf(error, place);

@@ -118,7 +118,7 @@ async function runItems<T, R>(
     },
     onError(thrown) {
       const error = wrapAny(thrown, 'read items', { context }, runItems);
-      // After the result is out, only the trace can still be told.
+      // Once the batch has returned, an error can only be recorded on the trace.
       if (finished) recordOriginal(error, { context }, runItems);
       else stops.push(error);
     },

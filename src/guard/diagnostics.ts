@@ -5,7 +5,7 @@ import { redactSecrets } from '../redact/redact.js';
 
 const said = /* @__PURE__ */ shared('notices', () => new Set());
 
-/** Whether no copy of the library has said this yet. From now on, one has. */
+/** Whether no copy of the library has given this notice yet. The next call answers no. */
 export function isFirstNotice(message: string): boolean {
   return said().size !== said().add(message).size;
 }

@@ -46,14 +46,14 @@ function setCalls(all: readonly AttachOptions[]): void {
 /** The flag at work: it joins each provider that is registered. */
 class Attachment {
   readonly #environment = readEnvironment();
-  /** One that has been replaced stays joined, since the tracers that it gave out are still in use. */
+  /** A provider that has been replaced stays joined, since the tracers that it gave out are still in use. */
   readonly #joined = new Map<object, JoinedProvider>();
   readonly #joinedLogs = new Map<object, (() => void) | undefined>();
   readonly #undos: (() => void)[];
   #options: AttachOptions & CaptureOptions = {};
   #latest: JoinedProvider | undefined;
   #diag: { readonly logger: object; readonly unmute: () => void } | undefined;
-  /** What is listened to and read, and the function that stops it. */
+  /** The options under which errors are captured and sources read, and the function that stops both. */
   #capture: { readonly settings: string; readonly stop: () => void } | undefined;
   /** With no SDK, the end of the process is left alone. */
   #watch: ReturnType<typeof watchForFlag> | undefined;

@@ -13,7 +13,7 @@ export function isSdkDisabled(): boolean {
   return process.env.OTEL_SDK_DISABLED?.trim().toLowerCase() === 'true';
 }
 
-/** Writes one line to stderr, once. Most services have no `diag` logger, so that would go unheard. */
+/** Writes one line to stderr, once. Most services have no `diag` logger, so nobody would see it there. */
 export function notice(message: string): void {
   const isPackageManager = PACKAGE_MANAGER.test(basename(process.argv[1] ?? ''));
   if (isSdkDisabled() || isPackageManager || !isFirstNotice(message)) return;

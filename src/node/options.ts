@@ -7,7 +7,7 @@ export type Capture = 'console' | 'loggers' | 'frameworks';
 /** Options of `attach`. */
 export interface AttachOptions extends ErrorSpanProcessorOptions {
   /**
-   * Where errors that nobody records are heard of: `console.error`, the loggers, and the channels of
+   * Where errors that nobody records are captured: `console.error`, the loggers, and the channels of
    * frameworks. By default all three.
    */
   capture?: readonly Capture[] | undefined;

@@ -27,7 +27,7 @@ export interface ErrorSpanProcessorOptions {
   fingerprintKeys?: readonly string[] | undefined;
 }
 
-/** The options that the flag adds for its sources. */
+/** The options that the flag adds for its capture hooks. */
 export interface CaptureOptions {
   /** Whether errors may yet be logged for a request that has just ended. */
   awaitsLogs?: boolean | undefined;

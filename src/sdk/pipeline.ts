@@ -37,7 +37,7 @@ const NON_FAILURES_KEPT = 8;
 /** Between two steps of a release, the deadline is looked at and a request is sent. */
 const SPANS_OF_A_STEP = 256;
 const BYTES_OF_A_STEP = MEGABYTE / 4;
-/** A larger one would take the time of all others, and a Collector would hardly take it. */
+/** A larger open span would take the time of all others, and a Collector would hardly accept it. */
 const MAX_UNFINISHED_SPAN = 2 * MEGABYTE;
 
 /** The way of a span through the processor: a healthy one goes on at once, and a failed one waits. */
@@ -92,7 +92,10 @@ export class Pipeline implements Tracker {
       this.#failedTraces.configure(settings);
   }
 
-  /** Without us such a span would not be recorded, so the others hear of it only if it is kept. */
+  /**
+   * Whether a span is unsampled, and recorded only for `keepFailedTraces`. Other processors see it only if
+   * it is kept.
+   */
   isKeptOnlyIfFailed(tracked: TrackedSpan): boolean {
     return (this.#failedTraces.isOn || !!tracked.parentContext) && !tracked.isSampled;
   }
@@ -335,7 +338,7 @@ export class Pipeline implements Tracker {
   /** The failures come first, so that each span can point at its event. */
   #endWait(items: readonly (Failure | TrackedSpan)[], request: Request): void {
     const named = items.map((item) => (isFailure(item) ? undefined : failureOf(item)));
-    // Whether a failure that was only told of has failed its request depends on the others.
+    // Whether a captured failure has failed its request depends on the others, so those are written first.
     const failures = items.filter(isFailure);
     for (const failure of failures)
       if (!failure.records.isOnlyCaptured) this.#writer.write(failure);

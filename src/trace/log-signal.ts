@@ -93,7 +93,7 @@ function workingLogger(): ExceptionLogger | undefined {
   return enabled === false ? undefined : logger;
 }
 
-/** The gravity of a failure that has these records. */
+/** The severity of a failure that has these records. */
 export function severityOf(calls: readonly Call[], isHandled: boolean): Severity {
   if (calls.some(({ presumed }) => presumed === 'fatal crash')) return 'fatal';
   return isHandled ? 'handled' : 'unhandled';

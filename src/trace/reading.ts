@@ -37,7 +37,7 @@ export class Reading implements NewRecord {
     const { outcome, failures, by } = classify(this.tree[0], call);
     this.outcome = outcome;
     this.decidedBy = by;
-    // A stand-in for a span gets ids of its own when it fails, and the records are judged by those.
+    // A `DeferredSpan` gets ids of its own when it fails, and the records are judged by those.
     if (outcome === 'failure') startForReal(spanOf(call.context));
     this.matches = matchFailures(this.tree[0], failures, call);
   }

@@ -28,7 +28,7 @@ export function startSpan(name: string, options: SpanOptions | undefined, parent
   }
 }
 
-/** Has a stand-in start its real span. Any other span stays as it is. */
+/** Has a `DeferredSpan` start its real span. Any other span stays as it is. */
 export function startForReal(span: Span | undefined): void {
   try {
     (span as { [START_FOR_REAL]?: () => void } | undefined)?.[START_FOR_REAL]?.();

@@ -59,8 +59,8 @@ export function walkBounded(top: unknown): Tree {
 }
 
 /**
- * The same walk, without the wrappers beneath one that has been recorded. They have had their say,
- * and a failure gains one in each span. The real errors are read again, since they may have changed.
+ * `walk`, without the wrappers beneath one that has been recorded. Earlier records have read those, and
+ * each span adds one more. The real errors are read again, since they may have changed.
  */
 export function walkAbridged(top: unknown): Tree {
   return walkWith(top, undefined, true, memoryLimit().free / BYTES_OF_A_VISIT);

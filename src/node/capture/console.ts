@@ -20,7 +20,7 @@ export const consoleHook: CaptureHook = {
             function (this: unknown, ...parts) {
               if (!isNodesOwn(parts[0]))
                 listener.logged({ level, isError: method === 'error', parts });
-              // The console may have been pointed at a logger, which is not to be heard again.
+              // The console may have been pointed at a logger, which must not capture the entry again.
               return muted(() => print.apply(this, parts));
             },
         ),

@@ -10,7 +10,7 @@ interface InnerEntry {
   readonly outputs: readonly Output[] | undefined;
 }
 
-/** Reads what the sources report, and hands it to the processor. */
+/** Reads what the capture hooks report, and hands it to the processor. */
 export class EntryListener implements Listener {
   readonly #front: () => Front | undefined;
   /** During `forwarding`: the entries of the loggers behind. */
@@ -50,7 +50,7 @@ export class EntryListener implements Listener {
       return run();
     } finally {
       this.#inner = undefined;
-      // Of a text with a stack, a logger may make an error that says less.
+      // A logger behind may turn the text of a stack into an error that has lost its type and message.
       const whole = reading.hasStackText ? [] : inner.filter((each) => each.reading.hasErrors);
       for (const each of whole) this.#report(each.reading, each.outputs);
       const lines = inner.flatMap(({ outputs = [] }) =>

@@ -81,7 +81,7 @@ export class EntryReading {
     if (!outputs || !this.isError) return given;
     const stacks = outputs.map(({ fields, message, text }) => {
       const stack = fields === undefined ? given : contentsOf([message, fields], true).stack;
-      // What a format does not print of the fields it has not masked.
+      // A format that does not print the stack at all has not masked it.
       const isPrinted = fields === undefined || text?.includes('    at ');
       return stack && text !== undefined && isPrinted ? withKnownHeader(stack, text) : stack;
     });

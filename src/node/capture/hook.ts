@@ -33,7 +33,7 @@ export interface Output {
 /** Ends the reading of an entry. An entry with no output has been dropped. */
 export type Written = (outputs: readonly Output[]) => void;
 
-/** What a source reports to. None of its methods throws. */
+/** What a capture hook reports to. None of its methods throws. */
 export interface Listener {
   /** Whether entries below the level error are wanted too. */
   readonly wantsAllLevels: boolean;
@@ -51,7 +51,7 @@ export interface Listener {
   thrown(error: unknown): void;
 }
 
-/** One place in which a program tells of its errors. */
+/** Captures the errors of one logger, or of the frameworks. */
 export interface CaptureHook {
   /** The value of the `capture` option that turns it on. */
   readonly capture: Capture;

@@ -22,10 +22,10 @@ const HOOKS: readonly CaptureHook[] = [
 ];
 
 /**
- * Starts the sources that `capture` names, and hands what they hear to the processor.
+ * Installs the hooks that `capture` names, and hands what they capture to the processor.
  *
  * @param front - Gives the processor, as long as there is one.
- * @returns A function that stops them.
+ * @returns A function that removes them.
  */
 export function installCaptureHooks(
   capture: readonly Capture[],
@@ -37,7 +37,7 @@ export function installCaptureHooks(
   return allOf(wanted.map((hook) => guarded('listening for errors', () => hook.listen(listener))));
 }
 
-/** Has all that goes through a logger of `diag` passed over. Gives a function that undoes this. */
+/** Keeps all that goes through a logger of `diag` from being captured. Gives a function that undoes this. */
 export function muteDiag(logger: object): () => void {
   const levels = ['error', 'warn', 'info', 'debug', 'verbose'];
   return allOf(

@@ -8,7 +8,7 @@ import { patchModule } from './loaded-modules.js';
 
 const LEVELS = ['fatal', 'error', 'warn', 'log', 'debug', 'verbose'];
 
-/** Nest's `Logger`, through which Nest itself tells of the errors of handlers and scheduled jobs. */
+/** Nest's `Logger`, through which Nest itself logs the errors of handlers and scheduled jobs. */
 export const nestHook: CaptureHook = {
   capture: 'loggers',
   listen: (listener) =>

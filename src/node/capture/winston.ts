@@ -39,7 +39,7 @@ export const winstonHook: CaptureHook = {
               const written = pending.get(info);
               if (!written) return transform.apply(this, args);
               pending.delete(info);
-              // A transport may write to the console, which is not to be heard again.
+              // A transport may write to the console, which must not capture the entry again.
               const work = (): unknown => muted(() => transform.apply(this, args));
               return formats.run(this as Logger, info, work, written);
             },

@@ -13,7 +13,10 @@ import type { Ending } from './ending.js';
 import { type Exit, isExiting } from './exit.js';
 import type { SlowExit } from './slow-exit.js';
 
-/** Node 26 has it, and its REPL uses it. Nothing tells whether such a callback will take an exception. */
+/**
+ * Node 26 has this method, and its REPL uses it. Nothing says in advance whether such a callback takes an
+ * exception.
+ */
 const ADD_CAPTURE_CALLBACK = 'addUncaughtExceptionCaptureCallback';
 
 /** Records the uncaught exceptions and unhandled rejections of this process, and reports one that ends it. */
@@ -21,7 +24,7 @@ export class CrashHandler {
   readonly #ending: Ending;
   readonly #exit: Exit;
   readonly #slowExit: SlowExit;
-  /** The rejection that Node has just told of. It may raise the same as an exception next. */
+  /** The rejection that Node has just emitted. It may raise the same as an exception next. */
   #rejection: { reason: unknown } | undefined;
   /** The exception that Node is about to give to the application's handlers. */
   #raised: { error: unknown } | undefined;
@@ -46,7 +49,7 @@ export class CrashHandler {
     });
   }
 
-  /** Stands around `unhandledRejection`. */
+  /** Wraps the listeners of `unhandledRejection`. */
   aroundRejection(dispatch: () => boolean, reason: unknown): boolean {
     const { stage } = this.#slowExit;
     if (stage === 'dying' && reason !== this.#reported) this.monitor(reason, 'unhandledRejection');
@@ -61,7 +64,7 @@ export class CrashHandler {
     return this.#slowExit.aroundHandlers('unhandledRejection', dispatch);
   }
 
-  /** Stands around `uncaughtException`. */
+  /** Wraps the listeners of `uncaughtException`. */
   aroundException(dispatch: () => boolean, error: unknown): boolean {
     if (this.#slowExit.stage === 'exiting') return true;
     const isByNode = !!this.#raised && Object.is(this.#raised.error, error);
@@ -89,7 +92,7 @@ export class CrashHandler {
     const { stage } = this.#slowExit;
     if (stage === 'over') return;
     const isFatal = !hasExceptionHandler();
-    // Node gives the same origin for a throw at the top of an ES module, of which it tells nobody first.
+    // A throw at the top of an ES module has this origin too, and no `unhandledRejection` event before it.
     const isRaisedAgain =
       origin === 'unhandledRejection' &&
       (this.#rejection?.reason === error || rawCodeOf(error) === 'ERR_UNHANDLED_REJECTION');

@@ -9,7 +9,7 @@ import type { Signals } from './signals.js';
 /** A listener of the application's may end a span each time, and each flush brings the event back. */
 const MAX_FLUSHES = 3;
 
-/** Stands around `beforeExit`, which Node emits each time that the event loop has emptied. */
+/** Wraps the listeners of `beforeExit`, which Node emits each time that the event loop has emptied. */
 export class EmptyLoop {
   readonly #ending: Ending;
   readonly #signals: Signals;
@@ -24,7 +24,7 @@ export class EmptyLoop {
   around(dispatch: () => boolean, code: unknown): boolean {
     const isByNode = typeof code === 'number' && executionAsyncId() === 0;
     if (!isByNode) return dispatch();
-    // A signal that came during the last piece of work is heard only in one more turn.
+    // A signal that came during the last piece of work reaches its listener only in one more turn.
     this.#hasLookedForSignals = this.#signals.isListening && !this.#hasLookedForSignals;
     if (this.#hasLookedForSignals) {
       setImmediate(() => {});

@@ -8,7 +8,7 @@ import { DEFAULT_TIMEOUT, waitFor } from './bounded-wait.js';
 export interface Flag {
   /** Passes on all that waits to the owner's processors. */
   release(endsOpenSpans: boolean): unknown;
-  /** The same for the last export, for each provider. */
+  /** `release` for the last export: the steps for each provider. */
   releaseInSteps(): Iterable<ReleaseStep>[];
   /** Ends the open spans, and shuts the owner's processors down. */
   shutdown(): unknown;
@@ -42,7 +42,7 @@ export class Ending {
     if (this.#hasOtherExporters()) return true;
     const opaque = this.lastExport.opaque();
     if (opaque.length === 0) return false;
-    // They must have had their spans before they are asked.
+    // A processor shows whether it has work to wait for only once it has had its spans.
     this.exportNow();
     return !opaque.map(finishesAtOnce).every(Boolean);
   }

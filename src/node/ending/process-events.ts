@@ -1,4 +1,4 @@
-// Stands around the events of the process. A listener could not: it cannot run after all others, and
+// Wraps the emitting of the process's events. A listener would not do: it cannot run after all others, and
 // one for a crash would count as handling it.
 
 import { IS_OURS } from '../../base/between-copies.js';
@@ -11,7 +11,7 @@ export type Around = (dispatch: () => boolean, first: unknown, second?: unknown)
 /** These also get a listener, in case someone puts an earlier `process.emit` back, as signal-exit may. */
 const WITH_LISTENER = ['exit', 'beforeExit'];
 
-/** Has each function stand around the event of its name. Gives a function that stops this. */
+/** Has each function wrap the event of its name. Gives a function that stops this. */
 export function aroundEvents(handlers: Readonly<Record<string, Around>>): () => void {
   const table = new Map<unknown, Around>(Object.entries(handlers));
   const underWay = new Set<unknown>();

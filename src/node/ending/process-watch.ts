@@ -74,14 +74,14 @@ export function watchForCaller(caller: CrashCaller): () => void {
   watch ??= new ProcessWatch();
   const own = watch;
   own.ending.callers.add(caller);
-  // With no span processor of ours, nothing tells of the first span. The SDK is set up by the next turn.
+  // With no span processor of ours, we do not see the first span. The SDK is set up by the next turn.
   setImmediate(() => own.ending.lastExport.prepare()).unref();
   return () => {
     if (own.ending.callers.delete(caller)) own.stopIfIdle();
   };
 }
 
-/** Watches the process for the flag, which tells of a provider's first span. */
+/** Watches the process for the flag, which calls `onFirstSpan` at a provider's first span. */
 export function watchForFlag(flag: Flag): { onFirstSpan(): void; stop(): void } {
   watch ??= new ProcessWatch();
   const own = watch;

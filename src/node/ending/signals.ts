@@ -1,5 +1,5 @@
-// Any listener stops a signal from killing, and hears it only when the event loop turns. So we listen
-// as little as we can, and raise the signal again once the last export is made.
+// Any listener stops a signal from killing, and runs only when the event loop turns. So we listen as little
+// as we can, and raise the signal again once the last export is made.
 
 import { constants } from 'node:os';
 import { setImmediate } from 'node:timers';

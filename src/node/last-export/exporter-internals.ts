@@ -12,7 +12,7 @@ import type { Signal } from '../providers/registered.js';
 import { headersByVariables, rootsOfGrpc, tlsByVariables } from './otlp-variables.js';
 import type { Endpoint } from './thread/messages.js';
 
-/** Is told how an export has ended. Its code is 0 for success. */
+/** Called when an export has ended. The code is 0 for success. */
 export type ExportDone = (result: { code: number }) => void;
 
 /** What the last export needs of an exporter. */

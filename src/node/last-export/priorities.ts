@@ -23,7 +23,7 @@ interface LogRecord {
 export class Priorities {
   /** The fatal failure, and then its trace. */
   #fatal: object[] = [];
-  /** Oldest first. They go newest first. */
+  /** The other failures, oldest first. They are sent newest first. */
   #failures: object[] = [];
   #others: object[] = [];
   #hasBegun = false;
@@ -76,7 +76,7 @@ export class Priorities {
 
 function idsOf(item: object | undefined): { traceId: string; spanId: string } | undefined {
   const given = (item as Partial<SdkSpan> | undefined)?.spanContext;
-  // That of a log record is a field.
+  // A span has a method for its ids, and a log record a field.
   return typeof given === 'function' ? quietly(() => given.call(item)) : given;
 }
 

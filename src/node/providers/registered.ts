@@ -9,7 +9,7 @@ import { follow, type Stop } from './follow.js';
 /** The two signals whose providers we join. */
 export type Signal = 'traces' | 'logs';
 
-/** Is told of each provider, before that has its first span or record, and of each logger of `diag`. */
+/** Gets each provider before its first span or log record, and each logger of `diag`. */
 export type Subscriber = (kind: Signal | 'diag', provider: object) => void;
 
 /** Before API 1.10, the logs API is a package with a global of its own: a function of its version. */
@@ -32,8 +32,8 @@ export function registeredProviders(): [Signal, object][] {
 }
 
 /**
- * Tells a subscriber of the registered providers, now and whenever another is registered. It may hear
- * of one more than once.
+ * Calls a subscriber with the registered providers, now and whenever another is registered. It may get one
+ * more than once.
  *
  * @returns A function that stops this.
  */

@@ -39,7 +39,7 @@ export function noteFailure(tracked: TrackedSpan, failure: Failure, call: Call):
     breadcrumbs.lastCaptured = failure;
 }
 
-/** Whether a failure that was only told of is why its request is red. */
+/** Whether a failure that was only captured is why its request is red. */
 export function isWhyRequestFailed(failure: Failure, origin: TrackedSpan): boolean {
   const { entry } = origin;
   if (!entry?.isRed || entry.breadcrumbs?.lastCaptured !== failure) return false;

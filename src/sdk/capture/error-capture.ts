@@ -1,4 +1,4 @@
-// Makes a record of an error that a logger or a framework has told of, and sends it the way of all records.
+// Makes a record of an error that a logger or a framework has reported.
 
 import type { Context } from '@opentelemetry/api';
 import type { CapturedError } from '../../base/between-copies.js';
@@ -20,10 +20,10 @@ import { TrackedSpan } from '../tracking/tracked-span.js';
 import { errorInText, wordsBeside } from './logged-text.js';
 import type { CaptureRateLimit } from './rate-limit.js';
 
-/** Takes what the program tells of. */
+/** Records captured errors on the active span, or on a short span if there is none. */
 export class ErrorCapture {
   readonly #cap: CaptureRateLimit;
-  /** The errors outside any span that the cap has counted, so that logging one twice counts once. */
+  /** The errors outside any span that the rate limit has counted, so that logging one twice counts once. */
   readonly #counted = new WeakSet<object>();
   #latest: { readonly message: string; readonly time: number } | undefined;
 
@@ -96,7 +96,7 @@ function recordOn(tracked: TrackedSpan, error: Error, call: Call): void {
     request.nonFailureMessage !== undefined &&
     restates(error.message, request.nonFailureMessage);
   if (isExpected) return;
-  // Only a request that has failed holds the Context, and it need not hold all that is in it.
+  // The record keeps its Context while it waits, so it gets one with only the span and the baggage.
   const context: Context = spanOf(call.context) === tracked.span ? tracked.context : call.context;
   takeRecord(new Reading(error, { ...call, context, lastEvent: tracked.lastEvent }), tracked);
   // No span is left to add anything.

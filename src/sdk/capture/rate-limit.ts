@@ -3,13 +3,13 @@ import { guarded, warn } from '../../guard/diagnostics.js';
 import { FaultCap } from '../sampling/fault-cap.js';
 import { Alarm } from '../waiting/alarm.js';
 
-/** A failure that the cap is to judge. */
+/** A captured failure that the rate limit lets through or drops. */
 export interface LimitedFailure {
   /** About how many bytes it keeps alive. */
   size(): number;
   /** Writes it, with the count of those that were left out before it. */
   write(passedOver: number): void;
-  /** Lets go of it. It has been counted. */
+  /** Drops it. It has been counted. */
   passOver(): void;
 }
 
@@ -25,7 +25,7 @@ const MAX_FAULTS_HELD = 200;
 const HOLD_MILLIS = 1000;
 
 /**
- * Keeps a loop that logs errors from crowding out the application's spans. Of the failures past the cap,
+ * Keeps a loop that logs errors from crowding out the application's spans. Of the failures past the limit,
  * the latest of each fault is held for a second, and then goes out with the count of the others.
  */
 export class CaptureRateLimit {

@@ -16,7 +16,7 @@ export class Downstream {
   #sdkCallsOnEnding: boolean | undefined;
   #isStartingSpan = false;
 
-  /** Whether a call of `onStart` that comes now comes from here. */
+  /** Whether we are calling `onStart` of the processors behind. A second front of ours among them asks this. */
   get isStartingSpan(): boolean {
     return this.#isStartingSpan;
   }
@@ -56,7 +56,7 @@ export class Downstream {
       ? this.#outboxes.filter(({ takesKeptTraces }) => takesKeptTraces)
       : this.#outboxes;
     if (isKept) {
-      // Stock processors pass over a span without the flag. What was propagated stays unsampled.
+      // Stock processors drop a span without the sampled flag. What was propagated stays unsampled.
       const copy = tracked.edit();
       copy.ids = { ...copy.ids, traceFlags: copy.ids.traceFlags | TraceFlags.SAMPLED };
     }

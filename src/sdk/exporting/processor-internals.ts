@@ -60,8 +60,8 @@ export function queueOf(processor: Processor): object[] | undefined {
 }
 
 /**
- * Hears of each item that one of the SDK's processors takes on and does not hand to its exporter at
- * once. What the processor would drop, or a subclass filters out, is left out.
+ * Calls `taken` with each item that one of the SDK's processors accepts and does not hand to its exporter
+ * at once. What the processor would drop, or a subclass filters out, is left out.
  *
  * @param taken - Says whether the processor is to have the item too.
  * @returns A function that stops this.

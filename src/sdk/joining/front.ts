@@ -45,7 +45,10 @@ class Front implements SharedFront {
   readonly #role: FrontRole;
   #settings: ProcessorSettings;
   #outboxes: readonly Outbox[] = [];
-  /** The pipeline of the other, if there is one, and where we stand to it. */
+  /**
+   * Where the provider has a second front of ours that saw its spans first: its pipeline, and whether we
+   * are behind it.
+   */
   #other: { readonly pipeline: Pipeline; readonly isBehind: boolean } | undefined;
 
   constructor(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions, role: FrontRole) {
@@ -75,7 +78,7 @@ class Front implements SharedFront {
     }
     const isFirst = this.#other?.pipeline !== pipeline;
     if (isFirst) this.#join(pipeline);
-    // The other had started this span before it knew of our processors.
+    // The other front had started this span before it knew of our processors.
     const wasMissed = isFirst && !pipeline.isKeptOnlyIfFailed(TrackedSpan.of(span) as TrackedSpan);
     if (wasMissed || this.#other?.isBehind) this.#pipeline.downstream.onStart(span, parentContext);
   }

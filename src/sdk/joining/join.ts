@@ -55,7 +55,7 @@ export class JoinedProvider {
     );
   }
 
-  /** What takes the errors and lines that the program tells of. */
+  /** What takes the captured errors and the logged lines. */
   get listener(): Pick<SharedFront, 'hear' | 'hearLine'> {
     return this.#front;
   }
@@ -101,7 +101,7 @@ export class JoinedProvider {
     return rest;
   }
 
-  /** The same for a process that is ending, the most urgent first. */
+  /** `release` for a process that is ending, the most urgent first. */
   releaseInSteps(): Iterable<ReleaseStep> {
     this.#isUnflushed = false;
     return stepsOf(this.#front);

@@ -24,7 +24,7 @@ export class FailedTraces {
   #isOn = false;
   #maxSpans = 0;
   readonly #passOn: (tracked: TrackedSpan) => void;
-  /** The reserves of requests that are still running, oldest first, with what has been counted of each. */
+  /** The buffers of requests that are still running, oldest first, with what has been counted of each. */
   readonly #running = new Map<
     SpanBuffer<TrackedSpan>,
     { readonly spans: number; readonly bytes: number }
@@ -100,7 +100,7 @@ export class FailedTraces {
     this.#update(tracked);
   }
 
-  /** Passes on what a kept request has in reserve, and keeps the others within the bound. */
+  /** Passes on what a kept request has buffered, and keeps the other buffers within their bound. */
   #update(tracked: TrackedSpan): void {
     const buffer = this.#bufferOf(tracked);
     if (buffer.isKept) for (const buffered of buffer.spans.splice(0)) this.#export(buffered);

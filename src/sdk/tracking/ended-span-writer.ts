@@ -14,7 +14,7 @@ import { hrTimeOf } from '../spans/sdk-types.js';
 import type { SpanCopy } from '../spans/span-copy.js';
 import type { TrackedSpan } from './tracked-span.js';
 
-/** Writes our record to the copy of an ended span. The span only gains: what others wrote stays. */
+/** Writes our record to the copy of an ended span. It only adds: what others wrote stays. */
 export class EndedSpanWriter implements WritableSpan {
   // As the SDK's span has them.
   readonly attributes: Attributes;

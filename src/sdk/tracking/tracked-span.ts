@@ -46,7 +46,7 @@ export class TrackedSpan extends EditableSpan implements WatchedSpan {
   /** Its node in the list of open spans. */
   amongOpen: ListNode<TrackedSpan | WeakRef<TrackedSpan>> | undefined;
 
-  /** The latest failures that were recorded on it, and the latest beneath it that was not handled. */
+  /** The latest failures that were recorded on this span, and the latest beneath it that was not handled. */
   #failures: readonly Failure[] | undefined;
   #failureBeneath: Failure | undefined;
   #leadsToFailure = false;
@@ -116,7 +116,7 @@ export class TrackedSpan extends EditableSpan implements WatchedSpan {
   }
 
   tiedByEvidence(root: Visit, call: Call): Failure | undefined {
-    // One side must be a mere text.
+    // Messages are compared only where a string was recorded, now or earlier in the request.
     if (!call.text && !this.request.hasTextFailure) return undefined;
     this.#leadsToFailure ||= deferredWithFailures.has(trace.getSpan(call.context) as Span);
     const nearby = (isCaptured(call) ? (this.entry ?? this) : this).failuresNearby();
@@ -125,7 +125,7 @@ export class TrackedSpan extends EditableSpan implements WatchedSpan {
 
   /** The failures that may have reached this span, latest last. Not all of them have. */
   failuresNearby(): readonly Failure[] {
-    // A layer of a framework is also handed the errors of the layers beside it.
+    // A middleware's span is also handed the errors of its siblings.
     const from = isMiddlewareSpan(this.span) ? (this.parent ?? this) : this;
     if (!from.#leadsToFailure && (from === this || !this.closest((above) => above.#leadsToFailure)))
       return NONE;

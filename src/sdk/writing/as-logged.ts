@@ -76,7 +76,8 @@ function replaceMessages(tree: Tree, logged: AsLogged): string[] {
 
 function loggedMessageAt(visit: Visit, own: string, { error, message, text }: AsLogged): string {
   if (message === undefined) return text.includes(cleanMessage(own)) ? own : knownPartOf(own, text);
-  // Where we know better than a library's message, what we have left out of it stays out.
+  // Of a library's error we show our own message, which leaves its data out. The logger's text would bring
+  // that back.
   const isAsThrown = own === messageOf(visit.value);
   const isTheLogged = visit.value === error || subjectAt(visit).value === error;
   return isTheLogged && isAsThrown ? message : knownPartOf(own, message);

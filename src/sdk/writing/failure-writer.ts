@@ -38,7 +38,7 @@ const LIMITS_ON_LOW_MEMORY = { properties: 16, baggage: 8, value: 256, message: 
 /** Decides what becomes of a failure whose wait is over, and writes it to a span that can still be changed. */
 export class FailureWriter {
   readonly #pipeline: PipelineParts;
-  /** Those that the cap holds back. */
+  /** The failures that have been handed to the rate limit. */
   readonly #offered = new WeakSet<Failure>();
 
   constructor(pipeline: PipelineParts) {
@@ -64,7 +64,8 @@ export class FailureWriter {
       const { origin, call } = event;
       const { isHandled, isOnlyCaptured } = failure.records;
       const isCause = isOnlyCaptured && isWhyRequestFailed(failure, origin);
-      // What is not sampled has the cap of `keepFailedTraces`, and what fails a request has a span to itself.
+      // An unsampled failure has the limit of `keepFailedTraces`, and one that fails its request is never
+      // dropped.
       const needsCap =
         isOnlyCaptured && !isCause && call.passedOver === undefined && origin.isSampled;
       if (needsCap) this.#offer(failure, event.fingerprint());
@@ -94,7 +95,7 @@ export class FailureWriter {
             passedOver,
           ),
         ),
-      // If more than a logger records it after all, it is to be a new failure.
+      // If an instrumentation or the user records the error after all, that is a new failure.
       passOver: () => failure.close({ spanId: undefined, isExported: false, fingerprint }),
     });
   }
@@ -104,7 +105,8 @@ export class FailureWriter {
     const { eventOn, fingerprintKeys } = settings();
     const { origin, call } = event;
     const { isOnlyCaptured } = failure.records;
-    // A `handled` record is no reason to keep a request. It stays in reserve, in case that fails later.
+    // A `handled` record is no reason to keep a request. Its span stays buffered, in case the request fails
+    // later.
     const { admission, passedOver } =
       isKeptOnlyIfFailed(origin) && (!isHandled || isOnlyCaptured)
         ? failedTraces.admit(origin, event.fingerprint())

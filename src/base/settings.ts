@@ -44,19 +44,12 @@ export function addOverride(override: SettingsOverride): () => void {
   return () => changeOverrides((layers) => layers.filter((other) => other !== override));
 }
 
-/** Runs `run` with limits that are no higher than these. */
-export function withinLimits<T>(most: Partial<Limits>, run: () => T): T {
-  const earlier = settings();
-  const limits = Object.assign({}, earlier.limits);
-  for (const key of Object.keys(most) as (keyof Limits)[]) {
-    limits[key] = Math.min(limits[key], most[key] as number);
-  }
-  slot().current = settingsOf(earlier, limits);
-  try {
-    return run();
-  } finally {
-    slot().current = earlier;
-  }
+/** Limits that are no higher than some others. */
+export function tightened(limits: Limits, most: Partial<Limits>): Limits {
+  const lower = { ...limits };
+  for (const key of Object.keys(most) as (keyof Limits)[])
+    lower[key] = Math.min(lower[key], most[key] as number);
+  return lower;
 }
 
 function changeOverrides(

@@ -35,7 +35,7 @@ export function attributesOf(
   const attributes: Record<string, FieldValue> = {
     [ATTR_EXCEPTION_TYPE]: description.type,
     [ATTR_EXCEPTION_MESSAGE]: description.message,
-    [ATTR_EXCEPTION_STACKTRACE]: stackTraceOf(description.sections),
+    [ATTR_EXCEPTION_STACKTRACE]: stackTraceOf(description.sections, description.limits.stack),
     [ATTR_ERROR_TYPE]: description.errorType,
     [ATTR_FAILURE_FINGERPRINT]: description.fingerprint,
   };

@@ -1,10 +1,10 @@
 import type { Context } from '@opentelemetry/api';
 import type { SourceFrames } from '../base/between-copies.js';
-import { type Properties, settings } from '../base/settings.js';
+import { type Limits, type Properties, settings } from '../base/settings.js';
 import type { FailureLayer } from '../failure/call.js';
 import { contextOf, merge, mergedHints, mergedProperties } from '../failure/layers.js';
-import type { JsonObject } from '../redact/snapshot.js';
-import { cleanName, cleanValue } from '../redact/text.js';
+import { budgetOf, type JsonObject } from '../redact/snapshot.js';
+import { clean, cleanName } from '../redact/text.js';
 import type { Caller } from '../tree/frame-text.js';
 import { callerOf, type Frames, frameReading } from '../tree/frames.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
@@ -12,7 +12,7 @@ import { type Details, detailsOf } from './details.js';
 import { fingerprintOf, sampleOf } from './fingerprint.js';
 import { codeAt, errorTypeOf, typeAt } from './identity.js';
 import { addWords, ownMessageAt } from './messages.js';
-import { baggageOf, extractedAt, type Flat, flatten, hintText } from './properties.js';
+import { baggageOf, cutValues, extractedAt, type Flat, flatten, hintText } from './properties.js';
 import { type Section, sectionsOf } from './sections.js';
 
 /** All that is said of a failure, redacted and within limits. Every output renders this. */
@@ -35,37 +35,45 @@ export interface Description {
   readonly droppedBaggage: number;
   /** The innermost Context of the failure, else that of the place it is seen from. */
   readonly context: Context;
+  /** The limits that it is within. */
+  readonly limits: Limits;
 }
 
 const MAX_ERRORS_SEARCHED = 32;
 
 /** Describes a failure as it is seen from `place`. */
-export function describe(tree: Tree, layers: readonly FailureLayer[], place: Context): Description {
+export function describe(
+  tree: Tree,
+  layers: readonly FailureLayer[],
+  place: Context,
+  limits: Limits = settings().limits,
+): Description {
   addWords(layers);
   const [top] = tree;
   const root = rootCauseAt(top);
-  const sections = sectionsOf(tree);
+  const sections = sectionsOf(tree, limits);
   const { type, message } = (sections[0] as Required<Section>).error;
   const saysMore = root !== subjectAt(top) || layers.some(addsWordsTo(root));
   const context = contextOf(layers) ?? place;
-  const baggageBudget = { left: settings().limits.baggage, dropped: 0 };
+  const baggageBudget = budgetOf(limits, limits.baggage);
   const failing = failingFramesOf(root);
   return {
-    place: cleanCaller(failing?.place),
+    place: cleanCaller(failing?.place, limits),
     excerpt: failing?.excerpt,
     errorType: errorTypeOf(tree),
     type,
     message,
     sections,
-    rootCause: saysMore ? asRootCause(root) : undefined,
+    rootCause: saysMore ? asRootCause(root, limits) : undefined,
     fingerprint: fingerprintOf(tree, layers),
-    hint: hintText(mergedHints(layers)),
-    caller: cleanCaller(callerOf(layers.find(({ layer }) => layer.caller)?.layer.caller)),
-    details: detailsOf(root),
-    properties: flatten(withExtracted(mergedProperties(layers), tree)),
+    hint: hintText(mergedHints(layers), limits.value),
+    caller: cleanCaller(callerOf(layers.find(({ layer }) => layer.caller)?.layer.caller), limits),
+    details: cutValues(detailsOf(root), limits.value),
+    properties: flatten(withExtracted(mergedProperties(layers), tree), limits),
     baggage: baggageOf(context, baggageBudget),
     droppedBaggage: baggageBudget.dropped,
     context,
+    limits,
   };
 }
 
@@ -92,16 +100,19 @@ function withExtracted(properties: Properties | undefined, tree: Tree): Properti
   return merge([...Object.entries(properties ?? {}), ...extracted]);
 }
 
-function asRootCause(root: Visit): Description['rootCause'] {
+function asRootCause(root: Visit, limits: Limits): Description['rootCause'] {
   const type = typeAt(root);
-  return { type: (type === 'Error' && codeAt(root)) || type, message: ownMessageAt(root) };
+  return {
+    type: (type === 'Error' && codeAt(root)) || type,
+    message: ownMessageAt(root, limits.message),
+  };
 }
 
-function cleanCaller(caller: Caller | undefined): Caller | undefined {
+function cleanCaller(caller: Caller | undefined, limits: Limits): Caller | undefined {
   return (
     caller && {
       function: caller.function && cleanName(caller.function),
-      file: cleanValue(caller.file),
+      file: clean(caller.file, limits.value),
       line: caller.line,
     }
   );

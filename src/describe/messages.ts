@@ -1,3 +1,4 @@
+import { settings } from '../base/settings.js';
 import { quietly } from '../base/values.js';
 import type { FailureLayer } from '../failure/call.js';
 import { GrowingMessage } from '../redact/growing-message.js';
@@ -8,9 +9,9 @@ import { libraryAt } from './details.js';
 import type { Unchecked } from './libraries.js';
 
 /** An error's message as it is shown. */
-export function messageAt(visit: Visit): string {
+export function messageAt(visit: Visit, limit: number): string {
   const { wordedMessage } = visit;
-  return wordedMessage ? cleanMessage(wordedMessage) : ownMessageAt(visit);
+  return wordedMessage ? cleanMessage(wordedMessage, limit) : ownMessageAt(visit, limit);
 }
 
 /** The same, for later records to put words before. `shown` is what `messageAt` gave, if it was asked. */
@@ -19,22 +20,23 @@ export function growingMessageAt(visit: Visit, shown?: string): GrowingMessage {
 }
 
 /** An error's message without the words that `record` added. */
-export function ownMessageAt(visit: Visit): string {
-  visit.shownMessage ??= cleanedMessageAt(visit);
+export function ownMessageAt(visit: Visit, limit: number): string {
+  if (limit !== settings().limits.message) return cleanedMessageAt(visit, limit);
+  visit.shownMessage ??= cleanedMessageAt(visit, limit);
   return visit.shownMessage;
 }
 
 /** A wrapper's words are few and recur, so only the message of its original is scanned each time. */
-function cleanedMessageAt(visit: Visit): string {
+function cleanedMessageAt(visit: Visit, limit: number): string {
   const message = wholeMessageAt(visit);
   const { state, children } = visit;
   const original = subjectAt(visit);
   const isJoined = addsOnlyWords(visit) && original === children[0] && message === state?.message;
   if (!isJoined || !state.text || state.innerMessage !== wholeMessageAt(original))
-    return cleanMessage(message);
-  return new GrowingMessage(state.innerMessage, ownMessageAt(original))
+    return cleanMessage(message, limit);
+  return new GrowingMessage(state.innerMessage, ownMessageAt(original, limit))
     .after(state.text, message)
-    .shown();
+    .shown(limit);
 }
 
 /** An error's own message, neither redacted nor cut. */

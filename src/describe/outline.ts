@@ -1,4 +1,4 @@
-import { settings } from '../base/settings.js';
+import type { Limits } from '../base/settings.js';
 import { rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 
 /** One error as it is shown, with any wrappers of ours folded into it. */
@@ -20,8 +20,7 @@ export type Chain = OutlinedError[];
 const MAX_NESTING = 16;
 
 /** The part of a tree that is written out. It always has the outermost error and the root cause. */
-export function outlineOf(tree: Tree): Chain {
-  const { causes, members } = settings().limits;
+export function outlineOf(tree: Tree, { causes, members }: Limits): Chain {
   const root = rootCauseAt(tree[0]);
   let room = (causes + 1) * (members + 1);
   let shown = 0;

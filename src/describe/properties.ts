@@ -1,11 +1,12 @@
 import type { Context } from '@opentelemetry/api';
 import { memoized } from '../base/memo.js';
-import { type Properties, settings } from '../base/settings.js';
+import { type Limits, type Properties, settings } from '../base/settings.js';
 import { isError } from '../base/values.js';
 import { copyProperties } from '../error/options.js';
 import { baggageIn } from '../guard/contexts.js';
 import {
   type Budget,
+  budgetOf,
   itemText,
   type Json,
   type JsonObject,
@@ -36,9 +37,12 @@ export function movedAside(key: string): string {
 }
 
 /** Properties as attributes: nested objects are flattened with dots. */
-export function flatten(properties: Properties | undefined): Flat {
+export function flatten(
+  properties: Properties | undefined,
+  limits: Limits = settings().limits,
+): Flat {
   if (!properties) return NOTHING;
-  const budget = { left: settings().limits.properties, dropped: 0 };
+  const budget = budgetOf(limits);
   const values: Record<string, FieldValue> = {};
   const add = (source: JsonObject, prefix: string): void => {
     for (const name of Object.keys(source)) {
@@ -64,6 +68,16 @@ export function baggageOf(context: Context | undefined, budget: Budget): JsonObj
   return snapshotEntries(copied, budget);
 }
 
+/** Values that are clean already, each within a limit that may be lower than the one it was cut to. */
+export function cutValues<T extends Readonly<Record<string, string | number>> | undefined>(
+  values: T,
+  limit: number,
+): T {
+  if (!values || limit >= settings().limits.value) return values;
+  const shown = (value: string | number) => (typeof value === 'string' ? cut(value, limit) : value);
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shown(value)])) as T;
+}
+
 /** What the user's `extract` hook reads of one error, unless this library made the error. */
 export function extractedAt({ value, state }: Visit): [string, unknown][] {
   const { extract } = settings();
@@ -72,9 +86,8 @@ export function extractedAt({ value, state }: Visit): [string, unknown][] {
 }
 
 /** Hints as they are shown: one a line, within the limit of one value. */
-export function hintText(hints: readonly string[]): string | undefined {
+export function hintText(hints: readonly string[], limit: number): string | undefined {
   if (hints.length === 0) return undefined;
-  const limit = settings().limits.value;
   let text = '';
   let dropped = 0;
   for (const hint of hints) {

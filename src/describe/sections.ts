@@ -1,10 +1,11 @@
-import { haveSameRules, settings } from '../base/settings.js';
+import { haveSameRules, type Limits, settings } from '../base/settings.js';
 import { clean } from '../redact/text.js';
 import { joinFrames } from '../tree/frames.js';
 import { framesAt, rootCauseAt, type Tree, type Visit } from '../tree/walk.js';
 import { type Fields, fieldsAt, typeAt, withAssignedFields } from './identity.js';
 import { messageAt } from './messages.js';
 import { type Chain, type OutlinedError, outlineOf } from './outline.js';
+import { cutValues } from './properties.js';
 
 /** One error of a tree as clean text, or a mark for errors that were cut out. */
 export interface Section {
@@ -24,7 +25,7 @@ export interface ShownError {
 }
 
 /** The errors that are shown of a tree, in reading order. */
-export function sectionsOf(tree: Tree): Section[] {
+export function sectionsOf(tree: Tree, limits: Limits): Section[] {
   const root = rootCauseAt(tree[0]);
   const sections: Section[] = [];
   const mark = (depth: number, count: number, what: string): void => {
@@ -37,7 +38,7 @@ export function sectionsOf(tree: Tree): Section[] {
       sections.push({
         depth,
         label: outlined === chain[0] ? firstLabel : 'Caused by: ',
-        error: show(outlined, root),
+        error: show(outlined, root, limits),
       });
       let number = 0;
       for (const branch of outlined.branches) {
@@ -50,40 +51,36 @@ export function sectionsOf(tree: Tree): Section[] {
     }
     for (const cause of furtherCauses.reverse()) addChain(cause, depth, 'Caused by: ');
   };
-  addChain(outlineOf(tree), 0, '');
+  addChain(outlineOf(tree, limits), 0, '');
   return sections;
 }
 
 /** The frames of one error as they are shown. */
-export function cleanFramesAt(visit: Visit): string {
+export function cleanFramesAt(visit: Visit, limit: number): string {
   const frames = framesAt(visit);
   if (!frames.text) return '';
   const now = settings();
-  const { scrub, limits } = now;
   const { shown } = frames;
   // The user's `scrub` may know of new secrets by now.
-  if (
-    shown &&
-    !scrub &&
-    haveSameRules(shown.under, now) &&
-    shown.under.limits.stack === limits.stack
-  )
-    return shown.text;
-  const text = clean(frames.text, limits.stack);
-  if (!scrub) frames.shown = { text, under: now };
+  if (shown?.limit === limit && !now.scrub && haveSameRules(shown.under, now)) return shown.text;
+  const text = clean(frames.text, limit);
+  if (!now.scrub) frames.shown = { text, under: now, limit };
   return text;
 }
 
-function show({ top, wrappers, subject }: OutlinedError, root: Visit): ShownError {
-  const message = messageAt(top);
-  const own = subject.repeated ? '    (shown above)' : cleanFramesAt(subject);
+function show({ top, wrappers, subject }: OutlinedError, root: Visit, limits: Limits): ShownError {
+  const message = messageAt(top, limits.message);
+  const own = subject.repeated ? '    (shown above)' : cleanFramesAt(subject, limits.stack);
   // Wrappers capture a stack only while none has, so one is the most there is to show.
   const capturing = wrappers.findLast((wrapper) => wrapper.state?.captured);
   return {
     type: typeAt(subject),
     message,
-    fields: unsaid(wrappers.reduceRight(withAssignedFields, fieldsAt(subject)), message),
-    frames: joinFrames(own, capturing ? cleanFramesAt(capturing) : ''),
+    fields: cutValues(
+      unsaid(wrappers.reduceRight(withAssignedFields, fieldsAt(subject)), message),
+      limits.value,
+    ),
+    frames: joinFrames(own, capturing ? cleanFramesAt(capturing, limits.stack) : ''),
     isRootCause: subject === root,
   };
 }

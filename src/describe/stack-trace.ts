@@ -1,4 +1,3 @@
-import { settings } from '../base/settings.js';
 import { cut } from '../redact/text.js';
 import type { Fields } from './identity.js';
 import type { Section } from './sections.js';
@@ -11,8 +10,7 @@ export function fieldsText(fields: Fields | undefined): string {
 }
 
 /** The whole tree as one stack trace. */
-export function stackTraceOf(sections: readonly Section[]): string {
-  const limit = settings().limits.stack;
+export function stackTraceOf(sections: readonly Section[], limit: number): string {
   let whole = '';
   for (const section of sections) whole += (whole && '\n') + sectionText(section);
   return whole.length <= limit ? whole : joinWithin(limit, sections.map(sectionText), sections);

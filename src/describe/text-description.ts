@@ -3,7 +3,7 @@ import {
   ATTR_EXCEPTION_STACKTRACE,
   ATTR_EXCEPTION_TYPE,
 } from '../base/attribute-names.js';
-import { settings } from '../base/settings.js';
+import type { Limits } from '../base/settings.js';
 import type { Call } from '../failure/call.js';
 import { cleanMessage } from '../redact/text.js';
 import type { Description } from './description.js';
@@ -18,8 +18,11 @@ export interface TextDescription extends Pick<Description, 'fingerprint' | 'hint
 }
 
 /** Describes such a failure. */
-export function describeText(given: Call['text'], fingerprint: string): TextDescription {
-  const { limits } = settings();
+export function describeText(
+  given: Call['text'],
+  fingerprint: string,
+  limits: Limits,
+): TextDescription {
   const text: Record<string, string> = {};
   for (const [key, value] of Object.entries(given ?? {}))
     text[key] = cleanMessage(

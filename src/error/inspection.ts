@@ -1,6 +1,6 @@
 import { settings } from '../base/settings.js';
 import { defineHidden } from '../base/values.js';
-import { entriesOf, snapshotEntries } from '../redact/snapshot.js';
+import { budgetOf, entriesOf, snapshotEntries } from '../redact/snapshot.js';
 import { stateOf } from '../tree/state.js';
 
 /** The key of the method by which Node, Deno and Bun print a value. */
@@ -19,7 +19,7 @@ export function pictureOf(error: Error): unknown {
     if (error[key] !== undefined) defineHidden(picture, key, error[key]);
   }
   const { hint, properties } = state;
-  const budget = { left: settings().limits.properties, dropped: 0 };
+  const budget = budgetOf(settings().limits);
   const said = snapshotEntries(Object.entries({ hint, properties }), budget);
   for (const [key, value] of [...entriesOf(error), ...Object.entries(said)]) {
     if (value !== undefined)

@@ -8,7 +8,7 @@ import { stackTraceOf } from '../describe/stack-trace.js';
 import { printable } from '../describe/terminal.js';
 import { describeHere } from '../describe/views.js';
 import { REDACTED } from '../redact/mark.js';
-import { entriesOf, snapshotEntries } from '../redact/snapshot.js';
+import { budgetOf, entriesOf, snapshotEntries } from '../redact/snapshot.js';
 import { cleanMessage } from '../redact/text.js';
 import { joinMessages, textOf } from '../tree/message.js';
 import { originalOf, thrownValueOf } from '../tree/state.js';
@@ -149,7 +149,7 @@ export function stockViewOf(error: unknown): unknown {
     ...Object.fromEntries(entriesOf(error)),
     type: sections[0]?.error?.type,
     message,
-    stack: stackTraceOf(withoutFields),
+    stack: stackTraceOf(withoutFields, settings().limits.stack),
   };
 }
 
@@ -170,8 +170,7 @@ export function redactedView(view: unknown, error: unknown): unknown {
     if (typeof value === 'string' && (key === 'message' || key === 'stack')) {
       safe[key] = cleanMessage(value, limits[key]);
     } else if (holdsData(key, value)) safe[key] = REDACTED;
-    else
-      Object.assign(safe, snapshotEntries([[key, value]], { left: limits.properties, dropped: 0 }));
+    else Object.assign(safe, snapshotEntries([[key, value]], budgetOf(limits)));
   }
   return safe;
 }

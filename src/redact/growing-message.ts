@@ -27,9 +27,9 @@ export class GrowingMessage {
   }
 
   /** The message as it is written out. */
-  shown(): string {
-    if (this.#isClean()) return cutMessage(this.text, settings().limits.message);
-    const shown = cleanMessage(this.text);
+  shown(limit: number): string {
+    if (this.#isClean()) return cutMessage(this.text, limit);
+    const shown = cleanMessage(this.text, limit);
     this.#compareWith(shown);
     return shown;
   }

@@ -1,5 +1,5 @@
 import { firstKeysOf } from '../base/keys.js';
-import { settings } from '../base/settings.js';
+import { type Limits, settings } from '../base/settings.js';
 import {
   classNameOf,
   isError,
@@ -25,12 +25,19 @@ export interface JsonObject {
 export interface Budget {
   left: number;
   dropped: number;
+  readonly limits: Limits;
+}
+
+/** The budget for the properties of one record, or for so many values. */
+export function budgetOf(limits: Limits, left: number = limits.properties): Budget {
+  return { left, dropped: 0, limits };
 }
 
 type KeyAndValue = readonly [key: unknown, value: unknown];
 
 /** Something that only claims to be a Map may never end. */
 const MAX_ENTRIES = 100_000;
+const VALUES_IN_A_PREVIEW = 16;
 const UNREADABLE = '[Unreadable]';
 
 /** The own enumerable entries of an object. One getter that throws does not lose the others. */
@@ -108,7 +115,7 @@ export function redact(text: string): string {
 /** Any value as short, redacted text. */
 export function preview(value: unknown, parents: readonly unknown[] = []): string {
   if (value === undefined) return 'undefined';
-  const budget = { left: 16, dropped: 0 };
+  const budget = budgetOf(settings().limits, VALUES_IN_A_PREVIEW);
   const copy = snapshot(value, budget, parents, '');
   if (typeof copy !== 'object' || !copy) return String(copy);
   const className = classNameOf(value) ?? 'Object';
@@ -127,7 +134,7 @@ function namesSecret(name: unknown): boolean {
 }
 
 function snapshot(value: unknown, budget: Budget, parents: readonly unknown[], key: string): Json {
-  const { limits } = settings();
+  const { limits } = budget;
   if (typeof value === 'boolean' || Number.isFinite(value)) return value as number | boolean;
   if (value === null || value === undefined) return null;
   try {
@@ -140,7 +147,7 @@ function snapshot(value: unknown, budget: Budget, parents: readonly unknown[], k
     const path = [...parents, value];
     const tag = tagOf(value);
     if (tag === 'Array' || tag === 'Set') {
-      return snapshotList(value as unknown[] | Set<unknown>, path, key);
+      return snapshotList(value as unknown[] | Set<unknown>, path, key, limits);
     }
     if (/^(Map|Headers|URLSearchParams)$/.test(tag)) {
       return snapshotEntries(value as Iterable<KeyAndValue>, budget, path, key);
@@ -175,8 +182,12 @@ function textOf(value: NonNullable<unknown>): string | undefined {
 }
 
 /** All items together get the room of one value. */
-function snapshotList(list: unknown[] | Set<unknown>, path: unknown[], key: string): Json[] {
-  const { limits } = settings();
+function snapshotList(
+  list: unknown[] | Set<unknown>,
+  path: unknown[],
+  key: string,
+  limits: Limits,
+): Json[] {
   const size = 'length' in list ? list.length : list.size;
   // `[['authorization', 'x']]` and Node's `rawHeaders` put a secret after its name.
   const pairs = /headers$/i.test(key) || (size === 2 && key === '[]');
@@ -184,7 +195,7 @@ function snapshotList(list: unknown[] | Set<unknown>, path: unknown[], key: stri
   let room = limits.value - moreMark(size).length;
   let name: unknown;
   for (const item of list) {
-    const budget = { left: limits.properties, dropped: 0 };
+    const budget = budgetOf(limits);
     const secret = pairs && items.length % 2 === 1 && namesSecret(name);
     const copy = secret ? REDACTED : snapshot(item, budget, path, '[]');
     const text = itemText(copy) + (budget.dropped ? moreMark(budget.dropped) : '');

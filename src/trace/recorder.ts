@@ -26,7 +26,7 @@ import { classify } from './classify.js';
 import { type Destination, writeEvent } from './event.js';
 import { type LogSignal, logSignal, severityOf } from './log-signal.js';
 import { Reading } from './reading.js';
-import { fittedTo } from './span-limits.js';
+import { limitsFor } from './span-limits.js';
 import { endSpan, isRecording, SUPPRESSED, startSpan } from './spans.js';
 import { takeRecord } from './take-record.js';
 import { markFailed, showLayers, type WritableSpan, writeOutcome } from './write.js';
@@ -113,13 +113,11 @@ function recordFailure(reading: Reading, request: RecordRequest, to: Destination
 
   takeRecord(reading, watched, ([first], layers) => {
     const shown = isNew ? layers : [...shownHere(reading, here), ...layers];
-    const message = fittedTo(span, () => {
-      // A processor waits for what is added on the way up, and then writes the event itself.
-      const writesEvent = isNew && !watched && !older;
-      return writesEvent
-        ? writeNewFailure(reading, first as Failure, to)
-        : markSpan(reading, span, shown, watched ? undefined : first?.originId);
-    });
+    // A processor waits for what is added on the way up, and then writes the event itself.
+    const writesEvent = isNew && !watched && !older;
+    const message = writesEvent
+      ? writeNewFailure(reading, first as Failure, to)
+      : markSpan(reading, span, shown, watched ? undefined : first?.originId);
     if (older && !watched && isNew) first?.close({ spanId: first.originId, isExported: true });
     const attributed = withSpanAttributes(shown);
     // An ended span already shows what earlier records gave it.
@@ -135,7 +133,7 @@ function writeNewFailure(reading: Reading, failure: Failure, to: Destination): G
   const { context: here, span } = to;
   const { tree, layers } = reading.whole();
   const { handled, event, time } = reading.call;
-  const description = describe(tree, layers, here);
+  const description = describe(tree, layers, here, limitsFor(span));
   const origin = originOf(layers);
   if (span && !handled) markFailed(span, description.message, description.errorType);
   const severity = severityOf([reading.call], handled);
@@ -165,7 +163,7 @@ function markSpan(
     message = growingMessageAt(whole.tree[0]);
   }
   if (!reading.call.handled) {
-    const [shown, watched] = [message.shown(), watchedOf(span)];
+    const [shown, watched] = [message.shown(limitsFor(span).message), watchedOf(span)];
     markFailed(span, shown, errorTypeOf(reading.tree));
     if (watched) watched.cleanMessage = shown;
   }

@@ -1,5 +1,5 @@
 import type { Attributes } from '@opentelemetry/api';
-import { withinLimits } from '../base/settings.js';
+import { type Limits, settings, tightened } from '../base/settings.js';
 
 /** The SDK's limits on a count of things. */
 export type CountLimit =
@@ -36,9 +36,9 @@ export function attributesOn(span: object): Attributes {
   }
 }
 
-/** Runs `write` so that our cuts, which keep the root cause, come before the SDK's, which do not. */
-export function fittedTo<T>(span: object | undefined, write: () => T): T {
+/** The limits for what is written to a span. Our cuts keep the root cause, so they must come before the SDK's. */
+export function limitsFor(span: object | undefined, limits: Limits = settings().limits): Limits {
   const characters = lengthLimitOf(span);
-  if (!characters) return write();
-  return withinLimits({ value: characters, message: characters, stack: characters }, write);
+  if (!characters) return limits;
+  return tightened(limits, { value: characters, message: characters, stack: characters });
 }

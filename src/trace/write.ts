@@ -22,7 +22,7 @@ import type { FailureLayer } from '../failure/call.js';
 import { mergedHints, mergedProperties } from '../failure/layers.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
 import type { WholeError } from './reading.js';
-import { attributesOn, fittedTo, limitOf } from './span-limits.js';
+import { attributesOn, limitOf, limitsFor } from './span-limits.js';
 import { endSpan, isRecording } from './spans.js';
 
 /** The part of a span that a record is written to. The processor's copies have it too. */
@@ -63,8 +63,9 @@ export function showLayers(
   layers: readonly FailureLayer[],
   originId: string | undefined,
 ): void {
-  const hint = hintText(mergedHints(layers));
-  annotate(span, { hint, originId }, flatten(mergedProperties(layers)));
+  const limits = limitsFor(span);
+  const hint = hintText(mergedHints(layers), limits.value);
+  annotate(span, { hint, originId }, flatten(mergedProperties(layers), limits));
 }
 
 /** Sets a failure's attributes on a span: ours first, and then the properties that there is room for. */
@@ -94,11 +95,12 @@ export function annotate(span: WritableSpan, marks: Marks, { values, dropped }: 
 export function writeOutcome(span: WritableSpan, outcome: string, said?: WholeError): void {
   guarded('a span', () => span.setAttribute(ATTR_OPERATION_OUTCOME, outcome));
   if (!said) return;
-  fittedTo(span, () => {
-    addWords(said.layers);
-    guarded('a span', () => span.setAttribute(ATTR_OPERATION_REASON, messageAt(said.tree[0])));
-    annotate(span, {}, flatten(mergedProperties(said.layers)));
-  });
+  const limits = limitsFor(span);
+  addWords(said.layers);
+  guarded('a span', () =>
+    span.setAttribute(ATTR_OPERATION_REASON, messageAt(said.tree[0], limits.message)),
+  );
+  annotate(span, {}, flatten(mergedProperties(said.layers), limits));
 }
 
 /** Ends a span whose work the end of the process cuts short. */

@@ -23,7 +23,7 @@ export interface Frames extends SourceFrames {
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
   /** The text as it is written out, and the settings under which it is. */
-  shown?: { readonly text: string; readonly under: ActiveSettings };
+  shown?: { readonly text: string; readonly under: ActiveSettings; readonly limit: number };
 }
 
 const NO_FRAMES: Frames = {

@@ -1,15 +1,15 @@
-import { DEFAULT_LIMITS, type Limits, settings, withinLimits } from '../base/settings.js';
+import { DEFAULT_LIMITS, type Limits, settings, tightened } from '../base/settings.js';
 import { isError, quietly, read } from '../base/values.js';
 import { detailsAt } from '../describe/details.js';
 import { fieldsAt, ownTypeAt } from '../describe/identity.js';
 import { addWords, messageAt, ownMessageAt } from '../describe/messages.js';
 import { bothEnds, type Chain, type OutlinedError, outlineOf } from '../describe/outline.js';
-import { baggageOf, extractedAt } from '../describe/properties.js';
+import { baggageOf, cutValues, extractedAt } from '../describe/properties.js';
 import { cleanFramesAt } from '../describe/sections.js';
 import { viewOf } from '../describe/views.js';
 import type { FailureLayer } from '../failure/call.js';
 import { idsOf } from '../guard/contexts.js';
-import { type JsonObject, moreMark, snapshotEntries } from '../redact/snapshot.js';
+import { budgetOf, type JsonObject, moreMark, snapshotEntries } from '../redact/snapshot.js';
 import { clean, cleanMessage } from '../redact/text.js';
 import { framesOf } from '../tree/frames.js';
 import { joinMessages, messageOf } from '../tree/message.js';
@@ -67,24 +67,26 @@ export function serialize(error: unknown): SerializedError {
     const byVisit = new Map<Visit, FailureLayer[]>();
     for (const found of layers)
       byVisit.set(found.visit, [found, ...(byVisit.get(found.visit) ?? [])]);
-    const attempt = (): SerializedError | undefined => quietly(() => write(tree, byVisit));
-    let serialized = attempt();
-    for (const tighter of TIGHTER_LIMITS) serialized ??= withinLimits(tighter, attempt);
-    return serialized ?? write(tree, byVisit);
+    const { limits } = settings();
+    const attempt = (most: Partial<Limits>): SerializedError | undefined =>
+      quietly(() => write(tree, byVisit, tightened(limits, most)));
+    let serialized = attempt({});
+    for (const tighter of TIGHTER_LIMITS) serialized ??= attempt(tighter);
+    return serialized ?? write(tree, byVisit, limits);
   });
 }
 
 /** Throws if the result is past the wire's size or depth. */
-function write(tree: Tree, layers: LayersByVisit): SerializedError {
-  const document = { version: 1, chain: writeChain(outlineOf(tree), layers) };
+function write(tree: Tree, layers: LayersByVisit, limits: Limits): SerializedError {
+  const document = { version: 1, chain: writeChain(outlineOf(tree, limits), layers, limits) };
   return copyPlainJson(document) as unknown as SerializedError;
 }
 
-function writeChain(chain: Chain, layers: LayersByVisit): WireChain {
-  return chain.map((entry) => writeEntry(entry, layers));
+function writeChain(chain: Chain, layers: LayersByVisit, limits: Limits): WireChain {
+  return chain.map((entry) => writeEntry(entry, layers, limits));
 }
 
-function writeEntry(entry: OutlinedError, layers: LayersByVisit): WireEntry {
+function writeEntry(entry: OutlinedError, layers: LayersByVisit, limits: Limits): WireEntry {
   const { subject } = entry;
   const { value, state } = subject;
   const kind = isPanic(value)
@@ -94,16 +96,16 @@ function writeEntry(entry: OutlinedError, layers: LayersByVisit): WireEntry {
       : isError(value)
         ? 'error'
         : 'value';
-  const message = ownMessageAt(subject);
+  const message = ownMessageAt(subject, limits.message);
   const branches = (link: string): WireChain[] =>
     entry.branches
       .filter(([first]) => first?.top.link === link && first.top.parent === subject)
-      .map((branch) => writeChain(branch, layers));
+      .map((branch) => writeChain(branch, layers, limits));
   const members = branches('member');
   const own = layers.get(subject)?.find(({ layer }) => layer === state);
   const panicTime = kind === 'panic' ? quietly(() => Number(read(value, 'timestamp'))) : undefined;
 
-  const [wrappers, omittedWrappers] = writeWrappers(entry, message, layers);
+  const [wrappers, omittedWrappers] = writeWrappers(entry, message, layers, limits);
   const omitted = Object.entries({
     causes: entry.omittedAbove,
     members: entry.omittedBranches,
@@ -113,14 +115,14 @@ function writeEntry(entry: OutlinedError, layers: LayersByVisit): WireEntry {
     kind,
     type: ownTypeAt(subject),
     message,
-    frames: subject.repeated ? undefined : cleanFramesAt(subject) || undefined,
-    fields: fieldsAt(subject),
-    details: detailsAt(subject),
+    frames: subject.repeated ? undefined : cleanFramesAt(subject, limits.stack) || undefined,
+    fields: cutValues(fieldsAt(subject), limits.value),
+    details: cutValues(detailsAt(subject), limits.value),
     value:
       kind === 'panic' || kind === 'value'
-        ? bounded([['value', thrownValueOf(value)]])?.value
+        ? bounded([['value', thrownValueOf(value)]], limits)?.value
         : undefined,
-    layer: own ? writeLayer(own) : panicTime ? { time: panicTime } : undefined,
+    layer: own ? writeLayer(own, limits) : panicTime ? { time: panicTime } : undefined,
     wrappers: wrappers.length > 0 ? wrappers : undefined,
     members: members.length > 0 ? members : undefined,
     suppressed: branches('suppressed')[0],
@@ -133,8 +135,8 @@ function writeWrappers(
   entry: OutlinedError,
   subjectMessage: string,
   layers: LayersByVisit,
+  limits: Limits,
 ): [WireWrapper[], number] {
-  const { limits } = settings();
   const all = [...entry.wrappers, entry.subject]
     .flatMap((visit) => layers.get(visit) ?? [])
     .filter(({ layer }) => layer !== entry.subject.state);
@@ -157,33 +159,40 @@ function writeWrappers(
     if (layer !== visit.state) {
       // A wrapper's message has been given the words already.
       if (layer.words && !found.withheld && visit === entry.subject)
-        message = cleanMessage(joinMessages(layer.words, ': ', message));
-      return { ...writeLayer(found), message };
+        message = cleanMessage(joinMessages(layer.words, ': ', message), limits.message);
+      return { ...writeLayer(found, limits), message };
     }
     const isHuge = visit !== entry.top && messageOf(visit.value).length > HUGE_MESSAGE;
     message = isHuge
       ? clean(joinMessages(visit.state.text ?? '', ': ', message), limits.message)
-      : messageAt(visit);
+      : messageAt(visit, limits.message);
     const cause = entry.branches.find(
       ([first]) => first?.top.parent === visit && visit !== entry.subject,
     );
-    const frames = cleanFramesAt(visit) || undefined;
-    return { ...writeLayer(found), message, frames, cause: cause && writeChain(cause, layers) };
+    const frames = cleanFramesAt(visit, limits.stack) || undefined;
+    return {
+      ...writeLayer(found, limits),
+      message,
+      frames,
+      cause: cause && writeChain(cause, layers, limits),
+    };
   });
 
-  const extracted = bounded(extractedAt(entry.subject));
+  const extracted = bounded(extractedAt(entry.subject), limits);
   written.reverse();
   if (extracted) written.unshift({ time: Date.now(), message, properties: extracted });
   return [written, telling.length - kept.length];
 }
 
-function writeLayer({ layer, visit, withheld, hasContext }: FailureLayer): WireLayer {
-  const { limits } = settings();
+function writeLayer(
+  { layer, visit, withheld, hasContext }: FailureLayer,
+  limits: Limits,
+): WireLayer {
   const ids = withheld ? undefined : idsOf(layer.context);
-  const baggage = baggageOf(hasContext ? layer.context : undefined, {
-    left: limits.baggage,
-    dropped: 0,
-  });
+  const baggage = baggageOf(
+    hasContext ? layer.context : undefined,
+    budgetOf(limits, limits.baggage),
+  );
   const text = layer === visit.state ? visit.state.text : withheld ? undefined : layer.words;
   return {
     text: text && clean(text, limits.message),
@@ -192,15 +201,15 @@ function writeLayer({ layer, visit, withheld, hasContext }: FailureLayer): WireL
     baggage: Object.keys(baggage).length > 0 ? (baggage as Record<string, string>) : undefined,
     fingerprint: layer.fingerprint,
     hint: layer.hint && clean(layer.hint, limits.value),
-    properties: withheld ? undefined : bounded(Object.entries(layer.properties ?? {})),
+    properties: withheld ? undefined : bounded(Object.entries(layer.properties ?? {}), limits),
     caller: layer.caller && clean(framesOf(layer.caller).text.split('\n', 1).join(), limits.value),
   };
 }
 
 /** Values as redacted JSON, with a mark for those that did not fit. */
-function bounded(entries: [string, unknown][]): JsonObject | undefined {
+function bounded(entries: [string, unknown][], limits: Limits): JsonObject | undefined {
   if (entries.length === 0) return undefined;
-  const budget = { left: settings().limits.properties, dropped: 0 };
+  const budget = budgetOf(limits);
   const copy = snapshotEntries(entries, budget);
   if (budget.dropped) copy['…'] = moreMark(budget.dropped);
   return copy;

@@ -2,6 +2,7 @@
 
 import type { Context } from '@opentelemetry/api';
 import type { AsLogged } from '../../base/between-copies.js';
+import type { Limits } from '../../base/settings.js';
 import { type Description, describe } from '../../describe/description.js';
 import { fingerprintOf } from '../../describe/fingerprint.js';
 import { typeAt } from '../../describe/identity.js';
@@ -26,10 +27,11 @@ export function describeAsLogged(
   { tree, layers }: WholeError,
   context: Context,
   logged: AsLogged,
+  limits: Limits,
 ): Description {
   const fingerprint = fingerprintOf(tree, layers);
   const hidden = replaceMessages(tree, logged);
-  const description = describe(tree, layers, context);
+  const description = describe(tree, layers, context, limits);
   const { sections, details, properties, hint, excerpt, rootCause } = description;
   const isLogged = (value: FieldValue): boolean =>
     [value].flat().every((item) => logged.text.includes(`${item}`));

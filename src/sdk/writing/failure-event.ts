@@ -9,6 +9,7 @@ import {
   ATTR_EXCEPTION_TYPE,
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../base/attribute-names.js';
+import type { Limits } from '../../base/settings.js';
 import { type Description, describe } from '../../describe/description.js';
 import { fingerprintOf, fingerprintOfEvent } from '../../describe/fingerprint.js';
 import { wholeMessageAt } from '../../describe/messages.js';
@@ -24,7 +25,7 @@ import { wordsBefore } from '../../failure/same-message.js';
 import { type Circumstances, writeEvent } from '../../trace/event.js';
 import { logSignal, severityOf } from '../../trace/log-signal.js';
 import type { WholeError } from '../../trace/reading.js';
-import { fittedTo } from '../../trace/span-limits.js';
+import { limitsFor } from '../../trace/span-limits.js';
 import type { Layer } from '../../tree/state.js';
 import { type Tree, type Visit, walkBounded } from '../../tree/walk.js';
 import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
@@ -38,6 +39,7 @@ export interface Writing {
   /** Whether `keepFailedTraces` exports the carrier, if that is not sampled. */
   readonly isKept: boolean;
   readonly isHandled: boolean;
+  readonly limits: Limits;
   /** How many logged failures of its fault were left out before it. */
   readonly passedOver: number;
 }
@@ -87,7 +89,7 @@ export class FailureEvent {
    */
   write(
     carrier: TrackedSpan | undefined,
-    { fingerprintKeys, isKept, isHandled, passedOver }: Writing,
+    { fingerprintKeys, isKept, isHandled, passedOver, limits: given }: Writing,
   ): Summary {
     const { calls } = this.#records;
     const emit = calls.some(({ event }) => event);
@@ -101,37 +103,36 @@ export class FailureEvent {
     const context = ids ? trace.setSpanContext(this.call.context, ids) : this.call.context;
     carrier?.edit().deleteAttribute(ATTR_FAILURE_ORIGIN_SPAN_ID);
 
-    return fittedTo(span, () => {
-      const whole = this.#whole;
-      const description = whole
-        ? this.#describe(whole, context)
-        : describeText(this.#text, this.fingerprint());
-      const { message, errorType, fingerprint } = description;
+    const limits = limitsFor(span, given);
+    const whole = this.#whole;
+    const description = whole
+      ? this.#describe(whole, context, limits)
+      : describeText(this.#text, this.fingerprint(), limits);
+    const { message, errorType, fingerprint } = description;
 
-      // A short span is red only if a span has failed.
-      const hasFailed = !this.#records.isHandled && (this.origin.isRed || this.call.by === 'us');
-      if (isShort && hasFailed)
-        span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
-      if (carrier && 'type' in description && this.#isFailureOf(carrier)) {
-        // The http instrumentation gives the error's name, where the code says more.
-        if (carrier.current.attributes[ATTR_ERROR_TYPE] === description.type)
-          carrier.edit().deleteAttribute(ATTR_ERROR_TYPE);
-        span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
-      }
-      const beginning = this.#beginning(whole && originOf(whole.layers));
-      const severity = severityOf(calls, isHandled);
-      const to = { context, span, logs, fingerprintKeys };
-      const isLogged = writeEvent(description, { ...beginning, emit, severity, passedOver }, to);
-      const isExported = isLogged || isKept || !!carrier?.isSampled;
-      return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
-    });
+    // A short span is red only if a span has failed.
+    const hasFailed = !this.#records.isHandled && (this.origin.isRed || this.call.by === 'us');
+    if (isShort && hasFailed)
+      span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
+    if (carrier && 'type' in description && this.#isFailureOf(carrier)) {
+      // The http instrumentation gives the error's name, where the code says more.
+      if (carrier.current.attributes[ATTR_ERROR_TYPE] === description.type)
+        carrier.edit().deleteAttribute(ATTR_ERROR_TYPE);
+      span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
+    }
+    const beginning = this.#beginning(whole && originOf(whole.layers));
+    const severity = severityOf(calls, isHandled);
+    const to = { context, span, logs, fingerprintKeys };
+    const isLogged = writeEvent(description, { ...beginning, emit, severity, passedOver }, to);
+    const isExported = isLogged || isKept || !!carrier?.isSampled;
+    return { spanId: carrier?.id, isExported, errorType, message, fingerprint };
   }
 
-  #describe(whole: WholeError, context: Context): Description {
+  #describe(whole: WholeError, context: Context, limits: Limits): Description {
     const { asLogged } = this.#records;
     return asLogged
-      ? describeAsLogged(whole, context, asLogged)
-      : describe(whole.tree, whole.layers, context);
+      ? describeAsLogged(whole, context, asLogged, limits)
+      : describe(whole.tree, whole.layers, context, limits);
   }
 
   /** Whether the operation of a span has failed, and is to have an `error.type`. */

@@ -2,11 +2,10 @@ import type { HrTime } from '@opentelemetry/api';
 import { ATTR_FAILURE_PASSED_OVER } from '../../base/attribute-names.js';
 import { memoryLimit } from '../../base/heap.js';
 import { muted } from '../../base/log-call.js';
-import { withinLimits } from '../../base/settings.js';
+import { type Limits, settings, tightened } from '../../base/settings.js';
 import type { Call, FailureLayer } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { guarded, warnOfLowMemory, warnThrown } from '../../guard/diagnostics.js';
-import { fittedTo } from '../../trace/span-limits.js';
 import { showLayers } from '../../trace/write.js';
 import { isWhyRequestFailed, takeLinesBefore, writeLines } from '../capture/breadcrumbs.js';
 import type { CaptureRateLimit } from '../capture/rate-limit.js';
@@ -78,7 +77,7 @@ export class FailureWriter {
     const carrier =
       tracked.isOpen || tracked.isHeld ? tracked : shortBeneath(tracked, timeOf(call));
     const span = tracked.isOpen ? tracked.span : new EndedSpanWriter(carrier);
-    fittedTo(span, () => showLayers(span, late, of.originId));
+    showLayers(span, late, of.originId);
     if (carrier.isShort) this.#pipeline.send(carrier);
   }
 
@@ -101,8 +100,8 @@ export class FailureWriter {
   }
 
   #writeEvent(failure: Failure, event: FailureEvent, isHandled: boolean, leftOut: number): void {
-    const { failedTraces, settings, isKeptOnlyIfFailed, send } = this.#pipeline;
-    const { eventOn, fingerprintKeys } = settings();
+    const { failedTraces, isKeptOnlyIfFailed, send } = this.#pipeline;
+    const { eventOn, fingerprintKeys } = this.#pipeline.settings();
     const { origin, call } = event;
     const { isOnlyCaptured } = failure.records;
     // A `handled` record is no reason to keep a request. Its span stays buffered, in case the request fails
@@ -116,8 +115,14 @@ export class FailureWriter {
     const carrier = takesEvent ? span : span && shortBeneath(span, timeOf(call));
     const isKept = admission === 'kept';
 
-    const writing = { fingerprintKeys, isKept, isHandled, passedOver: leftOut };
-    failure.close(fittedToHeap(() => event.write(carrier, writing)));
+    const writing = {
+      fingerprintKeys,
+      isKept,
+      isHandled,
+      passedOver: leftOut,
+      limits: limitsForHeap(),
+    };
+    failure.close(event.write(carrier, writing));
     if (passedOver) carrier?.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, passedOver);
     if (!isHandled) origin.pointAt(failure);
     if (!carrier) return;
@@ -132,7 +137,7 @@ export class FailureWriter {
     if (!entry || !first || !last) return;
     const [from, to] = [first, last].map(({ time }) => hrTimeOf(new Date(time)));
     const carrier = entry.isHeld ? entry : shortBeneath(entry, from as HrTime, to);
-    fittedTo(carrier.span, () => writeLines(carrier, lines));
+    writeLines(carrier, lines);
     if (isKept) this.#pipeline.failedTraces.want(carrier);
     if (carrier.isShort) this.#pipeline.send(carrier);
   }
@@ -148,10 +153,11 @@ export class FailureWriter {
   }
 }
 
-function fittedToHeap<T>(write: () => T): T {
-  if (!memoryLimit().isLow) return write();
+function limitsForHeap(): Limits {
+  const { limits } = settings();
+  if (!memoryLimit().isLow) return limits;
   warnOfLowMemory();
-  return withinLimits(LIMITS_ON_LOW_MEMORY, write);
+  return tightened(limits, LIMITS_ON_LOW_MEMORY);
 }
 
 function timeOf({ eventTime, time }: Call): HrTime {

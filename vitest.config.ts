@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const source = fileURLToPath(new URL('src', import.meta.url));
+const coverageOfChildren = fileURLToPath(new URL('.cache/coverage-of-children', import.meta.url));
 
 export default defineConfig({
   resolve: {
@@ -15,10 +16,9 @@ export default defineConfig({
     maxWorkers: 2,
     coverage: {
       include: ['src/**'],
-      // These run in processes of their own, which the tests start and coverage does not follow.
-      exclude: ['src/cli/**', 'src/node/**', 'src/register.ts', 'src/trace/crash.ts'],
-      reporter: ['text-summary', 'html'],
-      thresholds: { lines: 95, branches: 90 },
+      exclude: ['src/node/last-export/thread-text.ts'],
+      // scripts/coverage.mjs adds the child processes, and has the thresholds.
+      reporter: ['json'],
     },
     projects: [
       {
@@ -27,6 +27,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/unit/**/*.test.ts'],
           exclude: ['test/unit/load/**'],
+          env: process.argv.includes('--coverage') ? { NODE_V8_COVERAGE: coverageOfChildren } : {},
           setupFiles: ['test/support/tracing.ts'],
           testTimeout: 60_000,
         },

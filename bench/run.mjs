@@ -41,9 +41,19 @@ const PARTS = {
   },
   service() {
     head('Express service', 'Requests', 'CPU, µs', 'CPU', 'Bytes');
-    for (const outcome of ['healthy', 'failing', 'logged', 'five-lines'])
-      for (const { name, micros, cpu, bytes } of measure('bench/service.mjs', outcome))
-        row(name, outcome, micros.toFixed(0), times(cpu), times(bytes));
+    for (const requests of [
+      'healthy',
+      'failing',
+      'logged',
+      'five-lines',
+      'outage JSON',
+      'outage protobuf',
+    ])
+      for (const { name, micros, cpu, bytes } of measure(
+        'bench/service.mjs',
+        ...requests.split(' '),
+      ))
+        row(name, requests, micros.toFixed(0), times(cpu), times(bytes));
   },
   logs() {
     head('A line with no error', 'Stock, µs', 'With the flag');

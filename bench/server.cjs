@@ -3,14 +3,16 @@ const { createRequire } = require('node:module');
 
 const load = createRequire(require.resolve('../test/installs/package.json'));
 const { getNodeAutoInstrumentations } = load('@opentelemetry/auto-instrumentations-node');
-const { OTLPTraceExporter } = load('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = load('@opentelemetry/sdk-node');
 const tracing = load('@opentelemetry/sdk-trace');
 
 const { OTLPLogExporter } = load('@opentelemetry/exporter-logs-otlp-http');
 const { BatchLogRecordProcessor } = load('@opentelemetry/sdk-logs');
 
-const { ratio = 1, flag, options, sentry, outcome } = JSON.parse(process.argv[2]);
+const { ratio = 1, flag, options, sentry, outcome, format } = JSON.parse(process.argv[2]);
+const { OTLPTraceExporter } = load(
+  `@opentelemetry/exporter-trace-otlp-${format === 'protobuf' ? 'proto' : 'http'}`,
+);
 const batch = new tracing.BatchSpanProcessor({
   exporter: new OTLPTraceExporter(),
   maxQueueSize: 1e5,
@@ -45,8 +47,14 @@ load('node:http');
 const express = load('express');
 const log = load('pino')({}, { write() {} });
 const declined = (id) => new Error(`order ${id} was declined`);
+// Sentry drops an error whose root cause equals that of the one before, so each cause has its own port.
+const unreachable = (id) =>
+  new TypeError('fetch failed', {
+    cause: new Error(`connect ECONNREFUSED 127.0.0.1:${1024 + (id % 60_000)}`),
+  });
 const orders = express.Router().get('/:id/:outcome', async ({ params: { id } }, response) => {
   if (outcome === 'failing') throw declined(id);
+  if (outcome === 'outage') throw unreachable(id);
   if (outcome === 'logged') {
     const err = declined(id);
     log.error({ err }, 'no order');
@@ -59,6 +67,11 @@ const orders = express.Router().get('/:id/:outcome', async ({ params: { id } }, 
 });
 const app = express().set('env', 'test').use(express.json()).use('/orders', orders);
 Sentry?.setupExpressErrorHandler?.(app);
+if (outcome === 'outage')
+  app.use((err, _request, response, _next) => {
+    log.error({ err }, 'request failed');
+    response.sendStatus(500);
+  });
 const server = app.listen(0, '127.0.0.1', () => process.send(server.address().port));
 // Its connections stay idle while the other services take their turns.
 server.keepAliveTimeout = 0;

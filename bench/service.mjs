@@ -2,11 +2,12 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, createServer, get } from 'node:http';
+import { gunzipSync } from 'node:zlib';
 import { released } from '../scripts/released.mjs';
 
 // Turns are short, so that a slow second of the machine falls on every service.
 const [WARM_UP_TURNS, TURNS, REQUESTS, AT_ONCE] = [25, 60, 200, 20];
-const [outcome] = process.argv.slice(2);
+const [outcome, format = 'JSON'] = process.argv.slice(2);
 const flag = 'otel-errors/node';
 const SET_UPS = {
   stock: {},
@@ -20,6 +21,9 @@ const SET_UPS = {
       options: { capture: [], sourceLines: 0 },
     },
   }),
+  ...(outcome === 'outage' && {
+    'with the flag of 0.3': { flag: `${released('0.3', 'cjs')}/node/index.js` },
+  }),
   ...(outcome !== 'five-lines' && { "with Sentry's errors": { sentry: true } }),
   ...(['healthy', 'failing'].includes(outcome) && {
     'stock, sampled at 1%': { ratio: 0.01 },
@@ -28,17 +32,28 @@ const SET_UPS = {
 };
 
 async function start(name) {
-  const service = { name, bytes: 0, sent: 0, micros: 0, agent: new Agent({ keepAlive: true }) };
+  const service = {
+    name,
+    bytes: 0,
+    envelopes: 0,
+    sent: 0,
+    micros: 0,
+    agent: new Agent({ keepAlive: true }),
+  };
   const sink = createServer(async (request, response) => {
-    for await (const chunk of request) service.bytes += chunk.length;
-    response.end('{}');
+    const body = Buffer.concat(await request.toArray());
+    service.bytes += body.length;
+    const isEnvelope = request.url.includes('/envelope/');
+    const text = request.headers['content-encoding'] ? gunzipSync(body) : body;
+    if (isEnvelope && text.includes('{"type":"event"')) service.envelopes++;
+    response.end(format === 'protobuf' ? '' : '{}');
   }).listen(0, '127.0.0.1');
   await once(sink.unref(), 'listening');
   const env = {
     ...process.env,
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${sink.address().port}`,
   };
-  const child = fork('bench/server.cjs', [JSON.stringify({ ...SET_UPS[name], outcome })], {
+  const child = fork('bench/server.cjs', [JSON.stringify({ ...SET_UPS[name], outcome, format })], {
     env,
     execArgv: [],
   });
@@ -75,6 +90,9 @@ for (let turn = -WARM_UP_TURNS; turn < TURNS; turn++) {
     if (turn >= 0) service.micros += micros / (TURNS * REQUESTS);
   }
 }
+for (const { name, envelopes, sent } of services)
+  if (SET_UPS[name].sentry && outcome !== 'healthy' && envelopes !== sent)
+    throw new Error(`Sentry sent ${envelopes} events for ${sent} errors`);
 const [stock] = services;
 const results = services.map(({ name, micros, bytes }) => ({
   name,

@@ -7,7 +7,7 @@ import { copyInto } from '../../../scripts/installs.mjs';
 import { exceptionsIn } from '../support/query.js';
 import { FLAG, REQUIRED, run } from './run.js';
 
-const folders = { 2: copyInto('sdk2', 'told', 'test/services/app', 'test/services/flag/apps') };
+const folders = { 2: copyInto('sdk2', 'capture', 'test/services/app', 'test/services/flag/apps') };
 const STOCK = ['--require', './stock-register.cjs'];
 const HOOK = ['--no-warnings', '--experimental-loader=@opentelemetry/instrumentation/hook.mjs'];
 const WAYS = {

@@ -26,7 +26,7 @@ const request = (status, work, name = 'GET') =>
     // A red span with no cause waits for one.
     await flush();
   });
-const told = () =>
+const captured = () =>
   events().map(({ attributes }) => [
     attributes['exception.message'],
     attributes['failure.handled'],
@@ -56,7 +56,7 @@ describe('a logged error', () => {
     async (_, tell, message) => {
       await request(500, () => tell(new Error('down')), 'red');
       await request(200, () => tell(new Error('down')), 'green');
-      expect(told()).toEqual([
+      expect(captured()).toEqual([
         [message, false],
         [message, true],
       ]);
@@ -73,13 +73,13 @@ describe('a logged error', () => {
       log.error('no mail'),
       console.error('gave up'),
     ]);
-    expect([told(), spanNamed('GET').status.message]).toEqual([[], 'gave up']);
+    expect([captured(), spanNamed('GET').status.message]).toEqual([[], 'gave up']);
   });
 
   test('whose message the log quotes in part gains no words, and shows no row', async () => {
     const error = new Error('invalid input syntax for type integer: "two\nannsmith"');
     await request(500, () => log.error(error, error.message.split('\n')[0]));
-    expect(told()).toEqual([['invalid input syntax for type integer: "[REDACTED]"', false]]);
+    expect(captured()).toEqual([['invalid input syntax for type integer: "[REDACTED]"', false]]);
   });
 
   test('keeps its fingerprint, whatever the words', async () => {
@@ -96,7 +96,10 @@ describe('a logged error', () => {
     console.error(error);
     console.error(error.stack);
     await turn();
-    expect([spans().map(({ name }) => name), told()]).toEqual([['exception'], [['down', true]]]);
+    expect([spans().map(({ name }) => name), captured()]).toEqual([
+      ['exception'],
+      [['down', true]],
+    ]);
   });
 
   test("whose getter logs causes no loop, and a logger's own throw is the application's to catch", async () => {
@@ -110,7 +113,7 @@ describe('a logged error', () => {
       expect(() => broken.error(new Error('lost'))).toThrow('disk full');
       log.error(new Error('still heard'));
     });
-    expect(told().map(([message]) => message)).toEqual(['down', 'lost', 'still heard']);
+    expect(captured().map(([message]) => message)).toEqual(['down', 'lost', 'still heard']);
   });
 
   test('in a loop is capped and counted', async () => {
@@ -134,7 +137,7 @@ describe('a logged error', () => {
     ["that is Next.js's not-found", 404, { digest: 'NEXT_HTTP_ERROR_FALLBACK;404' }, 0],
   ])('%s', async (_, status, fields, count) => {
     await request(status, () => log.error(Object.assign(new Error('no order'), fields)));
-    expect([told().length, spanNamed('GET').attributes['operation.outcome']]).toEqual([
+    expect([captured().length, spanNamed('GET').attributes['operation.outcome']]).toEqual([
       count,
       count ? undefined : 'expected',
     ]);
@@ -145,7 +148,7 @@ describe('a logged error', () => {
     await request(404, () => record(missing()));
     useSettings({ classify: () => 'failure' });
     await request(404, () => log.error(missing()));
-    expect(told()).toHaveLength(2);
+    expect(captured()).toHaveLength(2);
   });
 
   test('of a command has one fingerprint for an exit code, whatever it printed', async () => {

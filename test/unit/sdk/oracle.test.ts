@@ -66,7 +66,7 @@ test('two processors export what one does', async () => {
 });
 
 test('a failed request that is kept looks as it would if it were sampled', async () => {
-  // A span in reserve can still take a record after its end, where a sampled one needs a short span.
+  // A buffered span can still take a record after its end, where a sampled one needs a short span.
   const plain = (each) => without(['isRecordOnly', 'endsBeforeRecord'], each);
   const options = { keepFailedTraces: true, maxTracesPerSecond: 1000 };
   await fc.assert(

@@ -3,12 +3,16 @@
 import { quietly, read } from './values.js';
 
 const symbols = /* @__PURE__ */ new WeakMap<object, Map<string, symbol | undefined>>();
+const latestSymbols = /* @__PURE__ */ new Map<string, symbol | undefined>();
 
 /** What a logger keeps under the symbol `pino.<name>`. A child has those of its root. */
 export function pinoFieldOf(logger: object, name: string): unknown {
-  const parent = Object.getPrototypeOf(logger) as object | null;
-  // A child is made for each request, and its parent's symbols are known already.
-  const key = (parent && symbolOf(parent, `pino.${name}`)) ?? symbolOf(logger, `pino.${name}`);
+  // A child is made for each request, so the symbol is not looked for on each. Another copy of pino has others.
+  let key = latestSymbols.get(name);
+  if (!key || !(key in logger)) {
+    key = symbolOf(logger, `pino.${name}`);
+    latestSymbols.set(name, key);
+  }
   return key && read(logger, key);
 }
 

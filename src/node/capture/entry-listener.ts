@@ -25,7 +25,7 @@ export class EntryListener implements Listener {
   }
 
   logged(entry: LogEntry): void {
-    const reading = this.#read(entry);
+    const reading = this.#read(entry, false);
     if (reading) this.#report(reading, undefined);
   }
 
@@ -68,9 +68,9 @@ export class EntryListener implements Listener {
       );
   }
 
-  #read(entry: LogEntry): EntryReading | undefined {
+  #read(entry: LogEntry, hasRules = true): EntryReading | undefined {
     const { muted: depth, error } = logCall();
-    return depth === 0 ? this.#safely(() => new EntryReading(entry, error)) : undefined;
+    return depth === 0 ? this.#safely(() => new EntryReading(entry, error, hasRules)) : undefined;
   }
 
   #report(reading: EntryReading, outputs: readonly Output[] | undefined): void {

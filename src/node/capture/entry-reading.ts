@@ -17,18 +17,18 @@ export class EntryReading {
   readonly #entry: LogEntry;
   readonly #message: string;
   readonly #contents: Contents;
+  /** The errors as they stood before the rules, if the logger has any. */
   readonly #errors: readonly LoggedError[];
 
   /** @param given - The error itself, where the logger has only a copy or a text of it. */
-  constructor(entry: LogEntry, given: unknown) {
+  constructor(entry: LogEntry, given: unknown, hasRules: boolean) {
     const { isError, parts, fields = [], ruled } = entry;
     this.#entry = entry;
     this.#message = messageIn(parts);
     const values = given === undefined ? [...parts, ...fields] : [given];
     this.#contents = isError ? contentsOf(values) : NOTHING;
-    this.#errors = this.#contents.errors.map(
-      (error) => new LoggedError(error, ruled, this.#message),
-    );
+    const compared = hasRules ? this.#contents.errors : [];
+    this.#errors = compared.map((error) => new LoggedError(error, ruled, this.#message));
   }
 
   get isError(): boolean {
@@ -36,7 +36,7 @@ export class EntryReading {
   }
 
   get hasErrors(): boolean {
-    return this.#errors.length > 0;
+    return this.#contents.errors.length > 0;
   }
 
   get hasStackText(): boolean {
@@ -57,7 +57,7 @@ export class EntryReading {
       const shown = logged[at]?.message;
       if (shown !== undefined) message = error.replaceIn(message, shown);
     });
-    this.#errors.forEach(({ error }, at) => {
+    this.#contents.errors.forEach((error, at) => {
       to.hear({ by: 'logger', error, isStackText: false, message, asLogged: logged[at] });
     });
     const stack = this.hasErrors ? undefined : this.#stackIn(written);

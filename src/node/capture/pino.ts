@@ -7,6 +7,7 @@ import type { CaptureHook, Listener, Output } from './hook.js';
 import { patchModule } from './loaded-modules.js';
 
 const CHANNEL = 'tracing:pino_asJson:end';
+const SERIALIZERS = /* @__PURE__ */ Symbol.for('pino.serializers');
 const ERROR = 50;
 
 /** pino. From 9.10 on it has a channel, which also works in a bundle. */
@@ -52,13 +53,12 @@ function readLine(
   const messageKey = `${pinoFieldOf(logger, 'messageKey')}`;
   const message = args[1] ?? read(fields, messageKey) ?? '';
   const isError = number >= ERROR;
-  const written = listener.logging({
-    level,
-    isError,
-    parts: [message],
-    fields: [fields],
-    ruled: fields,
-  });
+  const entry = { level, isError, parts: [message], fields: [fields] };
+  if (!mayHide(logger, fields, messageKey)) {
+    listener.logged(entry);
+    return;
+  }
+  const written = listener.logging({ ...entry, ruled: fields });
   const outputsOf = (final: unknown): Output[] => {
     if (typeof final !== 'string' || !final.trim()) return [];
     // Below the level error only the message is wanted, and it mostly ends the line as it was given.
@@ -71,12 +71,36 @@ function readLine(
   else written(outputsOf(line));
 }
 
+/** Whether any rule of a logger applies to an entry. Most loggers have none, and their lines need not be read. */
+function mayHide(logger: object, fields: unknown, messageKey: string): boolean {
+  const serializers = read(logger, SERIALIZERS);
+  const hasOwnSerializer = (key: string): boolean => !isStockSerializer(read(serializers, key));
+  return (
+    Reflect.ownKeys(pinoFieldOf(logger, 'stringifiers') ?? {}).length > 0 ||
+    !!read(pinoFieldOf(logger, 'hooks'), 'streamWrite') ||
+    !!read(pinoFieldOf(logger, 'formatters'), 'log') ||
+    ['err', messageKey].some(hasOwnSerializer) ||
+    (isObject(fields) &&
+      Object.keys(serializers ?? {}).some((key) => key in fields && hasOwnSerializer(key)))
+  );
+}
+
+const stockSerializers = /* @__PURE__ */ new WeakMap<object, boolean>();
+
+/** Whether there is no serializer, or pino's own for errors. A user's may have the same name. */
+function isStockSerializer(serialize: unknown): boolean {
+  if (!isObject(serialize)) return true;
+  if (!stockSerializers.has(serialize))
+    stockSerializers.set(serialize, String(serialize).includes('Object.create(pinoErrProto)'));
+  return stockSerializers.get(serialize) as boolean;
+}
+
 function outputOf(logger: object, line: string, messageKey: string): Output {
   const parsed = parsedLine(line);
   if (!parsed) return { text: line };
   const nestedKey = pinoFieldOf(logger, 'nestedKey');
   const fields = (typeof nestedKey === 'string' && read(parsed, nestedKey)) || parsed;
-  const serializers = read(logger, Symbol.for('pino.serializers'));
+  const serializers = read(logger, SERIALIZERS);
   return {
     line,
     fields,

@@ -11,6 +11,7 @@ import type { Call } from '../../failure/call.js';
 import { millisOf } from '../../failure/lineage.js';
 import type { WritableSpan } from '../../trace/write.js';
 import { hrTimeOf } from '../spans/sdk-types.js';
+import { shareTexts } from '../spans/shared-texts.js';
 import type { SpanCopy } from '../spans/span-copy.js';
 import type { TrackedSpan } from './tracked-span.js';
 
@@ -54,6 +55,7 @@ export class EndedSpanWriter implements WritableSpan {
 
   addEvent(name: string, attributes: Attributes, at?: Date): void {
     const call = this.#call;
+    shareTexts(attributes);
     const event = this.#copy.eventOf(name, attributes, call?.eventTime ?? this.#inside(at));
     this.#tracked.changeEvents().insert(event, call ? call.lastEvent : this.#tracked.lastEvent);
   }

@@ -10,8 +10,11 @@ import reports from 'istanbul-reports';
 import { compileInto } from './compile.mjs';
 import { root } from './shell.mjs';
 
-/** In percent of lines and of branches. Most endings of `node/` are tested by `test:flag`, which is not counted. */
-const THRESHOLDS = { library: [95, 90], cli: [90, 80], node: [75, 65] };
+/**
+ * In percent of lines and of branches. Most of `node/` is tested by `test:flag`, which is not counted, and a
+ * child is never seen to take a missing `else`.
+ */
+const THRESHOLDS = { library: [95, 90], cli: [95, 67], node: [65, 55] };
 const [CHILDREN, MAPPED] = ['coverage-of-children', 'mapped'].map((name) =>
   join(root, '.cache', name),
 );

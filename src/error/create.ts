@@ -1,6 +1,7 @@
 import { ROOT_CONTEXT } from '../base/api.js';
 import { joinMessages, messageOf, textOf } from '../tree/message.js';
 import { assemble, ErrorInit, type ErrorWithContext, initFrom } from './error-with-context.js';
+import { formatValue, VERB } from './format-verbs.js';
 import { oneOrJoined } from './join.js';
 import { copyOptions, stateFrom, type WrapOptions } from './options.js';
 import { toError } from './panic-error.js';
@@ -11,8 +12,8 @@ export function newError(message: string, options?: WrapOptions): ErrorWithConte
 }
 
 /**
- * Makes an error from a format with the verbs `%w` (wrap this error; several are allowed), `%s`,
- * `%d`, `%v` and `%%`. With no arguments the format is taken as it is. A verb with no argument
+ * Makes an error from a format with the verb `%w` (wrap this error; several are allowed), and Go's others,
+ * such as `%s`, `%d`, `%q`, `%+v`, `%.2f` and `%%`. With no arguments the format is taken as it is. A verb with no argument
  * stays in the message, and spare arguments are appended.
  */
 export function errorf(format: string, ...args: unknown[]): ErrorWithContext {
@@ -22,7 +23,7 @@ export function errorf(format: string, ...args: unknown[]): ErrorWithContext {
     if (verb === '%%') return '%';
     if (used >= args.length) return verb;
     const arg = args[used++];
-    if (verb !== '%w' || arg === undefined || arg === null) return messageOf(arg);
+    if (!verb.endsWith('w') || arg === undefined || arg === null) return formatValue(verb, arg);
     const error = toError(arg, errorf);
     wrapped.push(error);
     return messageOf(error);
@@ -31,7 +32,7 @@ export function errorf(format: string, ...args: unknown[]): ErrorWithContext {
   let text = textOf(format);
   if (args.length > 0) {
     // Splitting leaves the verbs at the odd places.
-    const pieces = text.split(/(%[wsdv%])/).map((piece, at) => (at % 2 ? fill(piece) : piece));
+    const pieces = text.split(VERB).map((piece, at) => (at % 2 ? fill(piece) : piece));
     for (const spare of args.slice(used)) pieces.push(' ', messageOf(spare));
     text = pieces.reduce((start, piece) => joinMessages(start, '', piece));
   }

@@ -61,7 +61,16 @@ describe('errorf', () => {
     [['only', 'spare', 2], 'only spare 2'],
     [['%s', '%s', 'x'], '%s x'],
     [['db: %w', undefined], 'db: undefined'],
+    [['open %q: %+v, %#v', 'a "b"', { a: 1 }, [1]], 'open "a \\"b\\"": {"a":1}, [1]'],
+    [['%.2f %x %X %03d|%-4s|%4s', 1.005, 255, 255, 7, 'a', 'b'], '1.00 ff FF 007|a   |   b'],
+    [['%t %T %T %c %f', true, 'a', new RangeError('b'), 65, 'c'], 'true string RangeError A c'],
+    [['100% sure of %s', 'it'], '100% sure of it'],
   ])('formats %j', (args, message) => expect(errorf(...args).message).toBe(message));
+
+  test('%w wraps its own argument, after any other verb', () => {
+    const error = errorf('open %q: %+w', 'a.txt', a);
+    expect([error.message, is(error, a)]).toEqual(['open "a.txt": a', true]);
+  });
 
   test('%w wraps, and %v does not', () => {
     expect(unwrap(errorf('query: %w', a))).toBe(a);

@@ -13,9 +13,16 @@ export function override<M extends Method>(
   const original = Reflect.get(target, key) as M;
   const earlier = Object.getOwnPropertyDescriptor(target, key);
   let current = around(original);
-  function ours(this: unknown, ...args: never[]): unknown {
+  // Only a method has no `prototype`, and refuses `new`.
+  const { method } = {
+    method(this: unknown, ...args: never[]): unknown {
+      return current?.apply(this, args);
+    },
+  };
+  function plain(this: unknown, ...args: never[]): unknown {
     return current?.apply(this, args);
   }
+  const ours = withFieldsOf(original, original?.prototype ? plain : method);
   const enumerable = earlier?.enumerable ?? false;
   Reflect.defineProperty(target, key, {
     value: ours,
@@ -29,6 +36,14 @@ export function override<M extends Method>(
     if (earlier) Reflect.defineProperty(target, key, earlier);
     else Reflect.deleteProperty(target, key);
   };
+}
+
+/** Gives a wrapper the name, the length and the other fields of the function that it stands for. */
+export function withFieldsOf<M extends Method>(original: unknown, wrapper: M): M {
+  if (typeof original !== 'function') return wrapper;
+  const fields = Object.getOwnPropertyDescriptors(original);
+  for (const key of ['prototype', 'caller', 'arguments']) Reflect.deleteProperty(fields, key);
+  return Object.defineProperties(wrapper, fields);
 }
 
 /** One function that undoes several things. */

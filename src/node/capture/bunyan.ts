@@ -1,6 +1,6 @@
 import { firstKeysOf, storedIn } from '../../base/keys.js';
 import { muted } from '../../base/log-call.js';
-import { allOf, type Method, override } from '../../base/override.js';
+import { allOf, type Method, override, withFieldsOf } from '../../base/override.js';
 import { isError, isObject, quietly, read, readText } from '../../base/values.js';
 import type { CaptureHook } from './hook.js';
 import { patchModule } from './loaded-modules.js';
@@ -68,7 +68,7 @@ export const bunyanHook: CaptureHook = {
               const result = add.apply(this, args);
               const own = read(this, 'serializers') as Record<string, Method>;
               for (const key of Object.keys((args as object[])[0] ?? {}))
-                own[key] = remembering(own[key] as Method);
+                own[key] = withFieldsOf(own[key], remembering(own[key] as Method));
               return result;
             },
         ),

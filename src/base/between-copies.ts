@@ -38,7 +38,11 @@ export interface Shared {
     error: unknown;
   };
   /** Under the flag: reads the frames of a stack through source maps. */
-  frames: { read?: ((text: string) => SourceFrames) | undefined };
+  frames: {
+    read?: ((text: string) => SourceFrames) | undefined;
+    /** The same for a stack that was only logged as a text. It reads no file. */
+    readText?: ((text: string) => SourceFrames) | undefined;
+  };
   /** The warnings that have been given, each of which is given only once. */
   notices: Set<string>;
 }
@@ -81,6 +85,17 @@ export interface CapturedError {
   readonly asLogged?: AsLogged | undefined;
 }
 
+/** A stack that has been written to stdout or stderr. */
+export interface PrintedStack {
+  /** The stack, with those of its causes after it. */
+  readonly text: string;
+  /**
+   * An `error` is a logged failure. A stack with no level only explains a failure that has no record, and a
+   * `cause` belongs to the stack before it.
+   */
+  readonly kind: 'error' | 'no level' | 'cause';
+}
+
 /** What a logger's own rules have left of an error. */
 export interface AsLogged {
   readonly error: unknown;
@@ -108,6 +123,8 @@ export interface SourceFrames {
   /** The application's first frame, and a function that gives the redacted code around it. */
   readonly place?: { function: string | undefined; file: string; line: number } | undefined;
   readonly excerpt?: (() => string | undefined) | undefined;
+  /** Whether that frame is the application's only because the main script is in an installed package. */
+  readonly isInstalled?: boolean | undefined;
 }
 
 /** One call that records. */
@@ -149,6 +166,10 @@ export interface SharedFront {
   /** Takes a captured error, or a logged line, in the active Context. */
   hear(captured: CapturedError): void;
   hearLine(line: LogLine): void;
+  /** Takes a printed stack, in the active Context. A copy of 0.4 does not have it. */
+  capturePrinted?(printed: PrintedStack): void;
+  /** Notes that the process exits with an error code. A copy of 0.4 does not have it. */
+  onErrorExit?(): void;
   /** Changes the processors behind it and its options. No span is lost. */
   update(next: readonly object[], options: object): void;
   /** Passes on what waits, and leaves the open spans as the SDK made them. */
@@ -188,6 +209,8 @@ export const OLDER_PROCESSOR: unique symbol = /* @__PURE__ */ Symbol.for('otel-e
 export const OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.options');
 /** On an `ErrorSpanProcessor`: its `SharedFront` as `front`, and the processors behind it as `next`. */
 export const PARTS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v3.parts');
+/** On the error of a worker's crash: the ids of its record, and its fingerprint. Only a string key reaches the parent. */
+export const RECORDED_IN_WORKER = 'otel-errors.v4.recorded';
 /** On a listener of `beforeExit` that is ours: `true`. */
 export const IS_OURS: unique symbol = /* @__PURE__ */ Symbol.for('otel-errors.v2.alarm');
 

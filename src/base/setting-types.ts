@@ -46,6 +46,8 @@ export interface Settings {
   classify?: ((error: unknown) => Outcome | undefined) | undefined;
   /** The codes, types and fingerprints of errors that are no failure, unless `classify` says so. */
   expected?: readonly string[] | undefined;
+  /** Installed packages that are your own code, by name or as `@scope/*`. A failure is placed and grouped by their frames. */
+  appPackages?: readonly string[] | undefined;
   /** Says whether a baggage entry is copied into records. By default all are. */
   baggage?: ((key: string) => boolean) | undefined;
   /** More keys whose values are secret. A string matches in any spelling. */
@@ -68,6 +70,7 @@ export interface Settings {
 export interface Hooks {
   classify?: ((error: unknown) => Outcome | undefined) | undefined;
   expected?: readonly string[] | undefined;
+  appPackages?: readonly string[] | undefined;
   baggage?: ((key: string) => unknown) | undefined;
   redactKeys?: ((key: string) => boolean) | undefined;
   keepKeys?: ((key: string) => boolean) | undefined;

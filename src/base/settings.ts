@@ -66,8 +66,10 @@ function sumOf(layers: readonly SettingsOverride[]): ActiveSettings {
   const { values, limits } = merged(layers.filter(({ from }) => from === 'code'));
   // A list from a variable holds beside the one that code gives.
   for (const override of layers.filter(({ from }) => from === 'environment')) {
-    if (override.values.expected)
-      values.expected = [...(values.expected ?? []), ...override.values.expected];
+    for (const list of ['expected', 'appPackages'] as const) {
+      const more = override.values[list];
+      if (more) values[list] = [...(values[list] ?? []), ...more];
+    }
     for (const list of LISTS) {
       const [first, second] = [values[list], override.values[list]];
       values[list] = first && second ? (key) => first(key) || second(key) : (first ?? second);

@@ -10,7 +10,7 @@ import { callerOf, type Frames, frameReading } from '../tree/frames.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { type Details, detailsOf } from './details.js';
 import { fingerprintOf, sampleOf } from './fingerprint.js';
-import { codeAt, errorTypeOf, typeAt } from './identity.js';
+import { codeAt, errorTypeOf, packageFrameAt, typeAt } from './identity.js';
 import { addWords, ownMessageAt } from './messages.js';
 import { baggageOf, cutValues, extractedAt, type Flat, flatten, hintText } from './properties.js';
 import { type Section, sectionsOf } from './sections.js';
@@ -77,17 +77,22 @@ export function describe(
   };
 }
 
-/** The innermost frames with a place in the application. Where a sentinel was made says least. */
-function failingFramesOf(root: Visit): Frames | undefined {
+/**
+ * The innermost frames with a place in the application. Where a sentinel was made says less, and a place in a
+ * package least.
+ */
+function failingFramesOf(root: Visit): Pick<Frames, 'place' | 'excerpt'> | undefined {
   if (!frameReading().read) return undefined;
-  let sentinel: Frames | undefined;
+  let [sentinel, installed, inPackage]: (Pick<Frames, 'place' | 'excerpt'> | undefined)[] = [];
   let visit: Visit | undefined = root;
   for (let steps = 0; visit && steps < MAX_ERRORS_SEARCHED; steps++, visit = visit.parent) {
     const frames = framesAt(visit);
-    if (frames.place && !frames.atModuleLoad) return frames;
-    if (frames.place) sentinel ??= frames;
+    if (!frames.place) inPackage ??= packageFrameAt(visit);
+    else if (frames.isInstalled) installed ??= frames;
+    else if (frames.atModuleLoad) sentinel ??= frames;
+    else return frames;
   }
-  return sentinel;
+  return sentinel ?? installed ?? inPackage;
 }
 
 function addsWordsTo(root: Visit): (layer: FailureLayer) => unknown {

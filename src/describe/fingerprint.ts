@@ -7,7 +7,7 @@ import type { FailureLayer } from '../failure/call.js';
 import { clean } from '../redact/text.js';
 import { framesAt, rootCauseAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
-import { codeAt, fieldsAt, ownTypeAt } from './identity.js';
+import { codeAt, fieldsAt, ownTypeAt, packageFrameAt } from './identity.js';
 import { wholeMessageAt } from './messages.js';
 import { MESSAGE_READ, templateOf } from './template.js';
 
@@ -88,7 +88,8 @@ function signatureOf(visit: Visit): string {
   const isClean = message === visit.shownMessage && message.length <= MESSAGE_READ;
   const template = templateOf(isClean ? message : clean(message, MESSAGE_READ), status);
   // A panic's frames are those of whoever caught it.
-  const site = visit.thrown !== value ? '' : (framesAt(visit).site ?? '');
+  const site =
+    visit.thrown !== value ? '' : (framesAt(visit).site ?? packageFrameAt(visit)?.site ?? '');
   // A minifier renames classes too.
   const type = ownTypeAt(visit).length > 2 ? ownTypeAt(visit) : 'Error';
   return `${type}|${codeAt(visit) ?? ''}|${status}|${template.slice(0, MESSAGE_USED)}|${site}`;

@@ -1,8 +1,9 @@
 import { isError, nameOf, read, typeNameOf } from '../base/values.js';
 import { ownCodeOf } from '../error/match.js';
 import { cleanName, cleanValue } from '../redact/text.js';
+import type { Frames } from '../tree/frames.js';
 import { wasAssigned } from '../tree/state.js';
-import { subjectAt, type Tree, type Visit } from '../tree/walk.js';
+import { framesAt, subjectAt, type Tree, type Visit } from '../tree/walk.js';
 import { detailsAt } from './details.js';
 import { SHOWN_TYPE } from './libraries.js';
 
@@ -36,6 +37,17 @@ export function ownTypeAt(visit: Visit): string {
   if (!isError(subject.value)) return visit.link === 'cause' ? typeof subject.value : 'PanicError';
   subject.type ??= cleanName(typeNameOf(subject.value));
   return subject.type;
+}
+
+/** Whether a type shows a mistake in the code. */
+export function isTypeOfBug(type: string): boolean {
+  return type === 'TypeError' || type === 'ReferenceError' || type === 'RangeError';
+}
+
+/** Where a mistake in the code has happened, if it has no frame in the application. */
+export function packageFrameAt(visit: Visit): Frames['inPackage'] {
+  const { inPackage } = framesAt(visit);
+  return inPackage && isTypeOfBug(ownTypeAt(visit)) ? inPackage : undefined;
 }
 
 /** An error's own `code`, if it is a string. */

@@ -25,6 +25,7 @@ const limitChecks: Record<keyof Limits, Check> = {
 const settingChecks: Record<keyof Settings, Check> = {
   classify: requireFunction,
   expected: listOfNames('an array of codes, types and fingerprints'),
+  appPackages: listOfNames('an array of package names, such as "shop" or "@acme/*"'),
   baggage: requireFunction,
   scrub: requireFunction,
   extract: requireFunction,

@@ -11,6 +11,7 @@ export function hooksFor(given: Settings): Hooks {
   return {
     classify: classify && classifier(hook('classify', classify)),
     expected: expected && [...expected],
+    appPackages: given.appPackages && [...given.appPackages],
     baggage: baggage && hook('baggage', baggage),
     redactKeys: redactKeys && keyMatcher([...redactKeys]),
     keepKeys: keepKeys && keyMatcher([...keepKeys]),

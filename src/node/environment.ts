@@ -12,7 +12,7 @@ import { process } from './process.js';
 /** What the `OTEL_ERRORS_*` variables ask for. */
 export interface Environment {
   readonly options: AttachOptions;
-  readonly settings: Pick<Settings, 'redactKeys' | 'keepKeys' | 'expected'>;
+  readonly settings: Pick<Settings, 'redactKeys' | 'keepKeys' | 'expected' | 'appPackages'>;
   /** The variables that were passed over, and why. */
   readonly problems: readonly string[];
 }
@@ -60,6 +60,7 @@ const KINDS: Record<keyof (Environment['options'] & Environment['settings']), Ki
   sourceLines: numberFrom(0, MAX_SOURCE_LINES),
   logLines: numberFrom(0, MAX_LOG_LINES),
   expected: LIST,
+  appPackages: LIST,
   redactKeys: LIST,
   keepKeys: LIST,
 };
@@ -81,11 +82,11 @@ export function readEnvironment(): Environment {
         `${name} must be ${KINDS[option].wanted}, got "${preview(given)}", so its default is used`,
       );
   }
-  const { redactKeys, keepKeys, expected, ...options } = values as Environment['options'] &
-    Environment['settings'];
+  const { redactKeys, keepKeys, expected, appPackages, ...options } =
+    values as Environment['options'] & Environment['settings'];
   return {
     options,
-    settings: { redactKeys, keepKeys, expected },
+    settings: { redactKeys, keepKeys, expected, appPackages },
     problems,
   };
 }

@@ -1,5 +1,6 @@
 // Reads one frame. Its patterns may take more than linear time, since they see no line past a bound.
 
+import { settings } from '../base/settings.js';
 import { quietly } from '../base/values.js';
 
 /** A place in the code. */
@@ -19,10 +20,13 @@ export interface Frame extends Caller {
 
 /** Each gives the function, the file, the line and the column. */
 const FRAME_FORMATS = [
+  // Evaluated code has no file, so the call of `eval` stands for it.
+  /^\s*at (?:.*? \()?(?:eval at \S+ \()*eval at (\S+) \((.+?):(\d+):(\d+)\)+, <anonymous>:\d+:\d+\)?$/,
   /^\s*at (?:async )?(.*?) \((?:address at )?(.+?):(\d+):(\d+)\)$/,
   /^\s*at (?:async )?()(.+?):(\d+):(\d+)$/,
   /^([^@]*)@(.+?):(\d+):(\d+)$/,
 ];
+const RUNTIME = /^(?:node|ext|native|self-hosted|InternalBytecode)\b/;
 /** How the line of a frame begins, within a text that may hold a stack. */
 export const START_OF_A_FRAME = /\n[ \t]{1,16}at /;
 /** A longer line is no frame. */
@@ -36,18 +40,37 @@ const TURBOPACK_HASH = /_[\da-z_.~-]{13}(?=\._\.js$)/;
 
 /** One line of a stack, if it names a place. */
 export function parseFrame(line: string): Frame | undefined {
-  const format =
-    line.length <= MAX_FRAME_LENGTH && FRAME_FORMATS.find((pattern) => pattern.test(line));
+  if (line.length > MAX_FRAME_LENGTH) return undefined;
+  const format = FRAME_FORMATS.find((pattern) => pattern.test(line));
   if (!format) return undefined;
   const [, name, location = '', number, column] = format.exec(line) ?? [];
   const path = location.replace(/^file:\/\/(\/(?=\w:))?/, '');
-  const file = path === location ? path : (quietly(() => decodeURI(path)) ?? path);
+  // A module may be imported with a query, as hot reloading does.
+  const decoded = (): string => decodeURIComponent(path.split(/[?#]/, 1)[0] as string);
+  const file = path === location ? path : (quietly(decoded) ?? path);
   return { function: name || undefined, file, line: Number(number), column: Number(column) };
 }
 
-/** Whether a frame is neither the runtime's nor a package's. */
+/** Whether a frame is neither the runtime's nor a package's, unless `appPackages` names that. */
 export function isOfApplication({ file }: Pick<Caller, 'file'>): boolean {
-  return !/^(node|ext|native|self-hosted|InternalBytecode)\b|(^|[\\/])node_modules[\\/]/.test(file);
+  if (RUNTIME.test(file)) return false;
+  const name = packageOf(file);
+  return name === undefined || isAmongPackages(name, settings().appPackages);
+}
+
+/** The name of the installed package that a file lies in. */
+export function packageOf(file: string): string | undefined {
+  const folders = file.split(/[\\/]/);
+  const at = folders.lastIndexOf('node_modules') + 1;
+  if (at === 0 || at === folders.length) return undefined;
+  return folders.slice(at, folders[at]?.startsWith('@') ? at + 2 : at + 1).join('/');
+}
+
+/** Whether a list has a package, by its name or as `@scope/*`. */
+export function isAmongPackages(name: string, packages: readonly string[] = []): boolean {
+  return packages.some((each) =>
+    each.endsWith('/*') ? name.startsWith(each.slice(0, -1)) : name === each,
+  );
 }
 
 /** A frame's function and file, named alike in every build and install. */

@@ -6,11 +6,18 @@ import {
   shared,
 } from '../base/between-copies.js';
 import { detached } from '../base/detached.js';
-import type { ActiveSettings } from '../base/settings.js';
+import { type ActiveSettings, settings } from '../base/settings.js';
 import { isError, quietly, read } from '../base/values.js';
 import { guarded } from '../guard/diagnostics.js';
 import { FrameCache } from './frame-cache.js';
-import { type Caller, isOfApplication, parseFrame, siteOf } from './frame-text.js';
+import {
+  type Caller,
+  type Frame,
+  isOfApplication,
+  packageOf,
+  parseFrame,
+  siteOf,
+} from './frame-text.js';
 import { withoutHeader } from './stack-text.js';
 import { type CapturedStack, stateOf } from './state.js';
 
@@ -20,6 +27,10 @@ export interface Frames extends SourceFrames {
   readonly raw: string;
   /** What has read them through source maps, if anything has. */
   readonly reader: Shared['frames']['read'];
+  /** The setting under which they were read. */
+  readonly appPackages: ActiveSettings['appPackages'];
+  /** If none is the application's: the first in a package, and its name in a fingerprint. */
+  readonly inPackage?: { readonly place: Caller; readonly site: string } | undefined;
   /** Whether the error was made while its module loaded, as a sentinel is. */
   readonly atModuleLoad: boolean;
   /** The text as it is written out, and the settings under which it is. */
@@ -30,6 +41,7 @@ const NO_FRAMES: Frames = {
   text: '',
   raw: '',
   reader: undefined,
+  appPackages: undefined,
   site: undefined,
   atModuleLoad: false,
 };
@@ -58,13 +70,19 @@ export function framesOf(error: unknown, isOurs = false): Frames {
   const raw = rawFramesIn(source);
   if (!raw) return NO_FRAMES;
   // A plain object may have come from anywhere, and so must not decide which files are read.
-  const isOfThisProcess =
-    (source !== error || isError(source) || isOurs) && !read(source, STACK_FROM_TEXT);
-  const reader = isOfThisProcess ? frameReading().read : undefined;
+  const isText = !!read(source, STACK_FROM_TEXT);
+  const isOfThisProcess = (source !== error || isError(source) || isOurs) && !isText;
+  const reader = isOfThisProcess
+    ? frameReading().read
+    : isText
+      ? frameReading().readText
+      : undefined;
   if (raw.length > MAX_CACHED_STACK) return inspect(raw, reader);
-  const cache = reader ? mappedFrames : plainFrames;
+  const cache = isOfThisProcess && reader ? mappedFrames : plainFrames;
   const known = cache.get(raw);
-  return known && known.reader === reader ? known : cache.add(inspect(detached(raw), reader));
+  const isCurrent =
+    known && known.reader === reader && known.appPackages === settings().appPackages;
+  return isCurrent ? known : cache.add(inspect(detached(raw), reader));
 }
 
 /** Whether frames show where in the application this particular failure happened. */
@@ -105,8 +123,20 @@ function rawFramesIn(holder: unknown): string {
 function inspect(raw: string, reader: Frames['reader']): Frames {
   const lines = raw.split('\n', MAX_FRAMES_PARSED).filter((line) => !line.includes('processTicks'));
   const atModuleLoad = MODULE_LOADER.test(lines[1] ?? '');
-  const inSource = reader && guarded('reading a source map', () => reader(raw));
-  if (inSource) return { ...inSource, raw, reader, atModuleLoad };
-  const own = lines.map(parseFrame).find((frame) => frame && isOfApplication(frame));
-  return { text: raw, site: own && siteOf(own), raw, reader, atModuleLoad };
+  const first = (fits: (frame: Frame) => boolean): Frame | undefined =>
+    lines.map(parseFrame).find((frame) => frame && fits(frame));
+  const asWritten = (): SourceFrames => {
+    const own = first(isOfApplication);
+    return { text: raw, site: own && siteOf(own) };
+  };
+  const frames = (reader && guarded('reading a source map', () => reader(raw))) || asWritten();
+  const place = frames.site === undefined ? first(isOfAnotherPackage) : undefined;
+  const inPackage = place && { place, site: `${packageOf(place.file)}|${siteOf(place)}` };
+  return { ...frames, raw, reader, appPackages: settings().appPackages, inPackage, atModuleLoad };
+}
+
+/** Our wrappers and those of instrumentations only pass a call on. */
+function isOfAnotherPackage({ file }: Frame): boolean {
+  const name = packageOf(file);
+  return name !== undefined && name !== 'otel-errors' && !name.startsWith('@opentelemetry/');
 }

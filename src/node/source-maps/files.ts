@@ -1,7 +1,8 @@
 // The only place that reads files for a failure: code, and the maps that code names.
 
 import { lstatSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { dirname, isAbsolute, resolve } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { MEGABYTE } from '../../base/heap.js';
 import { quietly } from '../../base/values.js';
 import { isFirstNotice, warn } from '../../guard/diagnostics.js';
@@ -25,9 +26,12 @@ const MAX_URL = 4096;
 /** A multiple of four, so that each part of a text in base64 can be decoded by itself. */
 const DECODED_AT_ONCE = MEGABYTE;
 const COST_OF_AN_ENTRY = 16_384;
-const CODE = /\.[cm]?[jt]sx?$/;
+const CODE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro)$/;
 const MAP = /\.map$/;
-const COMMENT = '//# sourceMappingURL=';
+const NAME_OF_THE_URL = 'sourceMappingURL=';
+const START_OF_THE_COMMENT = /\/\/[#@][ \t]{1,4}$/;
+/** A debug id or a licence may follow the comment. */
+const MAX_AFTER_THE_COMMENT = 4096;
 const UNREADABLE: CodeFile = { map: undefined, text: undefined };
 
 /** Reads each file once, and keeps those that were used last. */
@@ -69,18 +73,30 @@ export class CodeFiles {
 }
 
 function mapNamedBy(code: Buffer, path: string, loadedAt: number): SourceMap | undefined {
-  const at = code.lastIndexOf(COMMENT);
-  const url = at < 0 ? undefined : trimmed(code.subarray(at + COMMENT.length));
-  // With code after it, the comment is only quoted, or is that of a package within a bundle.
-  if (!url?.length || url.includes('\n')) return undefined;
+  const url = mapUrlIn(code);
+  if (!url?.length) return undefined;
   const start = url.toString('utf8', 0, MAX_URL);
   const isInline = start.startsWith('data:');
   if (!isInline && start.includes('://')) return undefined;
-  const mapPath = isInline ? path : resolve(dirname(path), decodeURIComponent(start));
+  const mapPath = isInline ? path : fileURLToPath(new URL(start, pathToFileURL(path)));
   const json = isInline ? inlineMapIn(url, path) : bytesOf(mapPath, MAP, MAX_MAP, loadedAt);
   // A map may begin with a byte order mark, or with a line that keeps browsers from running it.
   const map = json && new SourceMap(new JsonBytes(json.subarray(json.indexOf('{'))), mapPath);
   return map?.isEmpty ? undefined : map;
+}
+
+function mapUrlIn(code: Buffer): Buffer | undefined {
+  const at = code.lastIndexOf(NAME_OF_THE_URL);
+  if (at < 0 || !START_OF_THE_COMMENT.test(code.toString('latin1', Math.max(0, at - 8), at)))
+    return undefined;
+  const lineEnd = code.indexOf('\n', at);
+  const end = lineEnd < 0 ? code.length : lineEnd;
+  if (code.length - end > MAX_AFTER_THE_COMMENT) return undefined;
+  const isCode = (line: string): boolean => !/^(?:\/\/|\/\*|\*|$)/.test(line.trim());
+  // With code after it, the comment is only quoted, or is that of a package within a bundle.
+  return code.toString('latin1', end).split('\n').some(isCode)
+    ? undefined
+    : trimmed(code.subarray(at + NAME_OF_THE_URL.length, end));
 }
 
 function trimmed(bytes: Buffer): Buffer {

@@ -6,6 +6,7 @@ import { printable } from '../../describe/terminal.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { type Frame, isOfApplication, parseFrame, siteOf } from '../../tree/frame-text.js';
 import { frameReading } from '../../tree/frames.js';
+import { mayBeOfApplication } from '../app-packages.js';
 import { essenceOf, excerptOf } from './excerpt.js';
 import { CodeFiles } from './files.js';
 import { declarationOf, functionAround } from './function-name.js';
@@ -34,20 +35,40 @@ export function readFramesFromSource(sourceLines: number): () => void {
   const loadTimes = new LoadTimes();
   const stopWatching = loadTimes.watch();
   const files = new CodeFiles(loadTimes);
-  const read = (text: string): SourceFrames => framesInSource(text, files, sourceLines);
-  frameReading().read = read;
+  const read = (text: string): SourceFrames =>
+    framesInSource(text, (built) => inSource(built, files), sourceLines);
+  Object.assign(frameReading(), { read, readText });
   return () => {
     stopWatching();
-    if (frameReading().read === read) frameReading().read = undefined;
+    if (frameReading().read === read)
+      Object.assign(frameReading(), { read: undefined, readText: undefined });
   };
 }
 
-function framesInSource(raw: string, files: CodeFiles, sourceLines: number): SourceFrames {
+function readText(raw: string): SourceFrames {
+  const asItIs = (frame: Frame): SourceFrame => ({
+    ...frame,
+    isOwn: true,
+    isMapped: false,
+    source: () => undefined,
+  });
+  return framesInSource(raw, asItIs, 0);
+}
+
+function framesInSource(
+  raw: string,
+  lookUp: (built: Frame) => SourceFrame,
+  sourceLines: number,
+): SourceFrames {
   let first: SourceFrame | undefined;
   const top = raw.split('\n', MAX_FRAMES);
-  const lines = top.map((line) => {
-    const built = parseFrame(line);
-    const frame = built && isOfApplication(built) ? inSource(built, files) : undefined;
+  const frames = top.map(parseFrame);
+  // The main script may be a framework's, as under `next start`, so the user's own files come first.
+  const isInstalled = !frames.some((built) => built && isOfApplication(built));
+  const isWanted = isInstalled ? mayBeOfApplication : isOfApplication;
+  const lines = top.map((line, at) => {
+    const built = frames[at];
+    const frame = built && isWanted(built) ? lookUp(built) : undefined;
     if (frame?.isOwn) first ??= frame;
     if (!frame?.isMapped) return line;
     const where = `${frame.file}:${frame.line}:${frame.column}`;
@@ -65,6 +86,7 @@ function framesInSource(raw: string, files: CodeFiles, sourceLines: number): Sou
     text,
     site: code ? `${site}|${essenceOf(code)}` : site,
     place: { function: first.function, file: first.file, line },
+    isInstalled,
     excerpt:
       sourceLines > 0
         ? onceForEachRules(() => excerptOf(source(), line - 1, sourceLines))

@@ -2,7 +2,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { MEGABYTE } from '../../base/heap.js';
 import { quietly } from '../../base/values.js';
-import { isOfApplication } from '../../tree/frame-text.js';
+import { mayBeOfApplication } from '../app-packages.js';
 import type { JsonBytes } from './json-bytes.js';
 import { Mappings } from './mappings.js';
 import { SourceText } from './source-text.js';
@@ -157,7 +157,7 @@ export class SourceMap {
     index: number,
   ): Omit<MappedFile, 'content'> {
     const path = this.#pathOf(root, quietly(() => source.text()) ?? '');
-    return { path, isLibrary: ignored.has(index) || !isOfApplication({ file: path }) };
+    return { path, isLibrary: ignored.has(index) || !mayBeOfApplication({ file: path }) };
   }
 
   #pathOf(root: string | undefined, source: string): string {
@@ -165,7 +165,7 @@ export class SourceMap {
     const whole = root && !isWhole ? `${root}${root.endsWith('/') ? '' : '/'}${source}` : source;
     if (whole.startsWith('file:')) return quietly(() => fileURLToPath(whole)) ?? whole;
     if (whole.includes('://')) return whole.replace(BUNDLERS_PREFIX, '');
-    const path = quietly(() => decodeURI(whole)) ?? whole;
+    const path = quietly(() => decodeURIComponent(whole)) ?? whole;
     return isAbsolute(path) ? path : join(this.#folder, path);
   }
 }

@@ -103,6 +103,37 @@ test('places in random maps are those of the oracle', () => {
   );
 });
 
+describe('a map is found, and gives the line', () => {
+  const mapTo = (source) =>
+    fileOf(
+      JSON.stringify({ version: 3, names: [], sources: [source], mappings: 'AAAA' }),
+      'js.map',
+    );
+  const expectTheLine = (error) =>
+    expect(eventOf(error)['failure.source']).toMatch(/^> 1 \| charge\(card\);/);
+  const CODE = 'charge(card);\n';
+
+  test.each([
+    '//# sourceMappingURL=MAP\n//# debugId=85314830-023f-4cf1-a267-535f4e37bb17\n',
+    '//@ sourceMappingURL=MAP',
+    '//# sourceMappingURL=MAP?v=1#top\r\n',
+  ])('by the comment %j', (comment) => {
+    expectTheLine(thrownAt(fileOf(`run();\n${comment.replace('MAP', mapTo(fileOf(CODE, 'ts')))}`)));
+  });
+
+  test.each(['vue', 'svelte', 'a#b.ts'])('in a source that ends in %s', (ending) => {
+    const source = fileOf(CODE, ending).replace('#', '%23');
+    expectTheLine(thrownAt(fileOf(`run();\n//# sourceMappingURL=${mapTo(source)}`)));
+  });
+
+  test('for a module with a sign in its URL, and for the call of eval', () => {
+    const file = fileOf(`run();\n//# sourceMappingURL=${mapTo(fileOf(CODE, 'ts'))}`, 'a#b.js');
+    expectTheLine(thrownAt(`file://${file.replace('#', '%23')}?t=1`));
+    const stack = `Error: down\n    at eval (eval at run (${file}:1:1), <anonymous>:3:7)`;
+    expectTheLine(Object.assign(new Error('down'), { stack }));
+  });
+});
+
 describe('no file is read but code and its map', () => {
   const secret = fileOf('the plans\n', 'env');
   const source = fileOf('the plans\n', 'ts');

@@ -77,6 +77,8 @@ export const ATTR_GRPC_ERROR_MESSAGE = 'grpc.error_message';
 export const ATTR_FAILURE_FINGERPRINT = 'failure.fingerprint';
 /** Whether the program went on in spite of the failure. Every event has it. */
 export const ATTR_FAILURE_HANDLED = 'failure.handled';
+/** `true` if the process died of the failure. */
+export const ATTR_FAILURE_FATAL = 'failure.fatal';
 /** The line that failed, with those around it. */
 export const ATTR_FAILURE_SOURCE = 'failure.source';
 /** The level of a line that was logged before a failure. */

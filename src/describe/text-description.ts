@@ -17,6 +17,9 @@ export interface TextDescription extends Pick<Description, 'fingerprint' | 'hint
   readonly errorType: string | undefined;
 }
 
+/** All that Express's instrumentation gives of a plain object. */
+export const OBJECT_AS_TEXT = '[object Object]';
+
 /** Describes such a failure. */
 export function describeText(
   given: Call['text'],
@@ -29,6 +32,8 @@ export function describeText(
       value,
       key === ATTR_EXCEPTION_STACKTRACE ? limits.stack : limits.message,
     );
+  if (text[ATTR_EXCEPTION_MESSAGE] === OBJECT_AS_TEXT)
+    text[ATTR_EXCEPTION_MESSAGE] = 'panic: an object that is not an Error';
   const [message, errorType] = [text[ATTR_EXCEPTION_MESSAGE], text[ATTR_EXCEPTION_TYPE]];
   return { text, message, errorType, fingerprint, hint: undefined, properties: flatten(undefined) };
 }

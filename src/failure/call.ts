@@ -1,7 +1,7 @@
 import type { Context, HrTime } from '@opentelemetry/api';
 import type { AsLogged, CapturedError, Presumption, SharedSpan } from '../base/between-copies.js';
 import type { Outcome } from '../base/settings.js';
-import type { Layer } from '../tree/state.js';
+import type { CapturedStack, Layer } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
 
 /** Who made a record, where, and how. */
@@ -22,6 +22,8 @@ export interface Call {
   readonly asLogged?: AsLogged | undefined;
   /** Where the text of a stack was logged: an error that is made from that text. */
   readonly errorFromText?: Error | undefined;
+  /** For such a text: the stack of the call that has logged it. */
+  readonly loggedFrom?: CapturedStack | undefined;
   /** Where the rate limit has let the record through already: how many of its fault were dropped before it. */
   readonly passedOver?: number | undefined;
   /** Under the processor: the span on which the record was made. */

@@ -2,6 +2,7 @@
 
 import type { PastRecord } from '../base/between-copies.js';
 import { isError, quietly, rawMessageOf } from '../base/values.js';
+import { idsOf } from '../guard/contexts.js';
 import { driverMessageOf } from '../tree/links.js';
 import { thrownValueOf } from '../tree/state.js';
 import type { Visit } from '../tree/walk.js';
@@ -9,8 +10,10 @@ import type { Call } from './call.js';
 import type { Failure } from './failure.js';
 import { notesOf } from './history.js';
 import type { Match, Matches } from './new-record.js';
-import { continued, relationOf } from './same-failure.js';
+import { recentFailureSaying } from './recent-failures.js';
+import { continued, recordOfMember, relationOf } from './same-failure.js';
 import { watchedAt } from './watched.js';
+import { failureInWorker } from './worker-crash.js';
 
 const MAX_MESSAGES_ABOVE = 8;
 const MAX_ITEMS_AS_TEXT = 1000;
@@ -25,10 +28,14 @@ export function matchFailures(top: Visit, failed: readonly Visit[], call: Call):
   for (let visit = pending.pop(); visit; visit = pending.pop()) {
     const relation = relationOf(visit, call.context);
     isRecurrence ||= relation.is === 'recurrence';
-    const match = relation.is === 'same' && matchOf(visit, relation.earlier, call);
+    const earlier = relation.is === 'same' ? relation.earlier : recordOfMember(visit, call);
+    const match = earlier ? matchOf(visit, earlier, call) : matchInWorker(visit, call);
     if (match) known.push(match);
     else if (!pushParts(visit, pending) && !onlyNames(visit)) {
-      const tied = watchedAt(call.context)?.tiedByEvidence(visit, call);
+      const root = visit;
+      const tied =
+        watchedAt(call.context)?.tiedByEvidence(root, call) ??
+        recentFailureSaying(() => messagesAbove(root), call);
       if (tied) known.push({ visit, failures: [tied], earlier: undefined });
       else fresh.push(visit);
     }
@@ -65,6 +72,12 @@ function matchOf(visit: Visit, earlier: PastRecord, { context, by }: Call): Matc
     failures.push(same);
   }
   return failures.length > 0 ? { visit, failures, earlier } : undefined;
+}
+
+/** In a span, the copy is a failure of that request, which the worker knew nothing of. */
+function matchInWorker(visit: Visit, { context }: Call): Match | undefined {
+  const failure = idsOf(context) ? undefined : failureInWorker(visit.thrown);
+  return failure && { visit, failures: [failure], earlier: undefined };
 }
 
 /** Adds the errors beneath one that are parts of its failure, last first. Says whether there are any. */

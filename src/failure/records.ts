@@ -27,6 +27,7 @@ export class Records {
   #isHandled: boolean | undefined;
   #wasCaptured = false;
   #isDeclared = false;
+  #isFatal = false;
   #firstError: unknown;
   #error: unknown;
   #cause: unknown;
@@ -37,7 +38,12 @@ export class Records {
 
   /** Whether the latest record says so. A failure that was only captured is handled until its request fails. */
   get isHandled(): boolean {
-    return this.#isHandled ?? this.#wasCaptured;
+    return !this.#isFatal && (this.#isHandled ?? this.#wasCaptured);
+  }
+
+  /** Whether the process dies of it. */
+  get isFatal(): boolean {
+    return this.#isFatal;
   }
 
   /** Whether all its records come from loggers and frameworks. */
@@ -45,9 +51,9 @@ export class Records {
     return this.#wasCaptured && this.#isHandled === undefined;
   }
 
-  /** Whether a call of the user's, or the user's `classify`, has said that it is a failure. */
+  /** Whether a call of the user's, the user's `classify` or the end of the process has said that it is a failure. */
   get isDeclared(): boolean {
-    return this.#isDeclared;
+    return this.#isDeclared || this.#isFatal;
   }
 
   /** The error as it was first recorded, unless only a string or a copy is known. */
@@ -104,6 +110,7 @@ export class Records {
   add({ call, layers, error, cause, captured, isDeclared }: Addition): void {
     this.addLate(call);
     this.#isDeclared ||= isDeclared;
+    this.#isFatal ||= call.presumed === 'fatal crash';
     this.#firstError ??= error;
     this.#error = error ?? this.#error;
     this.#cause = cause ?? this.#cause;
@@ -120,6 +127,11 @@ export class Records {
   addLate(call: Call): void {
     if (isCaptured(call)) this.#wasCaptured = true;
     else this.#isHandled = call.handled;
+  }
+
+  /** Notes that the process dies of it. */
+  markFatal(): void {
+    this.#isFatal = true;
   }
 
   /** Notes more things that its errors say. */

@@ -7,11 +7,12 @@ import { read, readText } from '../base/values.js';
 import { idsOf, isSampled, spanOf } from '../guard/contexts.js';
 import { framesOf } from '../tree/frames.js';
 import type { Visit } from '../tree/walk.js';
-import { type Call, isCaptured } from './call.js';
+import { type Call, isCaptured, isCrash } from './call.js';
 import type { Failure } from './failure.js';
 import { historyOf, latestRecord, nearestRecord, notesOf } from './history.js';
 import { isBeneath, isMiddlewareSpan, isSameRequest, startOf } from './lineage.js';
-import { restates } from './same-message.js';
+import { isPrintedAs, restates } from './same-message.js';
+import { isLoggedAgain } from './same-stack.js';
 
 /** How a record stands to the earlier ones of the same error. */
 export type Relation =
@@ -53,6 +54,12 @@ export function relationOf(error: Visit, place: Context | undefined): Relation {
   // On another branch: a new failure, as words and properties never cross branches. If the record is
   // an instrumentation's, `repeatedBy` has the last word.
   return { is: 'beside', earlier: latest };
+}
+
+/** The record of a member whose aggregate has left the spans behind, however long ago the member failed. */
+export function recordOfMember(error: Visit, { context, presumed }: Call): PastRecord | undefined {
+  if (error.link !== 'member' || (idsOf(context) && !isCrash(presumed))) return undefined;
+  return historyOf(error)?.last;
 }
 
 /** The failure on another branch that an instrumentation only repeats. There is none if this is another attempt. */
@@ -99,24 +106,9 @@ export function failureByEvidence(
   call: Call,
 ): Failure | undefined {
   const { context, text } = call;
-  const here = spanOf(context);
-  const fits = (failure: Failure): boolean => {
-    const { calls, messages } = failure.records;
-    const [first] = calls;
-    const isText = messages.length === 0;
-    // One side must be an instrumentation's mere text. Any other value is found by its own history.
-    if (!(isText ? first?.text : text)) return false;
-    // The event of a text has no stack, and can gain none once it is written.
-    if (!text && !failure.isUndecided) return false;
-    const span = spanOf(failure.context);
-    // The same string twice on one span may well be two attempts.
-    if (isText && text && span === here) return false;
-    // pg records a fixed text, and gives the real message only as the status.
-    const earlier = isText
-      ? [first?.text?.[ATTR_EXCEPTION_MESSAGE], readText(read(span, 'status'), 'message')]
-      : messages;
-    return earlier.some((message) => message && says.some((later) => restates(later, message)));
-  };
+  // The event of a text has no stack, and can gain none once it is written.
+  const fits = (failure: Failure): boolean =>
+    (!!text || failure.isUndecided) && saysTheSame(failure, says, call);
   const candidates = nearby.filter((failure) => !failure.dismissal && fits(failure));
   return (
     candidates.findLast((failure) => isBeneath(failure.context, context, false)) ??
@@ -124,6 +116,31 @@ export function failureByEvidence(
     // What is logged need not have climbed to the span that is active.
     candidates.findLast(({ records }) => isCaptured(call) || records.isOnlyCaptured)
   );
+}
+
+/** Whether a record and a failure say the same, where one of the two is a mere text. */
+export function saysTheSame(failure: Failure, says: readonly string[], call: Call): boolean {
+  const { calls, messages } = failure.records;
+  const [first] = calls;
+  const isText = messages.length === 0;
+  // Any other value is found by its own history.
+  if (!(isText ? first?.text : call.text)) return false;
+  const span = spanOf(failure.context);
+  if (isText && first && call.text) {
+    if (isLoggedAgain(first, call)) return true;
+    // The same text twice in one place may well be two attempts.
+    const isOfOneKind = !first.errorFromText === !call.errorFromText;
+    if (isOfOneKind && (span === spanOf(call.context) || !idsOf(call.context))) return false;
+  }
+  // pg records a fixed text, and gives the real message only as the status.
+  const earlier = isText
+    ? [first?.text?.[ATTR_EXCEPTION_MESSAGE], readText(read(span, 'status'), 'message')]
+    : messages;
+  const isSame = (later: string, message: string): boolean =>
+    restates(later, message) ||
+    (!!call.errorFromText && isPrintedAs(message, later)) ||
+    (!!first?.errorFromText && isText && isPrintedAs(later, message));
+  return earlier.some((message) => message && says.some((later) => isSame(later, message)));
 }
 
 function reaches(from: Context, place: Context): boolean {

@@ -17,3 +17,8 @@ export function wordsBefore(later: string, earlier: string): string | undefined 
 export function restates(later: string, earlier: string): boolean {
   return wordsBefore(later, earlier) !== undefined;
 }
+
+/** Whether a logger has printed a message: consola puts its own words before it, and tslog the error's fields after. */
+export function isPrintedAs(message: string, printed: string): boolean {
+  return printed.endsWith(` ${message}`) || printed.startsWith(`${message}, `);
+}

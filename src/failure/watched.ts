@@ -24,6 +24,8 @@ export interface WatchedSpan extends SharedSpan {
     layers: readonly FailureLayer[],
     late: readonly FailureLayer[],
   ): void;
+  /** Notes that the process dies of a failure that was recorded on it. */
+  markFatal(failure: Failure): void;
   /** Takes the record of an error that is no failure. */
   takeNonFailure(nonFailure: NonFailure): void;
 }

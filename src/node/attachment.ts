@@ -6,6 +6,7 @@ import { hooksFor } from '../guard/hooks.js';
 import { JoinedProvider } from '../sdk/joining/join.js';
 import { vendorOf } from '../sdk/joining/provider-internals.js';
 import type { CaptureOptions } from '../sdk/options.js';
+import { packagesOfProject } from './app-packages.js';
 import { installCaptureHooks, muteDiag } from './capture/hooks.js';
 import { watchForFlag } from './ending/process-watch.js';
 import { readEnvironment } from './environment.js';
@@ -63,9 +64,14 @@ class Attachment {
     if (problems.length > 0) notice(`${problems.join('. ')}.`);
     this.configure(given);
     const stopMissing = sayIfMissing();
+    const appPackages = [...packagesOfProject(), ...(settings.appPackages ?? [])];
     this.#undos = [
       stopMissing,
-      addOverride({ from: 'environment', values: hooksFor(settings), limits: {} }),
+      addOverride({
+        from: 'environment',
+        values: hooksFor({ ...settings, appPackages }),
+        limits: {},
+      }),
       followProviders((signal, provider) => {
         if (signal === 'diag') this.#muteDiag(provider);
         else if (signal === 'logs') this.#joinLogs(provider);
@@ -149,6 +155,7 @@ class Attachment {
       releaseInSteps: () => all().map((each) => each.releaseInSteps()),
       shutdown: () => Promise.all(all().map((each) => each.shutdown())),
       hasUnflushed: () => all().some(({ hasUnflushed }) => hasUnflushed),
+      onErrorExit: () => this.#latest?.listener.onErrorExit?.(),
       hasOpenSpans: () => all().some(({ hasOpenSpans }) => hasOpenSpans),
     });
   }

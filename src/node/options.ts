@@ -2,13 +2,13 @@ import { listOfNames, wholeNumber } from '../guard/arguments.js';
 import { checkedOptions, type ErrorSpanProcessorOptions } from '../sdk/options.js';
 
 /** Where the flag listens for errors that nobody records. */
-export type Capture = 'console' | 'loggers' | 'frameworks';
+export type Capture = 'console' | 'loggers' | 'frameworks' | 'output';
 
 /** Options of `attach`. */
 export interface AttachOptions extends ErrorSpanProcessorOptions {
   /**
-   * Where errors that nobody records are captured: `console.error`, the loggers, and the channels of
-   * frameworks. By default all three.
+   * Where errors that nobody records are captured: `console.error`, the loggers, the frameworks, and
+   * what any other logger prints to stdout or stderr. By default all four.
    */
   capture?: readonly Capture[] | undefined;
   /** How many lines of code are shown on each side of the one that failed. With 0, none is shown. Default 2. */
@@ -18,7 +18,7 @@ export interface AttachOptions extends ErrorSpanProcessorOptions {
 }
 
 /** All that can be listened to. */
-export const CAPTURES: readonly Capture[] = ['console', 'loggers', 'frameworks'];
+export const CAPTURES: readonly Capture[] = ['console', 'loggers', 'frameworks', 'output'];
 /** The most lines of code on each side. */
 export const MAX_SOURCE_LINES = 20;
 /** The most log lines. A span takes 128 events. */

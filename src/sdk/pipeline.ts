@@ -6,12 +6,15 @@ import { sizeOf } from '../base/size.js';
 import { type Call, type FailureLayer, isCrash, type NonFailure } from '../failure/call.js';
 import { Failure } from '../failure/failure.js';
 import { knownSpans, parentOf } from '../failure/lineage.js';
+import { idsOf } from '../guard/contexts.js';
 import { guarded, warnThrown } from '../guard/diagnostics.js';
+import { markFatal } from '../trace/fatal-span.js';
 import { endUnfinished } from '../trace/write.js';
 import { messageOf } from '../tree/message.js';
 import { originalOf } from '../tree/state.js';
 import { noteFailure } from './capture/breadcrumbs.js';
-import { ErrorCapture } from './capture/error-capture.js';
+import { ErrorCapture, explainByPrinted } from './capture/error-capture.js';
+import { LastErrors } from './capture/last-errors.js';
 import { CaptureRateLimit } from './capture/rate-limit.js';
 import { Downstream } from './exporting/downstream.js';
 import type { ProcessorSettings } from './options.js';
@@ -29,6 +32,7 @@ import { recordException } from './tracking/record-exception.js';
 import { type Request, TrackedSpan, type Tracker } from './tracking/tracked-span.js';
 import { type WaitingLimits, WaitingRoom } from './waiting/waiting-room.js';
 import { FailureWriter } from './writing/failure-writer.js';
+import { amendAsFatal } from './writing/fatal-event.js';
 import { failureOf, showLastErrorLine, summarize } from './writing/summary.js';
 
 /** When a request ends, these leave together, so they must fit a queue that we cannot see. */
@@ -47,7 +51,8 @@ export class Pipeline implements Tracker {
   readonly #open = new OpenSpans();
   readonly #failedTraces = new FailedTraces((tracked) => this.#passOn(tracked, true));
   readonly #rateLimit = new CaptureRateLimit();
-  readonly capture = new ErrorCapture(this.#rateLimit);
+  readonly lastErrors = new LastErrors();
+  readonly capture = new ErrorCapture(this.#rateLimit, this.lastErrors);
   readonly #writer = new FailureWriter({
     settings: () => this.#settings,
     failedTraces: this.#failedTraces,
@@ -56,6 +61,7 @@ export class Pipeline implements Tracker {
     send: (short) => this.#leave(short, true),
   });
   #settings: ProcessorSettings;
+  #hasFatalExit = false;
   #crash: { readonly failure: Failure; readonly traceId: string } | undefined;
 
   constructor(settings: ProcessorSettings, { releasesBeforeExit }: FrontRole) {
@@ -79,7 +85,7 @@ export class Pipeline implements Tracker {
   }
 
   get hasWaiting(): boolean {
-    return !this.#waiting.isEmpty || !this.#rateLimit.isEmpty;
+    return !this.#waiting.isEmpty || !this.#rateLimit.isEmpty || this.#failedTraces.hasUncounted;
   }
 
   get hasOpenSpans(): boolean {
@@ -148,6 +154,7 @@ export class Pipeline implements Tracker {
     const [first] = failures;
     if (first && isCrash(call.presumed))
       this.#crash = { failure: first, traceId: tracked.span.spanContext().traceId };
+    if (first) this.lastErrors.noteFailure(first.original, call);
     for (const failure of failures) {
       const { original } = failure;
       noteFailure(tracked, original, call);
@@ -161,6 +168,25 @@ export class Pipeline implements Tracker {
     const isShown = late.length > 0 && !call.asLogged;
     const written = isShown && failures.find(({ original }) => original.summary?.spanId);
     if (written) this.#writer.showLate(tracked, late, written, call);
+  }
+
+  markFatal(failure: Failure): void {
+    const traceId = idsOf(failure.context)?.traceId;
+    if (traceId) this.#crash = { failure, traceId };
+    if (failure.records.isFatal) return;
+    failure.records.markFatal();
+    if (failure.stage === 'written') amendAsFatal(failure, this.downstream);
+  }
+
+  /** Makes the last error fatal, as the process exits with an error code. */
+  onErrorExit(): void {
+    if (this.#hasFatalExit) return;
+    this.#rateLimit.release();
+    const unrecorded = this.lastErrors.takeUnrecorded();
+    if (unrecorded) this.capture.recordAsFatal(unrecorded);
+    const { failure } = this.lastErrors;
+    this.#hasFatalExit = !!failure;
+    if (failure) markFatal(failure);
   }
 
   onNonFailure({ request }: TrackedSpan, nonFailure: NonFailure): void {
@@ -189,7 +215,7 @@ export class Pipeline implements Tracker {
       for (const tracked of endsOpenSpans ? this.#open.newestFirst() : [])
         room -= this.#endOpen(tracked, room);
       for (const request of this.#waiting.groups()) this.#endRequest(request);
-      this.#rateLimit.release();
+      this.#releaseCounts();
     };
     const { failure, traceId } = this.#crash ?? {};
     const urgency = (span: SdkSpan): number => {
@@ -224,7 +250,7 @@ export class Pipeline implements Tracker {
       });
       if (requests.length > 0) yield { done: 'some failures' };
     }
-    step(() => this.#rateLimit.release());
+    step(() => this.#releaseCounts());
     yield { done: 'all failures' };
 
     const open = this.#open.newestFirst().reverse();
@@ -250,6 +276,11 @@ export class Pipeline implements Tracker {
       this.#open.delete(tracked);
       tracked.unwatch();
     }
+  }
+
+  #releaseCounts(): void {
+    this.#rateLimit.release();
+    this.#failedTraces.releaseUncounted();
   }
 
   /** Ends a span as `unfinished`, unless it is too large. Gives the size of what it has passed on. */
@@ -329,8 +360,8 @@ export class Pipeline implements Tracker {
   #endRequest(request: Request): void {
     // This may record a failure, which then waits with the others.
     for (const item of this.#waiting.itemsOf(request))
-      if (!isFailure(item) && item.nonFailure)
-        guarded('recording an error', () => reconsiderCancellation(item));
+      if (!isFailure(item) && (item.nonFailure || item.breadcrumbs))
+        guarded('recording an error', () => recordIfFailed(item));
     for (const failure of this.waitingFailuresOf(request)) this.#writer.dismissIfExpected(failure);
     this.#endWait(this.#waiting.take(request), request);
   }
@@ -354,7 +385,7 @@ export class Pipeline implements Tracker {
     try {
       let isExplained = tracked.isShort;
       if (hasWaited && !tracked.isShort) {
-        reconsiderCancellation(tracked);
+        recordIfFailed(tracked);
         // A span that must leave early takes its failures with it, so that its ids lead somewhere.
         for (const { original } of named ? [...tracked.failures, named] : tracked.failures) {
           this.#writer.dismissIfExpected(original);
@@ -376,6 +407,12 @@ export class Pipeline implements Tracker {
   #passOn(tracked: TrackedSpan, wasDelayed: boolean): void {
     this.downstream.onEnd(tracked, wasDelayed, this.isKeptOnlyIfFailed(tracked));
   }
+}
+
+/** Records what only the end of a request shows to be its failure. */
+function recordIfFailed(tracked: TrackedSpan): void {
+  reconsiderCancellation(tracked);
+  explainByPrinted(tracked);
 }
 
 function waitingLimitsOf({ maxWait, maxHeldSpans }: ProcessorSettings): WaitingLimits {

@@ -1,3 +1,4 @@
+import type { Context } from '@opentelemetry/api';
 import { trace } from '../base/api.js';
 import { nowhere } from '../describe/views.js';
 import { contextFrom } from '../error/inspect.js';
@@ -14,22 +15,18 @@ import { endUnfinished } from './write.js';
 /**
  * Records what nobody caught, so that it is exported although the spans around it may never end.
  *
- * @param fate - Whether a handler takes it, or none does, or the process is about to end, so that those
- * spans can be ended here.
+ * @param ends - What it is about to end, unless a handler takes it.
  */
-export function recordCrash(thrown: unknown, fate: 'handled' | 'unhandled' | 'fatal'): void {
-  const isFatal = fate === 'fatal';
-  const active = activeContext().deleteValue(SUPPRESSED);
-  // Some runtimes have left the failed callback's Context by now.
-  const here = idsOf(active) ? active : (contextFrom(thrown)?.deleteValue(SUPPRESSED) ?? active);
+export function recordCrash(thrown: unknown, ends: 'process' | 'thread' | undefined): void {
+  const here = contextOfCrash(thrown);
   const ids = idsOf(here);
   // Given the ids alone, the record gets a short span of its own.
-  const needsOwnSpan = ids && !isFatal && !watchedOf(trace.getSpan(here));
+  const needsOwnSpan = ids && !ends && !watchedOf(trace.getSpan(here));
   const context = needsOwnSpan ? trace.setSpanContext(here, ids) : here;
   recordOriginal(thrown, { context }, recordCrash, {
-    presumed: fate === 'handled' ? 'crash' : 'fatal crash',
+    presumed: ends === 'process' ? 'fatal crash' : 'crash',
   });
-  if (!isFatal) return;
+  if (!ends) return;
 
   // One of the spans that the error passed may hold its event.
   const passed = layersOf(walkBounded(toError(thrown, nowhere)), here).map(
@@ -40,4 +37,10 @@ export function recordCrash(thrown: unknown, fate: 'handled' | 'unhandled' | 'fa
       if (span && !watchedOf(span)) endUnfinished(span);
     }
   }
+}
+
+function contextOfCrash(thrown: unknown): Context {
+  const active = activeContext().deleteValue(SUPPRESSED);
+  // Some runtimes have left the failed callback's Context by now.
+  return idsOf(active) ? active : (contextFrom(thrown)?.deleteValue(SUPPRESSED) ?? active);
 }

@@ -3,6 +3,7 @@
 import type { Context } from '@opentelemetry/api';
 import {
   ATTR_FAILURE_CREATED_AT,
+  ATTR_FAILURE_FATAL,
   ATTR_FAILURE_HANDLED,
   ATTR_FAILURE_ORIGIN_SPAN_ID,
   ATTR_FAILURE_PASSED_OVER,
@@ -59,6 +60,7 @@ export function writeEvent(
   const ids = idsOf(origin?.context);
   const elsewhere = ids?.spanId === idsOf(context)?.spanId ? undefined : ids;
   const more: Fields = { [ATTR_FAILURE_HANDLED]: severity === 'handled' };
+  if (severity === 'fatal') more[ATTR_FAILURE_FATAL] = true;
   if (passedOver) more[ATTR_FAILURE_PASSED_OVER] = passedOver;
   for (const key of fingerprintKeys) more[key] = fingerprint;
   if (span) {

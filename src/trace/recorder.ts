@@ -24,6 +24,7 @@ import { visitOf, walkBounded } from '../tree/walk.js';
 import { captureCallSite, lacksFrames } from './call-site.js';
 import { classify } from './classify.js';
 import { type Destination, writeEvent } from './event.js';
+import { markFatal } from './fatal-span.js';
 import { type LogSignal, logSignal, severityOf } from './log-signal.js';
 import { Reading } from './reading.js';
 import { limitsFor } from './span-limits.js';
@@ -66,6 +67,9 @@ export function recordInThisCopy(request: RecordRequest): void {
 
   const call: Call = { by: 'us', context: here, time: state.time, handled, event, presumed };
   const reading = new Reading(request.wrapper(), call);
+  const { fresh, known } = reading.matches;
+  const earlier = fresh.length === 0 ? known[0]?.failures[0] : undefined;
+  if (earlier && presumed === 'fatal crash') markFatal(earlier.original);
   if (reading.outcome !== 'failure') recordNonFailure(reading, request, span);
   else if (span || isUnsampled) recordFailure(reading, request, { context: here, span, logs });
   else recordWithoutSpan(reading, request, logs);
@@ -137,13 +141,15 @@ function writeNewFailure(reading: Reading, failure: Failure, to: Destination): G
   const origin = originOf(layers);
   if (span && !handled) markFailed(span, description.message, description.errorType);
   const severity = severityOf([reading.call], handled);
+  if (severity === 'fatal') failure.records.markFatal();
   const isLogged = writeEvent(
     description,
     { origin, time: origin?.time ?? time, emit: event, severity },
     to,
   );
   const spanId = idsOf(origin?.context ?? here)?.spanId;
-  failure.close({ spanId, isExported: isLogged || isSampled(here) });
+  const { fingerprint } = description;
+  failure.close({ spanId, isExported: isLogged || isSampled(here), fingerprint });
   return growingMessageAt(tree[0], description.message);
 }
 

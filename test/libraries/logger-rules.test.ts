@@ -469,3 +469,31 @@ test('Nest: an entry that is buffered is captured when it is written', async () 
   });
   expect(event['exception.message']).toBe('down');
 });
+
+test('a logger of winston is captured still, after require.cache has been cleared and filled again', async () => {
+  const earlier = winstonOf(format.json());
+  const paths = Object.keys(load.cache).filter((path) => path.includes('/winston/'));
+  const modules = Object.fromEntries(paths.map((path) => [path, load.cache[path]]));
+  for (const path of paths) delete load.cache[path];
+  const later = load('winston').createLogger({
+    transports: [new transports.Stream({ stream: sink() })],
+  });
+  Object.assign(load.cache, modules);
+  for (const log of [earlier, later]) {
+    const { event } = await request(() => log.error('failed', { err: new Error('down') }));
+    expect(event['exception.message']).toBe('failed: down');
+  }
+});
+
+test.each([
+  [
+    'an error',
+    (error) => ({ err: Object.assign(error, { toJSON: () => ({ message: 'hidden' }) }) }),
+  ],
+  ['an object around it', (error) => ({ order: { error, toJSON: () => 'hidden' } })],
+])('what the toJSON of %s hides from a pino with no rules is not exported', async (_, fieldsOf) => {
+  const { text, event } = await request(() =>
+    pino(sink()).error(fieldsOf(new TypeError('ann@shop.example')), 'failed'),
+  );
+  expect([isPrivate(text), event['exception.type']]).toEqual([false, 'TypeError']);
+});

@@ -18,9 +18,12 @@ export const consoleHook: CaptureHook = {
           method,
           (print) =>
             function (this: unknown, ...parts) {
-              if (!isNodesOwn(parts[0]))
-                listener.logged({ level, isError: method === 'error', parts });
               // The console may have been pointed at a logger, which must not capture the entry again.
+              if (method !== 'error') {
+                listener.logged({ level, isError: false, parts });
+                return listener.printing(() => print.apply(this, parts));
+              }
+              if (!isNodesOwn(parts[0])) listener.consoleError(parts);
               return muted(() => print.apply(this, parts));
             },
         ),

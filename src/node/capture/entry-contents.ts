@@ -17,7 +17,7 @@ const PLACEHOLDER = /%[sdifjoOc%]/g;
 /** What pino-http makes up where it has been given no error. */
 const MADE_UP = /^failed with status code \d{3}$/;
 /** The last line of our own `report`. */
-const END_OF_A_REPORT = /\nFingerprint: [\da-f]{16}$/;
+export const END_OF_A_REPORT = /\nFingerprint: [\da-f]{16}$/;
 
 /** What stands in some values. */
 export interface Contents {

@@ -1,9 +1,12 @@
 import { logCall, muted } from '../../base/log-call.js';
 import { activeContext, within } from '../../guard/contexts.js';
 import { guarded } from '../../guard/diagnostics.js';
-import { MAX_TEXT } from './entry-contents.js';
+import { MAX_TEXT, messageIn } from './entry-contents.js';
 import { EntryReading, type Front } from './entry-reading.js';
 import type { Listener, LogEntry, Output, Written } from './hook.js';
+import { tagOf } from './log-level.js';
+import { PrintedReader } from './printed-reader.js';
+import { entriesIn } from './printed-text.js';
 
 interface InnerEntry {
   readonly reading: EntryReading;
@@ -15,6 +18,10 @@ export class EntryListener implements Listener {
   readonly #front: () => Front | undefined;
   /** During `forwarding`: the entries of the loggers behind. */
   #inner: InnerEntry[] | undefined;
+  readonly #printed = new PrintedReader();
+  #takenLine: string | undefined;
+  /** How many calls of `printing` are running. */
+  #printing = 0;
 
   /** @param front - Gives the processor, as long as there is one. */
   constructor(
@@ -58,6 +65,43 @@ export class EntryListener implements Listener {
       );
       const text = [printed(), ...lines].join('\n').slice(0, MAX_TEXT);
       if (whole.length === 0) this.#report(reading, text.trim() ? [{ text }] : []);
+    }
+  }
+
+  printed(text: string): void {
+    if (logCall().muted > this.#printing || this.#inner || text === this.#takenLine) return;
+    this.#safely((to) => {
+      for (const entry of entriesIn(text)) this.#printed.report(to, entry);
+    });
+  }
+
+  willPrint(line: string): void {
+    this.#takenLine = line.length <= MAX_TEXT ? line : undefined;
+  }
+
+  consoleError(parts: readonly unknown[]): void {
+    const { muted: depth, error } = logCall();
+    if (depth > 0) return;
+    const [first] = parts;
+    const isOneText = typeof first === 'string' && parts.length === 1 && error === undefined;
+    const [line] = (isOneText && !this.#inner && this.#safely(() => entriesIn(first))) || [];
+    if (line && (line.isJson || line.isError !== undefined)) {
+      if (first !== this.#takenLine)
+        this.#safely((to) => this.#printed.report(to, { ...line, isError: line.isError ?? true }));
+      return;
+    }
+    const tagged = this.#safely(() => tagOf(messageIn(parts)));
+    if (!tagged) this.logged({ level: 'error', isError: true, parts });
+    else if (tagged.isError)
+      this.logged({ level: 'error', isError: true, parts: [tagged.rest], fields: parts });
+  }
+
+  printing<T>(run: () => T): T {
+    this.#printing++;
+    try {
+      return muted(run);
+    } finally {
+      this.#printing--;
     }
   }
 

@@ -7,7 +7,7 @@ import type { LogEntry, Output } from './hook.js';
 import { LoggedError } from './logged-error.js';
 
 /** What takes the errors and the lines. */
-export type Front = Pick<SharedFront, 'hear' | 'hearLine'>;
+export type Front = Pick<SharedFront, 'hear' | 'hearLine' | 'capturePrinted'>;
 
 const NOTHING: Contents = { errors: [], stack: undefined, isNoise: false };
 const FRAME = /^\s{0,16}at /;

@@ -47,6 +47,14 @@ export interface Listener {
    * @param printed - Gives what else has been printed meanwhile.
    */
   forwarding<T>(entry: LogEntry, run: () => T, printed: () => string): T;
+  /** Takes a text that is being written to stdout or stderr. */
+  printed(text: string): void;
+  /** Notes a line whose entry has been taken, in case it is written there next. */
+  willPrint(line: string): void;
+  /** Takes a call of `console.error`, through which a logger may print a line of its own. */
+  consoleError(parts: readonly unknown[]): void;
+  /** Runs a call that may reach another logger, whose entry is not wanted. What it prints is still read. */
+  printing<T>(run: () => T): T;
   /** A framework has caught what a handler threw. */
   thrown(error: unknown): void;
 }

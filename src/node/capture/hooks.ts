@@ -3,12 +3,14 @@ import { allOf, override } from '../../base/override.js';
 import { guarded } from '../../guard/diagnostics.js';
 import type { Capture } from '../options.js';
 import { bunyanHook } from './bunyan.js';
-import { channelsHook } from './channels.js';
 import { consoleHook } from './console.js';
 import { EntryListener } from './entry-listener.js';
 import type { Front } from './entry-reading.js';
+import { expressHook } from './express.js';
+import { fastifyHook } from './fastify.js';
 import type { CaptureHook } from './hook.js';
 import { nestHook } from './nest.js';
+import { outputHook } from './output.js';
 import { pinoHook } from './pino.js';
 import { winstonHook } from './winston.js';
 
@@ -18,7 +20,9 @@ const HOOKS: readonly CaptureHook[] = [
   winstonHook,
   bunyanHook,
   nestHook,
-  channelsHook,
+  expressHook,
+  fastifyHook,
+  outputHook,
 ];
 
 /**

@@ -1,4 +1,4 @@
-// Finds the CommonJS modules of loggers that have no channel, whether they are required or imported.
+// Finds the CommonJS modules of loggers and frameworks that have no channel, whether they are required or imported.
 
 import Module from 'node:module';
 import { allOf, override } from '../../base/override.js';
@@ -11,6 +11,8 @@ const loader = Module as unknown as {
   prototype: object;
 };
 
+const MAX_COPIES = 16;
+
 /**
  * Calls `patch` with the exports of each copy of a module, now or as soon as it has loaded.
  *
@@ -21,13 +23,11 @@ export function patchModule(
   file: RegExp,
   patch: (exports: unknown, path: string) => (() => void) | undefined,
 ): () => void {
-  const undos = new Map<string, (() => void) | undefined>();
+  const undos: ((() => void) | undefined)[] = [];
   const apply = (path: string, exports: unknown): void => {
-    undos.get(path)?.();
-    undos.set(
-      path,
-      guarded('patching a logger', () => patch(exports, path)),
-    );
+    // A copy that has left `require.cache` may still be in use. The oldest stay patched for good.
+    if (undos.push(guarded('patching a logger', () => patch(exports, path))) > MAX_COPIES)
+      undos.shift();
   };
   const isWanted = (path: unknown): path is string =>
     typeof path === 'string' && file.test(path.replaceAll('\\', '/'));
@@ -61,5 +61,5 @@ export function patchModule(
           return result;
         },
     );
-  return () => allOf([stopFinding, stopAwaiting, ...undos.values()])();
+  return () => allOf([stopFinding, stopAwaiting, ...undos])();
 }

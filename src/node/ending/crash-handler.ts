@@ -3,6 +3,7 @@ import { muted } from '../../base/log-call.js';
 import { override } from '../../base/override.js';
 import { isError, nameOf, rawCodeOf } from '../../base/values.js';
 import { report } from '../../describe/report.js';
+import { markAsRecorded } from '../../failure/worker-crash.js';
 import { guarded } from '../../guard/diagnostics.js';
 import { recordCrash } from '../../trace/crash.js';
 import { framesOf } from '../../tree/frames.js';
@@ -25,7 +26,7 @@ export class CrashHandler {
   readonly #exit: Exit;
   readonly #slowExit: SlowExit;
   /** The rejection that Node has just emitted. It may raise the same as an exception next. */
-  #rejection: { reason: unknown } | undefined;
+  #rejection: { reason: unknown; isFatal: boolean } | undefined;
   /** The exception that Node is about to give to the application's handlers. */
   #raised: { error: unknown } | undefined;
   /** What the process dies of, unless one of Node's capture callbacks takes it. */
@@ -55,12 +56,13 @@ export class CrashHandler {
     if (stage === 'dying' && reason !== this.#reported) this.monitor(reason, 'unhandledRejection');
     // Without us the process would be gone. Node would also warn of it, with no redaction.
     if (stage === 'dying' || stage === 'exiting') return true;
-    this.#rejection = { reason };
-    const hasHandler =
-      process.listenerCount('unhandledRejection') > 0 ||
-      hasExceptionHandler() ||
-      this.#hasCaptureCallback;
-    guarded('recording a crash', () => recordCrash(reason, hasHandler ? 'handled' : 'unhandled'));
+    const isFatal =
+      process.listenerCount('unhandledRejection') === 0 &&
+      !hasExceptionHandler() &&
+      !this.#hasCaptureCallback &&
+      raisesRejections();
+    this.#rejection = { reason, isFatal };
+    record(reason, isFatal);
     return this.#slowExit.aroundHandlers('unhandledRejection', dispatch);
   }
 
@@ -72,8 +74,7 @@ export class CrashHandler {
     const undecided = this.#undecided;
     this.#undecided = undefined;
     if (undecided && Object.is(undecided.error, error)) {
-      if (this.#hasCaptureCallback)
-        guarded('recording a crash', () => recordCrash(undecided.thrown, 'fatal'));
+      if (this.#hasCaptureCallback) record(undecided.thrown, true);
       this.#dieOf(error, undecided.thrown);
     }
     let hasThrown = true;
@@ -101,9 +102,8 @@ export class CrashHandler {
     this.#rejection = undefined;
     this.#raised = { error };
     checkApiVersions();
-    const fate = isFatal && !this.#hasCaptureCallback ? 'fatal' : 'handled';
-    if (!rejection || fate === 'fatal')
-      guarded('recording a crash', () => recordCrash(thrown, fate));
+    const isSurelyFatal = isFatal && !this.#hasCaptureCallback;
+    if (!rejection || (isSurelyFatal && !rejection.isFatal)) record(thrown, isSurelyFatal);
     // If an `exit` listener has thrown, there is no further event.
     if (isFatal && isExiting()) {
       this.#ending.exportNow();
@@ -118,6 +118,7 @@ export class CrashHandler {
   /** @param thrown - The error, or the reason of the rejection that Node has made it of. */
   #dieOf(error: unknown, thrown: unknown): void {
     this.#reported = thrown;
+    this.#ending.hasCrashed = true;
     const needsEventLoop = this.#ending.needsEventLoop();
     // Only Node knows where a value with no stack was thrown, and only at its first throw.
     const isLeftToNode = knowsOnlyNode(error) || (!isError(error) && !needsEventLoop);
@@ -127,6 +128,20 @@ export class CrashHandler {
     if (needsEventLoop) this.#slowExit.dieOf(error, replacesReport);
     else if (replacesReport) this.#exit.replaceNodesReport();
   }
+}
+
+function record(thrown: unknown, isFatal: boolean): void {
+  guarded('recording a crash', () => {
+    recordCrash(thrown, isFatal ? (isMainThread ? 'process' : 'thread') : undefined);
+    if (isFatal && !isMainThread) markAsRecorded(thrown);
+  });
+}
+
+/** Whether Node ends the process for a rejection that nobody handles. */
+function raisesRejections(): boolean {
+  const options = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
+  const mode = [...options.matchAll(/--unhandled[-_]rejections[= ]"?([a-z]{1,8})/g)].at(-1)?.[1];
+  return mode !== 'warn' && mode !== 'none';
 }
 
 function hasExceptionHandler(): boolean {

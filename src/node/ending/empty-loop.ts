@@ -30,6 +30,8 @@ export class EmptyLoop {
       setImmediate(() => {});
       return true;
     }
+    // A listener may shut the SDK down, and then `exit` comes too late.
+    this.#ending.noteExitCode(code);
     this.#flushOthers();
     return dispatch();
   }

@@ -1,3 +1,4 @@
+import { isMainThread } from 'node:worker_threads';
 import type { ReleaseStep } from '../../base/between-copies.js';
 import { guarded, warnThrown } from '../../guard/diagnostics.js';
 import { finishAll } from '../../sdk/joining/front.js';
@@ -15,6 +16,8 @@ export interface Flag {
   /** Whether a span has ended, or a failure has come, since the last release. */
   hasUnflushed(): boolean;
   hasOpenSpans(): boolean;
+  /** Makes the last error fatal, if there was one just now. */
+  onErrorExit(): void;
 }
 
 /** What a caller of `recordCrashes` has given. */
@@ -24,11 +27,17 @@ export interface CrashCaller {
   readonly timeout?: number | undefined;
 }
 
+/** A process that runs on for longer after a signal has taken it for something else, such as a reload. */
+const MAX_SHUTDOWN_MILLIS = 300_000;
+
 /** Gets the telemetry of a process out as it ends, within one deadline. */
 export class Ending {
   readonly lastExport = new LastExport();
   readonly callers = new Set<CrashCaller>();
   flag: Flag | undefined;
+  hasCrashed = false;
+  /** When the latest signal came that asks a process to end, by `performance.now()`. */
+  signalledAt = -Infinity;
   /** How long we have made this process wait so far. */
   #waited = 0;
 
@@ -45,6 +54,13 @@ export class Ending {
     // A processor shows whether it has work to wait for only once it has had its spans.
     this.exportNow();
     return !opaque.map(finishesAtOnce).every(Boolean);
+  }
+
+  /** Notes the code with which the process is about to exit. A crash has its record, and a signal is no failure. */
+  noteExitCode(code: unknown): void {
+    const isAskedFor = performance.now() - this.signalledAt < MAX_SHUTDOWN_MILLIS;
+    if (!Number(code) || !isMainThread || this.hasCrashed || isAskedFor) return;
+    guarded('recording an exit', () => this.flag?.onErrorExit());
   }
 
   /** Exports all that is left, and blocks meanwhile. */

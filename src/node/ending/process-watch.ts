@@ -24,6 +24,7 @@ class ProcessWatch {
     const { ending, signals } = this;
     const exit = new Exit(() => {
       signals.stop();
+      ending.noteExitCode(process.exitCode);
       ending.exportNow();
     });
     const crashes = new CrashHandler(ending, exit, this.#slowExit);
@@ -32,6 +33,7 @@ class ProcessWatch {
     const aroundSignal = (signal: NodeJS.Signals): [string, Around] => [
       signal,
       (dispatch) => {
+        ending.signalledAt = performance.now();
         const isHandled = signals.isHandled(signal);
         return dispatch() && isHandled;
       },

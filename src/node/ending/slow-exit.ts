@@ -75,6 +75,7 @@ export class SlowExit {
   }
 
   #hold(given: ExitCode): void {
+    this.#ending.noteExitCode(given ?? process.exitCode);
     if (this.#stage === 'running' && this.#ending.needsEventLoop()) {
       this.#stage = 'exiting';
       const code = given ?? process.exitCode ?? 0;

@@ -7,7 +7,7 @@ import { type Call, isCaptured } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { clean, cleanName } from '../../redact/text.js';
 import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
-import type { Breadcrumb, Breadcrumbs } from '../tracking/request.js';
+import type { Breadcrumb, Breadcrumbs, LoggedText } from '../tracking/request.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** How many characters of a line are shown. */
@@ -27,6 +27,11 @@ export function noteLine(
   if (count === 0) return;
   breadcrumbs.lines.push({ level, message: kept, time: Date.now(), isWritten: false });
   breadcrumbs.lines.splice(0, breadcrumbs.lines.length - count);
+}
+
+/** Notes a stack that was printed in a span, with no level. */
+export function notePrinted(tracked: TrackedSpan, stack: LoggedText): void {
+  breadcrumbsOf(tracked).lastPrinted = stack;
 }
 
 /** Notes a record of a failure: which lines came before it, and whether it may be why the request fails. */

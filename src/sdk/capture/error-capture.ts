@@ -1,7 +1,8 @@
 // Makes a record of an error that a logger or a framework has reported.
 
 import type { Context } from '@opentelemetry/api';
-import type { CapturedError } from '../../base/between-copies.js';
+import type { CapturedError, PrintedStack } from '../../base/between-copies.js';
+import { detached } from '../../base/detached.js';
 import { sizeOf } from '../../base/size.js';
 import { fingerprintOf } from '../../describe/fingerprint.js';
 import { nowhere } from '../../describe/views.js';
@@ -14,11 +15,22 @@ import { activeContext, idsOf, isSampled, spanOf } from '../../guard/contexts.js
 import { Reading } from '../../trace/reading.js';
 import { endSpan, SUPPRESSED, startSpan } from '../../trace/spans.js';
 import { takeRecord } from '../../trace/take-record.js';
+import { captureStack } from '../../tree/frames.js';
 import { messageOf } from '../../tree/message.js';
+import type { CapturedStack } from '../../tree/state.js';
 import { eventOfException } from '../spans/sdk-types.js';
+import type { LoggedText } from '../tracking/request.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
-import { errorInText, wordsBeside } from './logged-text.js';
+import { notePrinted } from './breadcrumbs.js';
+import { addCause, errorInText, errorOf } from './error-in-text.js';
+import type { LastErrors } from './last-errors.js';
+import { wordsBeside } from './logged-words.js';
 import type { CaptureRateLimit } from './rate-limit.js';
+
+/** What a request keeps of a printed stack. */
+const MAX_KEPT_TEXT = 16_384;
+/** A logger's own frames lie between the statement that logs and us. */
+const FRAMES_OF_A_LOG_CALL = 64;
 
 /** Records captured errors on the active span, or on a short span if there is none. */
 export class ErrorCapture {
@@ -26,33 +38,65 @@ export class ErrorCapture {
   /** The errors outside any span that the rate limit has counted, so that logging one twice counts once. */
   readonly #counted = new WeakSet<object>();
   #latest: { readonly message: string; readonly time: number } | undefined;
+  readonly #lastErrors: LastErrors;
+  /** The error of the latest printed stack, to which a cause may yet be added. */
+  #printed: Error | undefined;
 
-  constructor(cap: CaptureRateLimit) {
+  constructor(cap: CaptureRateLimit, lastErrors: LastErrors) {
     this.#cap = cap;
+    this.#lastErrors = lastErrors;
   }
 
   take({ by, error: given, isStackText, message, asLogged }: CapturedError): void {
     const context = activeContext();
-    const tracked = TrackedSpan.at(context);
-    if (context.getValue(SUPPRESSED) || (!tracked && idsOf(context) && !isSampled(context))) return;
+    if (!isWanted(context)) return;
     const inText = isStackText ? errorInText(given as string) : undefined;
     if (isStackText && !inText) return;
     const error = inText?.error ?? toError(given, nowhere);
-    const call: Call = {
+    const said = [message, inText?.before].filter(Boolean).join(' ');
+    this.#record(error, {
       by,
       context,
       time: Date.now(),
       handled: true,
       event: true,
-      words: wordsBeside(
-        error,
-        [message, inText?.before].filter(Boolean).join(' '),
-        asLogged?.message,
-      ),
+      words: wordsBeside(error, said, asLogged?.message),
       asLogged,
       text: inText && eventOfException(error),
       errorFromText: inText?.error,
-    };
+      loggedFrom: inText && captureLogCall(),
+    });
+  }
+
+  takePrinted({ text, kind }: PrintedStack): void {
+    const context = activeContext();
+    if (!isWanted(context)) return;
+    if (kind === 'cause') {
+      if (this.#printed) addCause(this.#printed, errorIn(text));
+      return;
+    }
+    const error = kind === 'error' ? errorIn(text) : undefined;
+    const time = Date.now();
+    this.#printed = error;
+    if (error) {
+      this.#record(error, { ...callFor(error, context, time), loggedFrom: captureLogCall() });
+      return;
+    }
+    const tracked = TrackedSpan.at(context);
+    const kept = detached(text.slice(0, MAX_KEPT_TEXT));
+    const stack = { text: kept, context: tracked?.context ?? context, time };
+    if (tracked) notePrinted(tracked, stack);
+    this.#lastErrors.noteStack(stack);
+  }
+
+  /** Records the text that says why the process exits. */
+  recordAsFatal({ text, context, time }: LoggedText): void {
+    const error = errorIn(text);
+    this.#record(error, { ...callFor(error, context, time), presumed: 'fatal crash' });
+  }
+
+  #record(error: Error, call: Call): void {
+    const tracked = TrackedSpan.at(call.context);
     if (tracked) recordOn(tracked, error, call);
     else this.#captureOutsideSpans(error, call);
   }
@@ -75,7 +119,14 @@ export class ErrorCapture {
       earlier &&
       call.time - earlier.time < SAME_FAILURE_MS &&
       restates(message, earlier.message);
-    if (reading.matches.fresh.length === 0 || repeatsText || this.#counted.has(error)) return;
+    const { fresh, known } = reading.matches;
+    const same = fresh.length === 0 ? known[0]?.failures[0] : undefined;
+    if (same) this.#lastErrors.noteFailure(same.original, call);
+    if (fresh.length === 0 || repeatsText || this.#counted.has(error)) return;
+    if (call.presumed === 'fatal crash') {
+      recordOnShortSpan(error, call);
+      return;
+    }
     const { tree, layers } = reading.whole();
     this.#counted.add(error);
     this.#cap.offer(fingerprintOf(tree, layers), {
@@ -87,6 +138,39 @@ export class ErrorCapture {
       passOver() {},
     });
   }
+}
+
+/** Records the stack that was printed in a request, if that has ended red with no record. */
+export function explainByPrinted(entry: TrackedSpan): void {
+  const { breadcrumbs } = entry;
+  const printed = breadcrumbs?.lastPrinted;
+  if (!printed) return;
+  breadcrumbs.lastPrinted = undefined;
+  if (!entry.isRed || entry.leadsToFailure || entry.nonFailure) return;
+  const error = errorIn(printed.text);
+  takeRecord(new Reading(error, callFor(error, entry.context, printed.time)), entry);
+}
+
+function isWanted(context: Context): boolean {
+  const isUnsampled = !TrackedSpan.at(context) && idsOf(context) && !isSampled(context);
+  return !isUnsampled && !context.getValue(SUPPRESSED);
+}
+
+function errorIn(text: string): Error {
+  return errorInText(text)?.error ?? errorOf(text);
+}
+
+function callFor(error: Error, context: Context, time: number): Call {
+  const text = eventOfException(error);
+  return { by: 'logger', context, time, handled: true, event: true, text, errorFromText: error };
+}
+
+function captureLogCall(): CapturedStack {
+  const limit = Error.stackTraceLimit;
+  Reflect.set(Error, 'stackTraceLimit', FRAMES_OF_A_LOG_CALL);
+  const captured = captureStack(captureLogCall);
+  Reflect.set(Error, 'stackTraceLimit', limit);
+  return captured;
 }
 
 function recordOn(tracked: TrackedSpan, error: Error, call: Call): void {

@@ -21,19 +21,20 @@ interface Held {
 
 const OF_A_FAULT_PER_SECOND = 10;
 const IN_ALL_PER_SECOND = 100;
-const MAX_FAULTS_HELD = 200;
+const MAX_FAULTS_HELD = 4096;
+const RELEASED_PER_SECOND = 200;
 const HOLD_MILLIS = 1000;
 
 /**
  * Keeps a loop that logs errors from crowding out the application's spans. Of the failures past the limit,
- * the latest of each fault is held for a second, and then goes out with the count of the others.
+ * the latest of each fault is held for a second or more, and then goes out with the count of the others.
  */
 export class CaptureRateLimit {
   readonly #ofAFault = new FaultCap(OF_A_FAULT_PER_SECOND);
   readonly #inAll = new FaultCap(IN_ALL_PER_SECOND);
   readonly #held = new Map<string, Held>();
   #size = 0;
-  readonly #alarm = new Alarm(() => this.release());
+  readonly #alarm = new Alarm(() => this.release(RELEASED_PER_SECOND));
   #uncounted = 0;
 
   get isEmpty(): boolean {
@@ -62,13 +63,14 @@ export class CaptureRateLimit {
     });
   }
 
-  /** Writes all that is held. */
-  release(): void {
-    const held = [...this.#held.values()];
-    this.#held.clear();
-    this.#size = 0;
-    for (const { latest, passedOver } of held)
+  /** Writes what is held, longest first. */
+  release(count = Infinity): void {
+    for (const [fingerprint, { latest, passedOver, size }] of [...this.#held].slice(0, count)) {
+      this.#held.delete(fingerprint);
+      this.#size -= size;
       guarded('writing a failure', () => latest.write(passedOver));
+    }
+    if (!this.isEmpty) this.#alarm.set(HOLD_MILLIS);
     if (this.#uncounted > 0)
       warn(`${this.#uncounted} logged failures were left out, as too many faults came at once`);
     this.#uncounted = 0;

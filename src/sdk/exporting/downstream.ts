@@ -2,6 +2,7 @@ import type { Context } from '@opentelemetry/api';
 import { ROOT_CONTEXT, TraceFlags } from '../../base/api.js';
 import { pathSecretsAt } from '../spans/path-secrets.js';
 import { hasSecret, redactSpan } from '../spans/redact-span.js';
+import type { SdkSpan } from '../spans/sdk-types.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 import type { Draining, Outbox } from './outbox.js';
 
@@ -73,6 +74,12 @@ export class Downstream {
     redactSpan(tracked, pathSecretsAt(tracked));
     const span = tracked.close();
     for (const outbox of outboxes) outbox.onEnd(span, wasDelayed);
+  }
+
+  /** A span that has been passed on, if it still waits in the queue of each processor. */
+  findQueued(spanId: string): SdkSpan | undefined {
+    const [first, ...others] = this.#outboxes.map((outbox) => outbox.findQueued(spanId));
+    return others.every((other) => other === first) ? first : undefined;
   }
 
   /**

@@ -99,6 +99,12 @@ export class Outbox {
     if (!this.#isCollecting) this.#passWhatFits();
   }
 
+  /** A span that has not left for the exporter yet. */
+  findQueued(spanId: string): SdkSpan | undefined {
+    const waiting = [...(this.#queue?.spans() ?? []), ...this.#parts, ...this.#backlog];
+    return waiting.findLast((span) => span.spanContext().spanId === spanId);
+  }
+
   /** Keeps all spans until `drain`, since many are about to leave at once. */
   collect(): void {
     this.#isCollecting = true;
@@ -155,13 +161,13 @@ export class Outbox {
   }
 
   #room(): number {
-    return this.#queue ? this.#queue.capacity - this.#queue.length() : SPANS_BETWEEN_FLUSHES;
+    return this.#queue ? this.#queue.capacity - this.#queue.spans().length : SPANS_BETWEEN_FLUSHES;
   }
 
   /** Half of the queue is left to the spans that come straight from the application. */
   #hasSpareRoom(): boolean {
     const queue = this.#queue;
-    return !queue || queue.length() < Math.max(queue.capacity / 2, queue.batchSize);
+    return !queue || queue.spans().length < Math.max(queue.capacity / 2, queue.batchSize);
   }
 
   #pass(span: SdkSpan): void {

@@ -13,7 +13,7 @@ export type Processor = Pick<SpanProcessor, 'forceFlush' | 'shutdown'>;
 export interface ExportQueue {
   readonly capacity: number;
   readonly batchSize: number;
-  length(): number;
+  spans(): readonly SdkSpan[];
 }
 
 /** How far beneath a processor that wraps others those are looked for. */
@@ -28,8 +28,8 @@ export function exportQueueOf(processor: SpanProcessor): ExportQueue | undefined
   const [capacity, batchSize] = [read(only, '_maxQueueSize'), read(only, '_maxExportBatchSize')];
   // Behind a processor that feeds several, one dead exporter would hold up the others.
   if (other || typeof capacity !== 'number' || typeof batchSize !== 'number') return undefined;
-  const batching = only as unknown as { _finishedSpans: unknown[] };
-  return { capacity, batchSize, length: () => batching._finishedSpans.length };
+  const batching = only as unknown as { _finishedSpans: SdkSpan[] };
+  return { capacity, batchSize, spans: () => batching._finishedSpans };
 }
 
 /** A processor, and those that it wraps, as far as its fields show. */

@@ -4,6 +4,7 @@ import {
   type FrontRole,
   type LogLine,
   library,
+  type PrintedStack,
   type ReleaseStep,
   type SharedFront,
 } from '../../base/between-copies.js';
@@ -70,6 +71,11 @@ class Front implements SharedFront {
     return this.#pipeline.hasOpenSpans;
   }
 
+  /** The pipeline that tracks the provider's spans. */
+  get #working(): Pipeline {
+    return this.#other?.pipeline ?? this.#pipeline;
+  }
+
   onStart(span: object, parentContext: Context): void {
     const pipeline = this.#pipelineOf(span);
     if (pipeline === this.#pipeline) {
@@ -110,6 +116,15 @@ class Front implements SharedFront {
   hearLine(line: LogLine): void {
     const tracked = TrackedSpan.at(activeContext());
     if (tracked) noteLine(tracked, line, this.#settings.logLines);
+    if (line.isComplaint) this.#working.lastErrors.noteLine(line.message);
+  }
+
+  capturePrinted(printed: PrintedStack): void {
+    this.#working.capture.takePrinted(printed);
+  }
+
+  onErrorExit(): void {
+    this.#working.onErrorExit();
   }
 
   update(next: readonly SpanProcessor[], options: ErrorSpanProcessorOptions): void {

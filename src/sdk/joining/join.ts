@@ -56,7 +56,7 @@ export class JoinedProvider {
   }
 
   /** What takes the captured errors and the logged lines. */
-  get listener(): Pick<SharedFront, 'hear' | 'hearLine'> {
+  get listener(): Pick<SharedFront, 'hear' | 'hearLine' | 'capturePrinted' | 'onErrorExit'> {
     return this.#front;
   }
 

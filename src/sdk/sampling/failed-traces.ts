@@ -1,6 +1,7 @@
 import {
   ATTR_ERROR_TYPE,
   ATTR_FAILURE_DROPPED_SPANS,
+  ATTR_FAILURE_PASSED_OVER,
   ATTR_HTTP_RESPONSE_STATUS_CODE,
   ATTR_HTTP_STATUS_CODE,
 } from '../../base/attribute-names.js';
@@ -10,6 +11,7 @@ import type { ProcessorSettings } from '../options.js';
 import { sizeOfSpan } from '../spans/span-size.js';
 import type { SpanBuffer } from '../tracking/request.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
+import { Alarm } from '../waiting/alarm.js';
 import { FaultCap } from './fault-cap.js';
 
 /** What `keepFailedTraces` has decided of a failure in a request that was not sampled. */
@@ -17,6 +19,8 @@ export type Admission = 'kept' | 'passed over' | 'not asked';
 
 /** Half of the batch processor's default queue. */
 const HEALTHY_SPANS_OF_A_REQUEST = 1000;
+const MAX_UNCOUNTED_FAULTS = 256;
+const COUNT_MILLIS = 1000;
 
 /** `keepFailedTraces`: holds the unsampled spans of a request, and passes them on if it fails. */
 export class FailedTraces {
@@ -35,6 +39,9 @@ export class FailedTraces {
   readonly #wanted = new WeakSet<TrackedSpan>();
   readonly #passedOver = new WeakSet<TrackedSpan>();
   readonly #dropped = new WeakSet<TrackedSpan>();
+  /** Of the requests that failed with no error and were passed over: the latest of each kind, and their count. */
+  readonly #uncounted = new Map<string, { readonly latest: TrackedSpan; readonly count: number }>();
+  readonly #alarm = new Alarm(() => this.releaseUncounted());
 
   constructor(passOn: (tracked: TrackedSpan) => void) {
     this.#passOn = passOn;
@@ -42,6 +49,10 @@ export class FailedTraces {
 
   get isOn(): boolean {
     return this.#isOn;
+  }
+
+  get hasUncounted(): boolean {
+    return this.#uncounted.size > 0;
   }
 
   configure({ keepFailedTraces, maxHeldSpans, maxTracesPerSecond }: ProcessorSettings): void {
@@ -82,9 +93,9 @@ export class FailedTraces {
   take(tracked: TrackedSpan, isExplained: boolean): void {
     const buffer = this.#bufferOf(tracked);
     const isJudged = this.#wanted.has(tracked) || this.#passedOver.has(tracked);
-    if (!isJudged && !isExplained && failedWithoutError(tracked)) {
-      const { name, attributes } = tracked.span;
-      const isAdmitted = this.#cap.admit(hash(`${name}|${attributes[ATTR_ERROR_TYPE]}`));
+    const isBare = !isExplained && failedWithoutError(tracked);
+    if (isBare && !isJudged) {
+      const isAdmitted = this.#cap.admit(faultOf(tracked));
       buffer.isKept ||= isAdmitted;
       if (isAdmitted) this.want(tracked);
       else this.#mark(tracked, this.#passedOver);
@@ -98,6 +109,24 @@ export class FailedTraces {
       buffer.bytes += sizeOfSpan(tracked.current);
     }
     this.#update(tracked);
+    if (isBare && tracked.isEntry && this.#dropped.has(tracked)) this.#countLater(tracked);
+  }
+
+  /** Exports the latest of the requests that were passed over with no error, with the count of the others. */
+  releaseUncounted(): void {
+    for (const { latest, count } of this.#uncounted.values()) {
+      if (count > 1) latest.edit().setAttribute(ATTR_FAILURE_PASSED_OVER, count - 1);
+      this.want(latest);
+    }
+    this.#uncounted.clear();
+  }
+
+  #countLater(entry: TrackedSpan): void {
+    const fault = faultOf(entry);
+    const count = (this.#uncounted.get(fault)?.count ?? 0) + 1;
+    if (count > 1 || this.#uncounted.size < MAX_UNCOUNTED_FAULTS)
+      this.#uncounted.set(fault, { latest: entry, count });
+    this.#alarm.set(COUNT_MILLIS);
   }
 
   /** Passes on what a kept request has buffered, and keeps the other buffers within their bound. */
@@ -156,6 +185,10 @@ export class FailedTraces {
     };
     return request.buffer;
   }
+}
+
+function faultOf({ span: { name, attributes } }: TrackedSpan): string {
+  return hash(`${name}|${attributes[ATTR_ERROR_TYPE]}`);
 }
 
 /** A 500 that was answered with no throw, but not a client span that is red for a mere 404. */

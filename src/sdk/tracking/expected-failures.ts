@@ -3,20 +3,20 @@
 import { SpanKind } from '../../base/api.js';
 import {
   ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_STACKTRACE,
   ATTR_HTTP_RESPONSE_STATUS_CODE,
   ATTR_HTTP_STATUS_CODE,
 } from '../../base/attribute-names.js';
 import { settings } from '../../base/settings.js';
 import { isError } from '../../base/values.js';
+import { isTypeOfBug } from '../../describe/identity.js';
 import type { Call, NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
+import { isMiddlewareSpan } from '../../failure/lineage.js';
 import { messageOf } from '../../tree/message.js';
 import { originalOf, thrownValueOf } from '../../tree/state.js';
 import { statusAskedBy } from './asked-status.js';
 import { TrackedSpan } from './tracked-span.js';
-
-/** In a mere text, these show a mistake in the code, whatever the answer was. */
-const BUG = /^(Type|Reference|Range)Error$/;
 
 /** What a failure proves to be, if its request was answered with the 4xx status that its error asks for, or `expected` names it. */
 export function asExpected(
@@ -27,16 +27,31 @@ export function asExpected(
   const [call] = calls;
   if (!call || isDeclared) return undefined;
   const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
+  const status = statusAnsweredAbove(TrackedSpan.ofCall(call));
+  // The value may be the body of the answer, so it is not given as a reason.
+  if (status > 0 && status < 400 && isOnlyPassedOn(records))
+    return { outcome: 'expected', error, call, hasReason: false };
   const isExpected =
-    isAsAsked(call, firstError, statusAnsweredAbove(TrackedSpan.ofCall(call))) ||
+    isAsAsked(call, firstError, status) ||
+    (status >= 400 && status < 500 && isOnlyPassedOn(records)) ||
     settings().expected?.includes(fingerprint());
   return isExpected ? { outcome: 'expected', error, call, hasReason: true } : undefined;
+}
+
+/** Whether it is a value that is no `Error`, and that only a web framework has seen. */
+function isOnlyPassedOn({ calls, error }: Failure['records']): boolean {
+  const isOfFramework = ({ by, text, span }: Call): boolean =>
+    by === 'framework' ||
+    (by === 'instrumentation' &&
+      !text?.[ATTR_EXCEPTION_STACKTRACE] &&
+      isMiddlewareSpan(span?.span));
+  return !isError(thrownValueOf(error)) && calls.every(isOfFramework);
 }
 
 function isAsAsked({ text, errorFromText }: Call, error: unknown, status: number): boolean {
   if (!(status >= 400 && status < 500)) return false;
   // Express 4 logs only the stack of the error that it has answered, and that has no status.
-  if (error === undefined) return !!errorFromText && !BUG.test(errorFromText.name);
+  if (error === undefined) return !!errorFromText && !isTypeOfBug(errorFromText.name);
   // A 404 that wraps a failed query leaves that failure what it was.
   const said = text?.[ATTR_EXCEPTION_MESSAGE];
   const isSameError =

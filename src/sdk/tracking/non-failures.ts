@@ -6,7 +6,7 @@ import {
   ATTR_GRPC_ERROR_MESSAGE,
   ATTR_OPERATION_OUTCOME,
 } from '../../base/attribute-names.js';
-import { readText } from '../../base/values.js';
+import { isError, readText } from '../../base/values.js';
 import { type Call, isCaptured, type NonFailure } from '../../failure/call.js';
 import { layersOf } from '../../failure/layers.js';
 import { isMiddlewareSpan } from '../../failure/lineage.js';
@@ -76,7 +76,10 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   const nonFailure =
     tracked.nonFailure ??
     (isRed && said && !leadsToFailure ? request.nonFailures?.findLast(isOfSpansAbove) : undefined);
-  if (!nonFailure || (isRed && !(said && isRedFor(nonFailure)))) return false;
+  if (!nonFailure) return false;
+  // Of a value that is no `Error`, an instrumentation makes no message, or one that says nothing.
+  const isOfValue = !tracked.isEntry && !isError(thrownValueOf(originalOf(nonFailure.error)));
+  if (isRed && !isOfValue && !(said && isRedFor(nonFailure))) return false;
   // Our own record has written to its span already, if that was open.
   if (!isRed && nonFailure.call.by === 'us' && attributes[ATTR_OPERATION_OUTCOME]) return true;
 

@@ -1,5 +1,6 @@
 // What the processor keeps for a whole request.
 
+import type { Context } from '@opentelemetry/api';
 import type { NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import type { Group } from '../waiting/waiting-room.js';
@@ -36,6 +37,8 @@ export interface Breadcrumbs {
   lastCaptured?: Failure;
   /** The last line at the level error that had no error. */
   lastErrorLine?: string;
+  /** The last stack that was printed with no level. */
+  lastPrinted?: LoggedText | undefined;
   /** The last lines, under `logLines`, and those that each failure is to take along. */
   lines: Breadcrumb[];
   readonly linesBefore: WeakMap<Failure, readonly Breadcrumb[]>;
@@ -47,4 +50,11 @@ export interface Breadcrumb {
   readonly message: string;
   readonly time: number;
   isWritten: boolean;
+}
+
+/** A stack or an error line that gets a record only if a request or the process fails with none. */
+export interface LoggedText {
+  readonly text: string;
+  readonly context: Context;
+  readonly time: number;
 }

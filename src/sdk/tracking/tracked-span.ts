@@ -30,6 +30,8 @@ export interface Tracker {
   waitingFailuresOf(request: Request): Failure[];
   /** Ends the wait of a request, if none of its spans is open. */
   endIfOver(request: Request): void;
+  /** The process dies of a failure that has a record. */
+  markFatal(failure: Failure): void;
 }
 
 const FAILURES_KEPT = 8;
@@ -155,6 +157,10 @@ export class TrackedSpan extends EditableSpan implements WatchedSpan {
       if (above.deferredParent) deferredWithFailures.add(above.deferredParent);
     }
     this.tracker.onFailures(this, failures, call, late);
+  }
+
+  markFatal(failure: Failure): void {
+    this.tracker.markFatal(failure);
   }
 
   takeNonFailure(nonFailure: NonFailure): void {

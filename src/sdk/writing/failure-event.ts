@@ -112,7 +112,8 @@ export class FailureEvent {
 
     // A short span is red only if a span has failed.
     const hasFailed = !this.#records.isHandled && (this.origin.isRed || this.call.by === 'us');
-    if (isShort && hasFailed)
+    const { isFatal } = this.#records;
+    if ((isShort && hasFailed) || (isFatal && !carrier?.isRed))
       span?.setStatus({ code: SpanStatusCode.ERROR, message: message ?? '' });
     if (carrier && 'type' in description && this.#isFailureOf(carrier)) {
       // The http instrumentation gives the error's name, where the code says more.
@@ -121,7 +122,7 @@ export class FailureEvent {
       span?.setAttribute(ATTR_ERROR_TYPE, description.errorType);
     }
     const beginning = this.#beginning(whole && originOf(whole.layers));
-    const severity = severityOf(calls, isHandled);
+    const severity = isFatal ? 'fatal' : severityOf(calls, isHandled);
     const to = { context, span, logs, fingerprintKeys };
     const isLogged = writeEvent(description, { ...beginning, emit, severity, passedOver }, to);
     const isExported = isLogged || isKept || !!carrier?.isSampled;

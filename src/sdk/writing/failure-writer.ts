@@ -61,8 +61,8 @@ export class FailureWriter {
     this.#safely(failure, () => {
       const event = new FailureEvent(failure);
       const { origin, call } = event;
-      const { isHandled, isOnlyCaptured } = failure.records;
-      const isCause = isOnlyCaptured && isWhyRequestFailed(failure, origin);
+      const { isHandled, isOnlyCaptured, isFatal } = failure.records;
+      const isCause = isFatal || (isOnlyCaptured && isWhyRequestFailed(failure, origin));
       // An unsampled failure has the limit of `keepFailedTraces`, and one that fails its request is never
       // dropped.
       const needsCap =

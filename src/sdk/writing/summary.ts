@@ -4,6 +4,7 @@ import {
   ATTR_FAILURE_ORIGIN_FINGERPRINT,
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../base/attribute-names.js';
+import { OBJECT_AS_TEXT } from '../../describe/text-description.js';
 import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
 import { clean, redactText } from '../../redact/text.js';
@@ -51,6 +52,8 @@ export function summarize(tracked: TrackedSpan, { summary }: Failure): void {
   const { spanId, message, errorType, fingerprint } = summary ?? {};
   if (spanId && spanId !== tracked.id)
     tracked.edit().setAttribute(ATTR_FAILURE_ORIGIN_SPAN_ID, spanId);
+  if (tracked.isRed && message && tracked.current.status.message === OBJECT_AS_TEXT)
+    tracked.edit().status = { code: SpanStatusCode.ERROR, message };
   if (!tracked.isRed || !tracked.isEntry || !fingerprint) return;
   const copy = tracked.edit();
   // A message of the span's own stays, unless the failure's says all of it.

@@ -1,9 +1,10 @@
 // What the flag sees of unchanged applications, beside the same on stock. docs/coverage.md has the table.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { copyInto } from '../../../scripts/installs.mjs';
+import { copyInto, INSTALLS } from '../../../scripts/installs.mjs';
 import { exceptionsIn } from '../support/query.js';
 import { FLAG, REQUIRED, run } from './run.js';
 
@@ -32,7 +33,7 @@ const steady = (text) =>
       '',
     )
     .replace(
-      /"(?:time|pid|trace_id|span_id|remotePort|responseTime|host)":[^,}]*|\[Nest\] .*?[AP]M/g,
+      /"(?:time|@timestamp|date|pid|trace_id|span_id|remotePort|responseTime|host)":[^,}]*|\[Nest\] .*?[AP]M|\d\d:\d\d:\d\d\.\d+/g,
       '',
     );
 
@@ -163,6 +164,95 @@ describe.concurrent.each(Object.entries(WAYS))('as %s', (_, way) => {
   });
 });
 
+const PRINTING = [
+  ...[
+    'log4js',
+    'consola',
+    'consola, plain',
+    'tslog',
+    'tslog, as JSON',
+    'LogTape',
+    'LogTape, as JSON',
+  ],
+  ...['Nest 12', 'winston in a bundle', 'bunyan in a bundle'],
+];
+
+describe.concurrent('a logger that only prints', () => {
+  const env = { OTEL_NODE_ENABLED_INSTRUMENTATIONS: 'http' };
+  const nest12 = pathToFileURL(`${INSTALLS.nest12}/node_modules/@nestjs/common/index.js`);
+  writeFileSync(
+    `${folders[2]}/printing.mjs`,
+    `import visit from './visit.cjs'; await visit((name) => import(name === 'nest12' ? '${nest12}' : name));`,
+  );
+  const contents =
+    "require('./visit.cjs')((name) => ({ default: name === 'winston' ? require('winston') : require('bunyan') }))";
+  buildSync({
+    stdin: { contents, resolveDir: folders[2] },
+    outfile: `${folders[2]}/loggers-bundle.cjs`,
+    bundle: true,
+    platform: 'node',
+    external: ['@opentelemetry/*', './bug.cjs', './silent.cjs', 'dtrace-provider'],
+    logLevel: 'error',
+  });
+  const visitWith = (logger, paths, more = {}) => {
+    const main = logger.includes('bundle') ? 'loggers-bundle.cjs' : 'printing.mjs';
+    return visit(`prints with ${logger}`, paths, { ...COMMON_JS, main }, { ...env, ...more });
+  };
+  const thePrintedBug = (logger, isHandled = false) =>
+    expect.objectContaining({
+      // consola prints no type, and like winston it joins its words to the message.
+      'exception.type': logger.includes('consola') ? 'Error' : 'TypeError',
+      'exception.message': expect.stringMatching(
+        /^(pricing failed:? |no price:? ){0,2}no tax rate for CHF$/,
+      ),
+      'code.file.path': expect.stringMatching(/bug\.cjs$/),
+      'code.line.number': 5,
+      'failure.handled': isHandled,
+    });
+
+  test.each(PRINTING)('%s gives one event for each failure', async (logger) => {
+    const paths = ['/ok', '/bug', '/handled', '/rethrown', '/retried', '/warned', '/line'];
+    const { requestOf, ours } = await visitWith(logger, paths.join(' '));
+    const [failed, handled] = [thePrintedBug(logger), thePrintedBug(logger, true)];
+    // tslog writes its JSON later, so that nothing tells a rethrown error from a second attempt.
+    const rethrown = logger === 'tslog, as JSON' ? [handled, failed] : [failed];
+    expect(paths.map((path) => requestOf(path).events)).toEqual([
+      ...[[], [failed], [handled], rethrown],
+      [handled, failed],
+      ...[[], []],
+    ]);
+    expect([ours.events.length, requestOf('/line').entry.status.message]).toEqual([
+      4 + rethrown.length,
+      'TypeError: no tax rate for CHF',
+    ]);
+    if (!/Nest|bundle/.test(logger))
+      expect(requestOf('/bug').events[0]['failure.root_cause.message']).toBe('the table is empty');
+  });
+
+  test("LogTape's stream of bytes is read too", async () => {
+    const { ours } = await visitWith('LogTape, to a stream', '/ok /bug');
+    expect(
+      exceptionsIn(ours.spans).map(({ attributes }) => attributes['exception.message']),
+    ).toEqual(['no tax rate for CHF']);
+  });
+
+  test.each([{}, { OTEL_ERRORS_LOG_LINES: '5' }])(
+    'a stack with no level only explains a request that fails, under %j',
+    async (more) => {
+      const paths = ['/bug', '/handled', '/warned'];
+      const { requestOf } = await visitWith('console.log', paths.join(' '), more);
+      expect(
+        paths.map((path) => requestOf(path).events.filter((event) => event['exception.type'])),
+      ).toEqual([[thePrintedBug('console.log')], [], []]);
+    },
+  );
+
+  test('is not listened to without `output`', async () => {
+    const OTEL_ERRORS_CAPTURE = 'console,loggers,frameworks';
+    expect((await visitWith('log4js', '/bug', { OTEL_ERRORS_CAPTURE })).ours.events).toEqual([]);
+  });
+});
+
 describe.concurrent('with no instrumentation but that of http', () => {
   const env = { OTEL_NODE_ENABLED_INSTRUMENTATIONS: 'http' };
 
@@ -244,6 +334,42 @@ describe.concurrent('what is no failure, and what is', () => {
     ]);
   });
 
+  test.each([
+    ['Express 5', ''],
+    ['Express 5', 'http'],
+    ['Express 4', ''],
+  ])('in %s that passes values to next, with the instrumentations %j', async (name, names) => {
+    const env = { OTEL_NODE_ENABLED_INSTRUMENTATIONS: names };
+    const app = `${name}, with values in place of errors`;
+    const { requestOf, ours } = await visit(app, '/body /text /down /view', COMMON_JS, env);
+    for (const path of ['/body', '/text']) {
+      const { spans, events } = requestOf(path);
+      expect([events, spans.filter(({ failed }) => failed)]).toEqual([[], []]);
+    }
+    expect(requestOf('/down').events).toMatchObject([
+      { 'exception.message': 'panic: {"reason":"down"}' },
+    ]);
+    expect(requestOf('/view').events).toEqual([theBug()]);
+    expect(ours.sent).not.toMatch(/\[object Object\]|private/);
+  });
+
+  test('in all the hooks of a Fastify with no logger, and in its answers', async () => {
+    const hooks = ['/onRequest', '/preParsing', '/preValidation', '/preSerialization', '/onSend'];
+    const [bugs, mistakes] = [
+      [...hooks, '/sent', '/returned'],
+      ['/refused', '/invalid', '/nowhere'],
+    ];
+    const app = 'Fastify, with errors outside its handlers';
+    const { requestOf } = await visit(app, [...bugs, '/schema', ...mistakes].join(' '));
+    expect(bugs.map((path) => requestOf(path).events)).toEqual(
+      bugs.map(() => [theBug({ 'failure.handled': false })]),
+    );
+    expect(requestOf('/schema').events).toMatchObject([
+      { 'exception.message': '"id" is required!' },
+    ]);
+    expect(mistakes.flatMap((path) => requestOf(path).events)).toEqual([]);
+  });
+
   test("in Nest's jobs and streams of events", async () => {
     const { ours, stock } = await visit('Nest, with a job and a stream of events', '/events /wait');
     expect(stock.events).toEqual([]);
@@ -287,7 +413,7 @@ test('the table of the docs has a row for each framework and logger that is run 
     .split('\n')
     .filter((line) => line.startsWith('|'))
     .join();
-  const names = [...FRAMEWORKS, ...LOGGERS].map(
+  const names = [...FRAMEWORKS, ...LOGGERS, ...PRINTING].map(
     (name) => /^(?:a child of )?(React Router|\w+)/.exec(name)[1],
   );
   expect(names.filter((name) => !table.includes(name))).toEqual([]);

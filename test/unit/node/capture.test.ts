@@ -116,6 +116,50 @@ describe('a logged error', () => {
     expect(captured().map(([message]) => message)).toEqual(['down', 'lost', 'still heard']);
   });
 
+  test('is counted, also as one of a thousand faults at once', async () => {
+    const nameOf = (at) => [...`${at}`].map((digit) => 'bcdfghjklm'[digit]).join('a');
+    for (let at = 0; at < 3000; at++)
+      log.error(Object.assign(new Error('down'), { name: `${nameOf(at % 1000)}Error` }));
+    await flush();
+    const counts = new Map();
+    for (const { attributes } of events()) {
+      const fault = attributes['failure.fingerprint'];
+      counts.set(fault, (counts.get(fault) ?? 0) + 1 + (attributes['failure.passed_over'] ?? 0));
+    }
+    expect([...counts.values()]).toEqual(Array(1000).fill(3));
+  });
+
+  test.each([
+    [
+      { customLevels: { warn: 30, error: 40 }, useOnlyCustomLevels: true, level: 'warn' },
+      ['error'],
+    ],
+    [{ customLevels: { audit: 70, severe: 55, loud: 45 } }, ['error', 'severe']],
+    [
+      {
+        customLevels: { error: 1, warn: 2, audit: 70 },
+        useOnlyCustomLevels: true,
+        levelComparison: 'DESC',
+        level: 'audit',
+      },
+      ['error'],
+    ],
+  ])('is one at the levels that pino means, with %j', async (options, expected) => {
+    const own = pino({ ...options, messageKey: 'text' }, { write() {} });
+    await request(200, () => {
+      for (const level of ['warn', 'error', 'severe', 'loud', 'audit'])
+        own[level]?.({ err: new Error(level), text: 'failed' });
+    });
+    expect(captured().map(([message]) => message)).toEqual(
+      expected.map((level) => `failed: ${level}`),
+    );
+  });
+
+  test("is found in the bindings of pino's child", async () => {
+    await request(500, () => log.child({ err: new TypeError('down') }).error('failed'));
+    expect(captured()).toEqual([['failed: down', false]]);
+  });
+
   test('in a loop is capped and counted', async () => {
     await request(200, () => {
       trace.getActiveSpan().addEvent('began');
@@ -180,6 +224,20 @@ test('keepFailedTraces keeps a request with a logged failure, and none with an a
     'missing',
   );
   expect(spans().map(({ name }) => name)).toEqual(['logged']);
+});
+
+test('keepFailedTraces counts each request that fails with no error, past its cap too', async () => {
+  useProvider({ sampler: { shouldSample: () => ({ decision: 1 }) } });
+  listen({ keepFailedTraces: true, maxTracesPerSecond: 5 });
+  for (let at = 0; at < 300; at++)
+    trace
+      .getTracer('http')
+      .startSpan('GET', { kind: SpanKind.SERVER })
+      .setStatus({ code: SpanStatusCode.ERROR })
+      .end();
+  await flush();
+  const counts = spans().map(({ attributes }) => 1 + (attributes['failure.passed_over'] ?? 0));
+  expect([counts.length < 30, counts.reduce((a, b) => a + b)]).toEqual([true, 300]);
 });
 
 describe('logLines', () => {

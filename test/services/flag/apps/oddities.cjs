@@ -2,7 +2,61 @@
 const { setTimeout: sleep } = require('node:timers/promises');
 const { bug } = require('./bug.cjs');
 
+const FASTIFY_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preSerialization', 'onSend'];
+
+/** Passes the body of each answer to `next`, and has a view that fails. */
+const passingValues = (name) => async (load) => {
+  const app = (await load(name)).default();
+  app.engine('cjs', (_path, _options, done) => setImmediate(() => attempt(bug, done)));
+  return app
+    .set('views', __dirname)
+    .get('/body', (_request, _response, next) => next({ name: 'left-pad', readme: 'private' }))
+    .get('/text', (_request, _response, next) => next('pong'))
+    .get('/down', (_request, _response, next) => next({ reason: 'down' }))
+    .get('/view', (_request, response) => response.render('bug.cjs'))
+    .use((value, { path }, response, _next) =>
+      ['/body', '/text'].includes(path) ? response.send(value) : response.sendStatus(500),
+    );
+};
+
+function attempt(run, done) {
+  try {
+    run();
+  } catch (error) {
+    done(error);
+  }
+}
+
 module.exports = {
+  'Express 5, with values in place of errors': passingValues('express'),
+  'Express 4, with values in place of errors': passingValues('express4'),
+  async 'Fastify, with errors outside its handlers'(load) {
+    const app = (await load('fastify')).default();
+    for (const hook of FASTIFY_HOOKS) {
+      let hasFailed = false;
+      const failOnce = async () => {
+        if (hasFailed) return;
+        hasFailed = true;
+        bug();
+      };
+      app.get(`/${hook}`, { [hook]: failOnce }, async () => ({}));
+    }
+    const schema = {
+      response: { 200: { type: 'object', required: ['id'], properties: { id: {} } } },
+    };
+    await app
+      .get('/sent', (_, reply) => attempt(bug, (error) => reply.send(error)))
+      .get('/returned', () => new Promise((resolve) => attempt(bug, resolve)))
+      .get('/schema', { schema }, async () => ({}))
+      .get('/refused', (_, reply) => reply.code(403).send(new Error('not yours')))
+      .get(
+        '/invalid',
+        { schema: { querystring: { type: 'object', required: ['id'] } } },
+        async () => ({}),
+      )
+      .ready();
+    return app.server;
+  },
   async 'Express oddities'(load) {
     const express = (await load('express')).default;
     const orders = express.Router().get('/:id', (_, response) => response.send('ok'));

@@ -9,6 +9,7 @@ const apps = {
   ...require('./frameworks.cjs'),
   ...require('./loggers.cjs'),
   ...require('./oddities.cjs'),
+  ...require('./printing.cjs'),
   ...require('./silent.cjs'),
 };
 

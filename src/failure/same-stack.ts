@@ -1,0 +1,29 @@
+// A stack that is logged as a text has no identity. A loop that fails again and again logs it from one
+// statement, and an error that is logged and rethrown comes to another.
+
+import { readText } from '../base/values.js';
+import { isOfApplication, parseFrame } from '../tree/frame-text.js';
+import type { Call } from './call.js';
+
+/** Whether two records are of one stack, which two statements have logged. */
+export function isLoggedAgain(first: Call, later: Call): boolean {
+  if (!first.errorFromText || !later.errorFromText) return false;
+  const [some, others] = [first, later].map(positionsOf) as [string[], string[]];
+  // Node leaves out the frames before the last, where a cause has them too.
+  const compared = Math.max(1, Math.min(some.length, others.length) - 1);
+  const isSame = some.length > 0 && `${some.slice(0, compared)}` === `${others.slice(0, compared)}`;
+  return isSame && callersOf(first) !== callersOf(later);
+}
+
+/** Loggers shorten paths, so only lines and columns are compared. */
+function positionsOf({ errorFromText }: Call): string[] {
+  return errorFromText?.stack?.match(/:\d{1,9}:\d{1,9}(?=\)?$)/gm) ?? [];
+}
+
+function callersOf({ loggedFrom }: Call): string {
+  const isOwn = (line: string): boolean => {
+    const frame = parseFrame(line);
+    return !!frame && isOfApplication(frame);
+  };
+  return (readText(loggedFrom, 'stack') ?? '').split('\n').filter(isOwn).join();
+}

@@ -1,0 +1,80 @@
+// Remembers what has just gone wrong, in case the process exits with an error code.
+
+import { SpanKind } from '../../base/api.js';
+import { detached } from '../../base/detached.js';
+import { type Call, isCrash } from '../../failure/call.js';
+import type { Failure } from '../../failure/failure.js';
+import { noteRecent, type RecentFailure, recentFailures } from '../../failure/recent-failures.js';
+import { activeContext } from '../../guard/contexts.js';
+import type { LoggedText } from '../tracking/request.js';
+import { TrackedSpan } from '../tracking/tracked-span.js';
+import { Alarm } from '../waiting/alarm.js';
+
+/** An earlier error is not taken for the reason of an exit. */
+const BEFORE_EXIT_MILLIS = 2000;
+const MAX_LINE = 4096;
+
+/** The latest failures, the latest printed stack that has no record, and the latest error line. */
+export class LastErrors {
+  #stack: LoggedText | undefined;
+  #line: LoggedText | undefined;
+  #notedAt = 0;
+  readonly #alarm = new Alarm(() => this.#forgetIfOld());
+
+  noteFailure(failure: Failure, { time, presumed }: Call): void {
+    const kind = TrackedSpan.at(failure.context)?.entry?.span.kind;
+    const isServed = kind === SpanKind.SERVER || kind === SpanKind.CONSUMER;
+    noteRecent({ failure, time, isCrash: isCrash(presumed), isServed });
+    if (this.#stack && this.#stack.time <= time) this.#stack = undefined;
+    this.#keepForAWhile();
+  }
+
+  noteStack(stack: LoggedText): void {
+    this.#stack = stack;
+    this.#keepForAWhile();
+  }
+
+  noteLine(message: string): void {
+    const text = detached(message.slice(0, MAX_LINE));
+    this.#line = { text, context: activeContext(), time: Date.now() };
+    this.#keepForAWhile();
+  }
+
+  /** What has no record yet, and says best why the process exits now. A line says less than any failure. */
+  takeUnrecorded(): LoggedText | undefined {
+    const [stack, line] = [this.#stack, this.#line].map((each) =>
+      isRecent(each) ? each : undefined,
+    );
+    this.#stack = this.#line = undefined;
+    const failures = recentFailures.filter(isCandidate);
+    if (failures.some(({ isCrash }) => isCrash)) return undefined;
+    return stack ?? (failures.length > 0 ? undefined : line);
+  }
+
+  /** The failure of which the process dies, if it exits now. What a crash handler logs comes after the cause. */
+  get failure(): Failure | undefined {
+    const failures = recentFailures.filter(isCandidate).sort((a, b) => a.time - b.time);
+    return (failures.findLast(({ isCrash }) => isCrash) ?? failures.at(-1))?.failure;
+  }
+
+  #keepForAWhile(): void {
+    this.#notedAt = Date.now();
+    this.#alarm.set(BEFORE_EXIT_MILLIS);
+  }
+
+  #forgetIfOld(): void {
+    if (isRecent({ time: this.#notedAt })) this.#alarm.set(BEFORE_EXIT_MILLIS);
+    else {
+      this.#stack = this.#line = undefined;
+      recentFailures.length = 0;
+    }
+  }
+}
+
+function isRecent(noted: { readonly time: number } | undefined): boolean {
+  return !!noted && Date.now() - noted.time <= BEFORE_EXIT_MILLIS;
+}
+
+function isCandidate(recent: RecentFailure): boolean {
+  return isRecent(recent) && !recent.failure.dismissal;
+}

@@ -12,6 +12,7 @@ export const INSTALLS = {
   sdk1: join(top, 'sdk1'),
   sdk3: join(top, 'sdk3'),
   nest12: join(top, 'nest12'),
+  recipes: join(top, 'recipes'),
 };
 
 /** The programs of the other runtimes. */

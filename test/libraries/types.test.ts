@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { tsc } from '../../scripts/shell.mjs';
 
 const installed = (name) => [resolve('test/installs/node_modules', name)];
+const forRecipes = (name) => [resolve('test/installs/recipes/node_modules', name)];
 
 function compile(name, source, options, files = []) {
   const folder = `.cache/types/${name}`;
@@ -53,10 +54,15 @@ test('with the oldest Fastify, pino and winston', () => {
 });
 
 test('the recipes compile', () => {
-  const recipes = ['apollo', 'bullmq', 'graphql', 'hapi', 'hono', 'trpc'].map((name) =>
-    resolve(`examples/recipes/${name}.ts`),
-  );
-  const paths = { 'otel-errors': [resolve('dist/cjs/index.d.ts')] };
+  const recipes = 'apollo bullmq graphql hapi hono kafkajs nuxt sqs trpc'
+    .split(' ')
+    .map((name) => resolve(`examples/recipes/${name}.ts`));
+  const paths = {
+    'otel-errors': [resolve('dist/cjs/index.d.ts')],
+    '@aws-sdk/client-sqs': forRecipes('@aws-sdk/client-sqs/dist-types/index.d.ts'),
+    kafkajs: forRecipes('kafkajs/types/index.d.ts'),
+    'nitropack/types': forRecipes('nitropack/dist/types/index.d.ts'),
+  };
   expect(
     compile(
       'recipes',

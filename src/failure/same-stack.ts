@@ -15,6 +15,16 @@ export function isLoggedAgain(first: Call, later: Call): boolean {
   return isSame && callersOf(first) !== callersOf(later);
 }
 
+/**
+ * Whether a stack is that of a cause of the one just before, as SvelteKit prints a chain: one statement has
+ * logged both, and they were made in different places.
+ */
+export function isNextCause(first: Call, later: Call): boolean {
+  const [from, laterFrom] = [first, later].map(({ loggedFrom }) => readText(loggedFrom, 'stack'));
+  const isOfOneLoop = first.context === later.context && from === laterFrom;
+  return isOfOneLoop && positionsOf(first)[0] !== positionsOf(later)[0];
+}
+
 /** Loggers shorten paths, so only lines and columns are compared. */
 function positionsOf({ errorFromText }: Call): string[] {
   return errorFromText?.stack?.match(/:\d{1,9}:\d{1,9}(?=\)?$)/gm) ?? [];

@@ -11,6 +11,7 @@ import type { Call } from '../../failure/call.js';
 import { contextOf } from '../../failure/layers.js';
 import { SAME_FAILURE_MS } from '../../failure/same-failure.js';
 import { restates } from '../../failure/same-message.js';
+import { isNextCause } from '../../failure/same-stack.js';
 import { activeContext, idsOf, isSampled, spanOf } from '../../guard/contexts.js';
 import { Reading } from '../../trace/reading.js';
 import { endSpan, SUPPRESSED, startSpan } from '../../trace/spans.js';
@@ -41,6 +42,8 @@ export class ErrorCapture {
   readonly #lastErrors: LastErrors;
   /** The error of the latest printed stack, to which a cause may yet be added. */
   #printed: Error | undefined;
+  /** Until the running code yields: the record of the latest stack that was logged with no words. */
+  #bareStack: Call | undefined;
 
   constructor(cap: CaptureRateLimit, lastErrors: LastErrors) {
     this.#cap = cap;
@@ -54,7 +57,7 @@ export class ErrorCapture {
     if (isStackText && !inText) return;
     const error = inText?.error ?? toError(given, nowhere);
     const said = [message, inText?.before].filter(Boolean).join(' ');
-    this.#record(error, {
+    const call: Call = {
       by,
       context,
       time: Date.now(),
@@ -65,7 +68,8 @@ export class ErrorCapture {
       text: inText && eventOfException(error),
       errorFromText: inText?.error,
       loggedFrom: inText && captureLogCall(),
-    });
+    };
+    if (!inText || said || !this.#takeAsCause(call)) this.#record(error, call);
   }
 
   takePrinted({ text, kind }: PrintedStack): void {
@@ -93,6 +97,22 @@ export class ErrorCapture {
   recordAsFatal({ text, context, time }: LoggedText): void {
     const error = errorIn(text);
     this.#record(error, { ...callFor(error, context, time), presumed: 'fatal crash' });
+  }
+
+  /** Adds a stack with no words to the one just before it, if it is a cause of that. Says whether it is. */
+  #takeAsCause(call: Call): boolean {
+    const first = this.#bareStack;
+    if (first?.errorFromText && isNextCause(first, call)) {
+      addCause(first.errorFromText, call.errorFromText as Error);
+      return true;
+    }
+    // Outside a span, the first has been written already.
+    this.#bareStack = TrackedSpan.at(call.context) && call;
+    if (!first)
+      queueMicrotask(() => {
+        this.#bareStack = undefined;
+      });
+    return false;
   }
 
   #record(error: Error, call: Call): void {

@@ -155,6 +155,25 @@ describe('a logged error', () => {
     );
   });
 
+  test('has as its causes the stacks that one statement prints after it, unless one place has made them', async () => {
+    const chain = [new TypeError('no price'), new Error('no table')];
+    const rows = ['first row', 'second row'].map((row) => new Error(row));
+    for (const errors of [chain, rows])
+      await request(200, () => {
+        for (const { stack } of errors) console.error(stack);
+      });
+    expect(
+      events().map(({ attributes }) => [
+        attributes['exception.message'],
+        attributes['failure.root_cause.message'],
+      ]),
+    ).toEqual([
+      ['no price', 'no table'],
+      ['first row', undefined],
+      ['second row', undefined],
+    ]);
+  });
+
   test("is found in the bindings of pino's child", async () => {
     await request(500, () => log.child({ err: new TypeError('down') }).error('failed'));
     expect(captured()).toEqual([['failed: down', false]]);

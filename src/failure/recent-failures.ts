@@ -34,7 +34,8 @@ export function recentFailureSaying(says: () => string[], call: Call): Failure |
   const messages = says();
   return recentFailures.findLast(
     ({ failure, time, isServed }) =>
-      !isServed &&
+      // An error that has only the message of a request's failure may well be a job's own.
+      (!isServed || !!call.errorFromText) &&
       call.time - time <= SAME_FAILURE_MS &&
       !failure.dismissal &&
       failure.summary?.isExported !== false &&

@@ -133,6 +133,8 @@ export class Pipeline implements Tracker {
     if (mustWait) {
       // Its route may name a secret of the spans that leave before it.
       pathSecretsAt(tracked);
+      if (this.#settings.awaitsLogs && isRedWithOnlyAMessage(tracked))
+        this.lastErrors.noteRedSpan(tracked);
       this.#wait(tracked, request);
     } else this.#leave(tracked, false);
     // A client span ends before the application catches its error, even after a hang-up.
@@ -413,6 +415,10 @@ export class Pipeline implements Tracker {
 function recordIfFailed(tracked: TrackedSpan): void {
   reconsiderCancellation(tracked);
   explainByPrinted(tracked);
+}
+
+function isRedWithOnlyAMessage({ isRed, isEntry, leadsToFailure, span }: TrackedSpan): boolean {
+  return isRed && isEntry && !leadsToFailure && !!span.status.message;
 }
 
 function waitingLimitsOf({ maxWait, maxHeldSpans }: ProcessorSettings): WaitingLimits {

@@ -130,8 +130,13 @@ export class ErrorCapture {
       recordOn(origin, error, { ...call, context: own });
       return;
     }
-    const earlier = this.#latest;
     const message = messageOf(error);
+    const red = this.#lastErrors.takeRedSpan(message);
+    if (red) {
+      recordOn(red, error, { ...call, context: red.context });
+      return;
+    }
+    const earlier = this.#latest;
     this.#latest = call.errorFromText ? undefined : { message, time: call.time };
     // Only nearness in time ties the text of a stack to the failure before it.
     const repeatsText =

@@ -1,4 +1,4 @@
-// Remembers what has just gone wrong, in case the process exits with an error code.
+// Remembers what has just gone wrong, for what comes outside any span: a log entry, or an exit with an error code.
 
 import { SpanKind } from '../../base/api.js';
 import { detached } from '../../base/detached.js';
@@ -13,11 +13,13 @@ import { Alarm } from '../waiting/alarm.js';
 /** An earlier error is not taken for the reason of an exit. */
 const BEFORE_EXIT_MILLIS = 2000;
 const MAX_LINE = 4096;
+const MAX_RED_SPANS = 64;
 
-/** The latest failures, the latest printed stack that has no record, and the latest error line. */
+/** The latest failures, and the latest stack, error line and red spans that have no record. */
 export class LastErrors {
   #stack: LoggedText | undefined;
   #line: LoggedText | undefined;
+  #redSpans: { readonly entry: TrackedSpan; readonly time: number }[] = [];
   #notedAt = 0;
   readonly #alarm = new Alarm(() => this.#forgetIfOld());
 
@@ -38,6 +40,21 @@ export class LastErrors {
     const text = detached(message.slice(0, MAX_LINE));
     this.#line = { text, context: activeContext(), time: Date.now() };
     this.#keepForAWhile();
+  }
+
+  /** Notes an entry span that has ended red, with a message and no failure. */
+  noteRedSpan(entry: TrackedSpan): void {
+    if (this.#redSpans.push({ entry, time: Date.now() }) > MAX_RED_SPANS) this.#redSpans.shift();
+    this.#keepForAWhile();
+  }
+
+  /** The span that is red for a message. kafkajs logs the error of a handler only after its span has ended. */
+  takeRedSpan(message: string): TrackedSpan | undefined {
+    const at = this.#redSpans.findIndex(
+      (red) =>
+        isRecent(red) && !red.entry.leadsToFailure && red.entry.span.status.message === message,
+    );
+    return at < 0 ? undefined : this.#redSpans.splice(at, 1)[0]?.entry;
   }
 
   /** What has no record yet, and says best why the process exits now. A line says less than any failure. */
@@ -66,6 +83,7 @@ export class LastErrors {
     if (isRecent({ time: this.#notedAt })) this.#alarm.set(BEFORE_EXIT_MILLIS);
     else {
       this.#stack = this.#line = undefined;
+      this.#redSpans = [];
       recentFailures.length = 0;
     }
   }

@@ -74,9 +74,19 @@ describe('kafkajs', () => {
   const fromKafka = async (flags, env = {}) =>
     consume('kafka.cjs', flags, { BROKER: await startBroker(), ...env });
 
-  test('with no recipe, a failed attempt has a red span and no event, as on stock', async () => {
-    for (const result of await Promise.all([fromKafka([]), fromKafka(FLAG)]))
-      expect([redSpansOf(result), result.events]).toEqual([TWO_ATTEMPTS, []]);
+  test('with no recipe, the stack that it logs gives each red span the event that stock lacks', async () => {
+    const [stock, ours] = await Promise.all([fromKafka([]), fromKafka(FLAG)]);
+    expect([redSpansOf(stock), stock.events, redSpansOf(ours)]).toEqual([
+      TWO_ATTEMPTS,
+      [],
+      TWO_ATTEMPTS,
+    ]);
+    expect(
+      exceptionsIn(ours.spans).map(({ span, attributes }) => [
+        span.traceId,
+        attributes['failure.handled'],
+      ]),
+    ).toEqual(ours.spans.filter(({ failed }) => failed).map(({ traceId }) => [traceId, false]));
   });
 
   test("with its recipe, each failed attempt has one event with the message's place", async () => {

@@ -59,6 +59,9 @@ const PARTS = {
     head('A line with no error', 'Stock, µs', 'With the flag');
     for (const { name, micros, ratio } of measure('bench/log-lines.mjs'))
       row(name, micros.toFixed(1), times(ratio));
+    head('A write to a pipe', 'Stock, µs', 'With the flag');
+    for (const { name, micros, ratio } of measure('bench/writes.mjs'))
+      row(name, micros.toFixed(1), times(ratio));
   },
   process() {
     head('Start-up with a bare provider', 'Without, ms', 'The flag adds, ms');

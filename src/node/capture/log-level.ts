@@ -51,7 +51,11 @@ export function tagOf(text: string): Tagged | undefined {
   const found = TAG.exec(start.slice(lineStart).split('\n', 1)[0] as string);
   if (!found) return undefined;
   const before = start.slice(lineStart, lineStart + found.index);
-  const words = before.replace(/\[[^\]]{0,64}\]|\w{1,32}=\S{0,64}/g, '').match(/\p{L}{3,}/gu) ?? [];
+  const words =
+    before
+      .replace(/\[[^[\]]{0,64}\]/g, '')
+      .replace(/(?<!\S)\w{1,32}=\S{0,64}/g, '')
+      .match(/\p{L}{3,}/gu) ?? [];
   // A word in lower case is a tag only where a logger would put it, and not in a sentence or a report.
   const fits = found[4]
     ? words.length === 0 && !/^\s/.test(before)

@@ -51,6 +51,8 @@ export interface NonFailure {
   readonly call: Call;
   /** Whether its span gets `operation.reason`. */
   readonly hasReason: boolean;
+  /** Whether it is no error at all, but what a request that succeeded has answered. Its span says nothing of it. */
+  readonly isAnswer?: boolean;
 }
 
 /** Whether a record comes from a logger or a framework. Such a record turns no span red. */

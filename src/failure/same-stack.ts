@@ -5,14 +5,21 @@ import { readText } from '../base/values.js';
 import { isOfApplication, parseFrame } from '../tree/frame-text.js';
 import type { Call } from './call.js';
 
+const RETHROWN_WITHIN_MILLIS = 1000;
+
 /** Whether two records are of one stack, which two statements have logged. */
 export function isLoggedAgain(first: Call, later: Call): boolean {
-  if (!first.errorFromText || !later.errorFromText) return false;
+  const [one, other] = [first.errorFromText, later.errorFromText];
+  if (!one || !other || later.time - first.time > RETHROWN_WITHIN_MILLIS) return false;
   const [some, others] = [first, later].map(positionsOf) as [string[], string[]];
+  const hasOneMessage = one.message === other.message;
   // Node leaves out the frames before the last, where a cause has them too.
-  const compared = Math.max(1, Math.min(some.length, others.length) - 1);
+  const isShortened = hasOneMessage && !one.cause !== !other.cause;
+  const compared = isShortened ? Math.max(1, Math.min(some.length, others.length) - 1) : Infinity;
   const isSame = some.length > 0 && `${some.slice(0, compared)}` === `${others.slice(0, compared)}`;
-  return isSame && callersOf(first) !== callersOf(later);
+  // consola joins its own words to the message.
+  const endAlike = one.message.split(' ').at(-1) === other.message.split(' ').at(-1);
+  return isSame && endAlike && callersOf(first) !== callersOf(later);
 }
 
 /**

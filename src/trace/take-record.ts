@@ -45,7 +45,7 @@ export function takeRecord(
   const layers = matches.fresh.length > 0 ? reading.whole().layers : addedLayersOf(reading);
   const { said, shown, unshown } = mark?.(failures, layers) ?? unmarked(reading, failures);
   // A string that an instrumentation gives has no identity by which a later record could find this one.
-  if (isObject(tree[0].thrown) || call.by === 'us') addToHistory(reading, failures, said, shown);
+  if (isObject(tree[0].thrown) || !call.text) addToHistory(reading, failures, said, shown);
   watched?.takeRecord(reading, failures, layers, unshown);
 }
 

@@ -8,8 +8,9 @@ const LEVELS = { error: 'error', warn: 'warn', info: 'info', log: 'info', debug:
 export const consoleHook: CaptureHook = {
   capture: 'console',
   listen(listener) {
+    // What the lower levels print must not be taken for a stack with no level. `log` says nothing of its level.
     const wanted = Object.entries(LEVELS).filter(
-      ([method]) => method === 'error' || listener.wantsAllLevels,
+      ([method]) => method !== 'log' || listener.wantsAllLevels,
     );
     return allOf(
       wanted.map(([method, level]) =>
@@ -18,13 +19,13 @@ export const consoleHook: CaptureHook = {
           method,
           (print) =>
             function (this: unknown, ...parts) {
-              // The console may have been pointed at a logger, which must not capture the entry again.
-              if (method !== 'error') {
+              if (method === 'error' && !isNodesOwn(parts[0])) listener.consoleError(parts);
+              if (method !== 'error' && listener.wantsAllLevels)
                 listener.logged({ level, isError: false, parts });
-                return listener.printing(() => print.apply(this, parts));
-              }
-              if (!isNodesOwn(parts[0])) listener.consoleError(parts);
-              return muted(() => print.apply(this, parts));
+              // The console may have been pointed at a logger, which must not capture the entry again.
+              return method === 'log'
+                ? listener.printing(() => print.apply(this, parts))
+                : muted(() => print.apply(this, parts));
             },
         ),
       ),

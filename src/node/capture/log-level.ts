@@ -7,6 +7,8 @@ import { HEADER } from '../../sdk/capture/error-in-text.js';
 export interface Tagged {
   readonly isError: boolean;
   readonly rest: string;
+  /** What stands before the tag. */
+  readonly before: string;
 }
 
 const ERRORS = 'error|err|fatal|ftl|critical|crit|alert|emergency|emerg|severe|panic';
@@ -16,7 +18,12 @@ const ERROR_LEVEL = /* @__PURE__ */ new RegExp(`^(?:${ERRORS})$`, 'i');
 const LOWER_LEVEL = /* @__PURE__ */ new RegExp(`^(?:${OTHERS})$`, 'i');
 /** As in `[error]`, `level=error`, `ERROR` and `error:`. */
 const TAG = /* @__PURE__ */ new RegExp(
-  `[[<] ?(${LEVELS}|Error|Warn|Info) {0,2}[\\]>]|\\blevel="?(${LEVELS})\\b"?|(?<![\\w/.'"-])(${LEVELS.toUpperCase()})(?![\\w/.'"-])\\]?|(?<![^\\s\\]])(${LEVELS}) {0,2}(?::|-|\\|)`,
+  [
+    `(?<![\\w/=?&])[[<] ?(${LEVELS}|Error|Warn|Info) {0,2}[\\]>]`,
+    `(?<!\\S)level="?(${LEVELS})\\b"?`,
+    `(?<![^\\s[(|\\]])(${LEVELS.toUpperCase()})(?![\\w/.'"-])[\\]!]?`,
+    `(?<![^\\s\\]])(${LEVELS})(?: {0,2}[:|-]| {2})`,
+  ].join('|'),
 );
 /** What loggers put between the tag and the message. */
 const AFTER_THE_TAG = [
@@ -51,21 +58,25 @@ export function tagOf(text: string): Tagged | undefined {
   const found = TAG.exec(start.slice(lineStart).split('\n', 1)[0] as string);
   if (!found) return undefined;
   const before = start.slice(lineStart, lineStart + found.index);
-  const words =
-    before
-      .replace(/\[[^[\]]{0,64}\]/g, '')
-      .replace(/(?<!\S)\w{1,32}=\S{0,64}/g, '')
-      .match(/\p{L}{3,}/gu) ?? [];
+  const unlabelled = before
+    .replace(/\[[^[\]]{0,64}\]/g, '')
+    .replace(/(?<!\S)\w{1,32}=\S{0,64}/g, '');
+  const words = unlabelled.match(/\p{L}{3,}/gu) ?? [];
   // A word in lower case is a tag only where a logger would put it, and not in a sentence or a report.
   const fits = found[4]
     ? words.length === 0 && !/^\s/.test(before)
     : words.length <= MAX_WORDS_BEFORE && !HEADER.test(before) && !/^\s\s/.test(before);
-  if (!fits) return undefined;
+  // An access log quotes what a client has sent.
+  if (!fits || unlabelled.includes('"')) return undefined;
   const level = found.slice(1).find(Boolean) as string;
   const afterTag = text.slice(lineStart + found.index + found[0].length);
   const rest = AFTER_THE_TAG.reduce((left, pattern) => left.replace(pattern, ''), afterTag);
   const hasCategory = /^(?:ERR|FTL)$/.test(level) && /\d/.test(before);
-  return { isError: isErrorLevel(level), rest: hasCategory ? rest.replace(CATEGORY, '') : rest };
+  return {
+    isError: isErrorLevel(level),
+    before,
+    rest: hasCategory ? rest.replace(CATEGORY, '') : rest,
+  };
 }
 
 /** Whether the fields of a JSON line say error or worse. Gives nothing if they have no level. */
@@ -73,6 +84,7 @@ export function isErrorByFields(fields: object): boolean | undefined {
   const level = [
     ...LEVEL_KEYS.map((key) => read(fields, key)),
     read(read(fields, 'log'), 'level'),
+    read(read(fields, 'context'), 'logLevel'),
     read(read(fields, '_meta'), 'logLevelName'),
   ].find((value) => typeof value === 'string' || Number(value) >= LOWEST_NUMBER);
   if (level === undefined) return undefined;

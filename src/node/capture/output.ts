@@ -8,7 +8,7 @@ import type { CaptureHook, Listener } from './hook.js';
 
 /** An entry that is an error, or has a stack, has one of these near its start. */
 const CLUE =
-  /rror|RROR|ERR|atal|ATAL|FTL|xception|[Cc]rit|CRIT|EMERG|ALERT|SEVERE|PANIC| {2}at |:[56]0,/;
+  /rror|RROR|ERR|atal|ATAL|FTL|xception|[Cc]rit|CRIT|EMERG|ALERT|SEVERE|PANIC| {2}at |:[56]0[,}]/;
 const SEARCHED_FOR_A_CLUE = 512;
 const STREAMS = [
   [1, 'stdout'],

@@ -1,7 +1,7 @@
 // Reads what a logger has printed: its level, and its stack or else its message.
 
 import { isObject, read, readText } from '../../base/values.js';
-import { HEADER } from '../../sdk/capture/error-in-text.js';
+import { HEADER, NO_FRAME } from '../../sdk/capture/error-in-text.js';
 import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 import { process } from '../process.js';
 import { END_OF_A_REPORT, parsedLine, plainText } from './entry-contents.js';
@@ -20,31 +20,61 @@ export interface Printed {
   readonly isJson?: boolean;
 }
 
-const MAX_JSON_LINES = 32;
+const MAX_ENTRIES = 32;
+const MAX_LINES = 512;
 const MAX_VALUES = 256;
 const MAX_CAUSES = 8;
 const MAX_FRAMES = 64;
 const START_OF_A_CAUSE = /^\s{0,32}(?:\[cause\]|[Cc]aused by):? /;
 /** pg calls its errors `error`. */
 const LOWER_CASE_HEADER = /(?<!\S)error: /;
+/** As logfmt has it. */
+const QUOTED_STACK = /(?<!\S)stack="([^"]{1,16384})"/;
+/** How Node prints an error of the file system, which has no frames. */
+const WITHOUT_FRAMES = /\[((?:[A-Z]\w{0,62})?Error: [^\n[]{1,1024})\] \{(?=\n)/;
+/** How it prints one whose class has not set its name. */
+const CLASS_AND_NAME = /(?<!\S)([A-Z]\w{0,62}) \[Error\]: /;
 const TSLOG_HEADER = /\n ([A-Z][\w$]{0,62}) {2}([^\n]{0,4096})\nerror stack:/;
 const TSLOG_FRAME = /\n {2}• [^\t\n]{0,256}\t([^\n]{0,256})\n\t([^\n]{1,1024})/g;
 
 /** The entries in one write. */
 export function entriesIn(written: string): Printed[] {
   const text = plainText(written);
-  if (!text.startsWith('{"')) return [plainEntryOf(text)];
+  if (!text.startsWith('{"')) return splitAtTags(text).map(plainEntryOf);
   // A line that is cut or broken cannot be told from data.
-  return text.split('\n', MAX_JSON_LINES).flatMap((line) => {
+  return text.split('\n', MAX_ENTRIES).flatMap((line) => {
     const fields = parsedLine(line);
     return fields ? jsonEntryOf(fields) : [];
   });
 }
 
+/** A logger that buffers writes several entries at once. Each begins as the first does, but for its time. */
+function splitAtTags(text: string): string[] {
+  const formOf = (line: string): string | undefined => tagOf(line)?.before.replace(/\d/g, '');
+  const form = formOf(text);
+  if (form === undefined) return [text];
+  const entries: string[] = [];
+  for (const line of text.split('\n', MAX_LINES)) {
+    const isFirst = entries.length === 0 || (/^\S/.test(line) && formOf(line) === form);
+    entries.push(isFirst ? line : `${entries.pop()}\n${line}`);
+  }
+  return entries.slice(0, MAX_ENTRIES);
+}
+
+/** Brings the forms in which an error is printed to that of its `stack`. */
+function normalized(text: string): string {
+  const quoted = QUOTED_STACK.exec(text)?.[1];
+  const plain = quoted?.includes('\\n    at ') ? quoted.replaceAll('\\n', '\n') : text;
+  return withV8Frames(plain)
+    .replace(WITHOUT_FRAMES, `$1${NO_FRAME} {`)
+    .replace(CLASS_AND_NAME, '\n$1: ')
+    .trimEnd();
+}
+
 function plainEntryOf(given: string): Printed {
   const tagged = tagOf(given);
   const isError = tagged?.isError;
-  const text = withV8Frames(tagged?.rest ?? given).trimEnd();
+  const text = normalized(tagged?.rest ?? given);
   const frames = text.search(START_OF_A_FRAME);
   if (frames < 0) return { isError, message: text.trimStart().split('\n', 1)[0] };
   if (END_OF_A_REPORT.test(text)) return { isError: false };

@@ -7,6 +7,8 @@ import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 /** The type of an error after some words, or any name at the start of a line. Node adds its code. */
 export const HEADER =
   /(?<![\w$.])((?:[A-Z][\w$]{0,62})?(?:Error|Exception))(?: \[(\w{1,64})\])?(?:: ?(?=\n)|: |(?=\n))|^[ \t]{0,16}([A-Z][\w$]{0,62}): /m;
+/** Marks the end of the header of an error that has no frames. */
+export const NO_FRAME = '\n    at <none>';
 /** How Node, pino, bunyan and we go on to a cause, or to the first member of an aggregate. */
 const START_OF_A_CAUSE = /\n[ \t]{0,32}(?:\[?cause\]?: |[Cc]aused by:? |\[errors\]: \[\s{0,64})/;
 /** Node prints the fields of an error after its frames. */
@@ -71,5 +73,5 @@ function framesIn(text: string): string[] {
     if (FRAME.test(line)) frames.push(`    ${(opensFields ? line.slice(0, -2) : line).trim()}`);
     if (opensFields || frames.length === MAX_FRAMES) break;
   }
-  return frames;
+  return frames.filter((frame) => `\n${frame}` !== NO_FRAME);
 }

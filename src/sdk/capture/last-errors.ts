@@ -57,7 +57,7 @@ export class LastErrors {
     return at < 0 ? undefined : this.#redSpans.splice(at, 1)[0]?.entry;
   }
 
-  /** What has no record yet, and says best why the process exits now. A line says less than any failure. */
+  /** What has no record yet, and says best why the process exits now. A line says less than a failure, unless that was a request's. */
   takeUnrecorded(): LoggedText | undefined {
     const [stack, line] = [this.#stack, this.#line].map((each) =>
       isRecent(each) ? each : undefined,
@@ -65,7 +65,8 @@ export class LastErrors {
     this.#stack = this.#line = undefined;
     const failures = recentFailures.filter(isCandidate);
     if (failures.some(({ isCrash }) => isCrash)) return undefined;
-    return stack ?? (failures.length > 0 ? undefined : line);
+    const saysMore = failures.some(({ isServed, time }) => !isServed || !line || time > line.time);
+    return stack ?? (saysMore ? undefined : line);
   }
 
   /** The failure of which the process dies, if it exits now. What a crash handler logs comes after the cause. */

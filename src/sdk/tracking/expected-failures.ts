@@ -28,9 +28,8 @@ export function asExpected(
   if (!call || isDeclared) return undefined;
   const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
   const status = statusAnsweredAbove(TrackedSpan.ofCall(call));
-  // The value may be the body of the answer, so it is not given as a reason.
   if (status > 0 && status < 400 && isOnlyPassedOn(records))
-    return { outcome: 'expected', error, call, hasReason: false };
+    return { outcome: 'expected', error, call, hasReason: false, isAnswer: true };
   const isExpected =
     isAsAsked(call, firstError, status) ||
     (status >= 400 && status < 500 && isOnlyPassedOn(records)) ||

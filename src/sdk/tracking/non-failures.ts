@@ -86,7 +86,8 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   const copy = tracked.edit();
   if (isRed) copy.status = { code: SpanStatusCode.UNSET };
   copy.deleteAttribute(ATTR_ERROR_TYPE);
-  const { outcome, error, call, hasReason } = nonFailure;
+  const { outcome, error, call, hasReason, isAnswer } = nonFailure;
+  if (isAnswer) return true;
   const tree = hasReason && !call.asLogged ? walkBounded(error) : undefined;
   const reason = tree && { tree, layers: layersOf(tree, call.context, 'record') };
   writeOutcome(new EndedSpanWriter(tracked), outcome, reason);

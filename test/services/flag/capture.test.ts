@@ -341,7 +341,7 @@ describe.concurrent('what is no failure, and what is', () => {
   ])('in %s that passes values to next, with the instrumentations %j', async (name, names) => {
     const env = { OTEL_NODE_ENABLED_INSTRUMENTATIONS: names };
     const app = `${name}, with values in place of errors`;
-    const { requestOf, ours } = await visit(app, '/body /text /down /view', COMMON_JS, env);
+    const { requestOf, ours } = await visit(app, '/body /text /down /number /view', COMMON_JS, env);
     for (const path of ['/body', '/text']) {
       const { spans, events } = requestOf(path);
       expect([events, spans.filter(({ failed }) => failed)]).toEqual([[], []]);
@@ -349,6 +349,7 @@ describe.concurrent('what is no failure, and what is', () => {
     expect(requestOf('/down').events).toMatchObject([
       { 'exception.message': 'panic: {"reason":"down"}' },
     ]);
+    expect(requestOf('/number').events).toMatchObject([{ 'exception.message': 'panic: 42' }]);
     expect(requestOf('/view').events).toEqual([theBug()]);
     expect(ours.sent).not.toMatch(/\[object Object\]|private/);
   });
@@ -360,13 +361,14 @@ describe.concurrent('what is no failure, and what is', () => {
       ['/refused', '/invalid', '/nowhere'],
     ];
     const app = 'Fastify, with errors outside its handlers';
-    const { requestOf } = await visit(app, [...bugs, '/schema', ...mistakes].join(' '));
+    const { requestOf } = await visit(app, [...bugs, '/schema', '/text', ...mistakes].join(' '));
     expect(bugs.map((path) => requestOf(path).events)).toEqual(
       bugs.map(() => [theBug({ 'failure.handled': false })]),
     );
     expect(requestOf('/schema').events).toMatchObject([
       { 'exception.message': '"id" is required!' },
     ]);
+    expect(requestOf('/text').events).toMatchObject([{ 'exception.message': 'panic: down' }]);
     expect(mistakes.flatMap((path) => requestOf(path).events)).toEqual([]);
   });
 

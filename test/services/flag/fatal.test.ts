@@ -41,7 +41,12 @@ describe.concurrent('a program that', () => {
       'logs with log4js and exits',
       'prints and exits',
     ],
-    ...['logs a line and exits', 'logs and sets the exit code', 'logs, says goodbye and exits'],
+    ...[
+      'logs a line and exits',
+      'warns, logs a line and exits',
+      'logs and sets the exit code',
+      'logs, says goodbye and exits',
+    ],
     ...[
       'logs in a span and exits',
       'records and exits',
@@ -91,6 +96,12 @@ describe.concurrent('a program that', () => {
     'logs the crash of its worker',
   ])('%s has an event that is not fatal', async (name) => {
     expect((await ending(name)).fates).toEqual(['survived']);
+  });
+
+  test('logs five errors of one place has five events', async () => {
+    expect((await ending('logs five errors of one place')).fates).toEqual(
+      Array(5).fill('survived'),
+    );
   });
 
   test('rejects while Node only warns of that has no fatal event', async () => {

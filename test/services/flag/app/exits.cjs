@@ -141,6 +141,21 @@ const programs = {
     process.kill(process.pid, 'SIGINT');
     setTimeout(() => {}, 5000);
   },
+  async 'logs five errors of one place'() {
+    const log = log4js();
+    for (const job of ['a', 'b', 'b', 'c', 'd']) {
+      try {
+        raise(failure(`no job ${job}`));
+      } catch (error) {
+        log.error(error);
+      }
+      await sleep(10);
+    }
+  },
+  'warns, logs a line and exits'() {
+    console.warn('optional', new Error('no plugin'));
+    programs['logs a line and exits']();
+  },
   'prints and goes on': () => console.log(failure()),
   'only exits': () => process.exit(1),
   'rejects with an error': () => void Promise.reject(failure()),

@@ -13,11 +13,16 @@ const passingValues = (name) => async (load) => {
     .get('/body', (_request, _response, next) => next({ name: 'left-pad', readme: 'private' }))
     .get('/text', (_request, _response, next) => next('pong'))
     .get('/down', (_request, _response, next) => next({ reason: 'down' }))
+    .get('/number', () => raise(42))
     .get('/view', (_request, response) => response.render('bug.cjs'))
     .use((value, { path }, response, _next) =>
       ['/body', '/text'].includes(path) ? response.send(value) : response.sendStatus(500),
     );
 };
+
+function raise(thrown) {
+  throw thrown;
+}
 
 function attempt(run, done) {
   try {
@@ -47,6 +52,7 @@ module.exports = {
     await app
       .get('/sent', (_, reply) => attempt(bug, (error) => reply.send(error)))
       .get('/returned', () => new Promise((resolve) => attempt(bug, resolve)))
+      .get('/text', async () => raise('down'))
       .get('/schema', { schema }, async () => ({}))
       .get('/refused', (_, reply) => reply.code(403).send(new Error('not yours')))
       .get(

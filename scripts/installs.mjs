@@ -13,6 +13,7 @@ export const INSTALLS = {
   sdk3: join(top, 'sdk3'),
   nest12: join(top, 'nest12'),
   recipes: join(top, 'recipes'),
+  applications: join(top, 'applications'),
 };
 
 /** The programs of the other runtimes. */

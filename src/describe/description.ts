@@ -113,7 +113,8 @@ function asRootCause(root: Visit, limits: Limits): Description['rootCause'] {
   };
 }
 
-function cleanCaller(caller: Caller | undefined, limits: Limits): Caller | undefined {
+/** A place, redacted. */
+export function cleanCaller(caller: Caller | undefined, limits: Limits): Caller | undefined {
   return (
     caller && {
       function: caller.function && cleanName(caller.function),

@@ -17,12 +17,19 @@ export interface TextDescription extends Pick<Description, 'fingerprint' | 'hint
   readonly errorType: string | undefined;
 }
 
+/** pg's instrumentation gives the error's own message only as the status. */
+const FIXED_TEXT_OF_PG = 'PostgreSQL error of type ';
 /** All that Express's instrumentation gives of a plain object. */
 export const OBJECT_AS_TEXT = '[object Object]';
 
-/** Describes such a failure. */
+/**
+ * Describes such a failure.
+ *
+ * @param status - The message of its span's status.
+ */
 export function describeText(
   given: Call['text'],
+  status: string | undefined,
   fingerprint: string,
   limits: Limits,
 ): TextDescription {
@@ -32,6 +39,8 @@ export function describeText(
       value,
       key === ATTR_EXCEPTION_STACKTRACE ? limits.stack : limits.message,
     );
+  if (status && text[ATTR_EXCEPTION_MESSAGE]?.startsWith(FIXED_TEXT_OF_PG))
+    text[ATTR_EXCEPTION_MESSAGE] += `: ${cleanMessage(status, limits.message)}`;
   if (text[ATTR_EXCEPTION_MESSAGE] === OBJECT_AS_TEXT)
     text[ATTR_EXCEPTION_MESSAGE] = 'panic: an object that is not an Error';
   const [message, errorType] = [text[ATTR_EXCEPTION_MESSAGE], text[ATTR_EXCEPTION_TYPE]];

@@ -22,7 +22,7 @@ export interface Call {
   readonly asLogged?: AsLogged | undefined;
   /** Where the text of a stack was logged: an error that is made from that text. */
   readonly errorFromText?: Error | undefined;
-  /** For such a text: the stack of the call that has logged it. */
+  /** For such a text, and for an error with no frame in the application: the stack of the call that has logged it. */
   readonly loggedFrom?: CapturedStack | undefined;
   /** Where the rate limit has let the record through already: how many of its fault were dropped before it. */
   readonly passedOver?: number | undefined;
@@ -51,7 +51,7 @@ export interface NonFailure {
   readonly call: Call;
   /** Whether its span gets `operation.reason`. */
   readonly hasReason: boolean;
-  /** Whether it is no error at all, but what a request that succeeded has answered. Its span says nothing of it. */
+  /** Whether it only carries the answer to a request. Its span says nothing of it. */
   readonly isAnswer?: boolean;
 }
 

@@ -104,7 +104,9 @@ export function serverSpanOf(place: Context): Span | undefined {
 
 /** Whether a span is that of a web framework's middleware or handler, which gets the errors of its siblings. */
 export function isMiddlewareSpan(span: Span | undefined): boolean {
-  return read(read(span, 'attributes'), ATTR_HTTP_ROUTE) !== undefined;
+  const attributes = read(span, 'attributes');
+  // Beneath a router that is mounted with no path, Express's spans have no route.
+  return (read(attributes, ATTR_HTTP_ROUTE) ?? read(attributes, 'express.type')) !== undefined;
 }
 
 /** Whether two places are in one request, as far as the processor or the http instrumentation tells. */

@@ -139,7 +139,7 @@ export class Pipeline implements Tracker {
     } else this.#leave(tracked, false);
     // A client span ends before the application catches its error, even after a hang-up.
     const isStillClimbing =
-      mustWait && span.kind === SpanKind.CLIENT && tracked.failure && tracked.parent;
+      mustWait && span.kind === SpanKind.CLIENT && tracked.failure && this.#mayBeCaught(tracked);
     if (!isStillClimbing && !this.#mayYetBeExplained(tracked)) this.endIfOver(request);
   }
 
@@ -344,6 +344,11 @@ export class Pipeline implements Tracker {
       tracked.isEntry &&
       (this.#settings.eventOn === 'entry' || !!tracked.breadcrumbs?.lines.length);
     return mayGetEvents || (!!tracked.nonFailure && tracked.nonFailure.call.by !== 'us');
+  }
+
+  /** Outside any request, the error of which pg has recorded only a text may yet be logged, or end the process. */
+  #mayBeCaught({ parent, failure }: TrackedSpan): boolean {
+    return !!parent || (this.#settings.awaitsLogs && failure?.records.error === undefined);
   }
 
   /** Express logs the error of a request a turn after it has answered. */

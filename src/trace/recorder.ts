@@ -82,7 +82,8 @@ function recordWithoutSpan(
   logs: LogSignal | undefined,
 ): void {
   // An error that was made under `suppressTracing` may be recorded outside it.
-  const parent = ownContextOf(reading)?.deleteValue(SUPPRESSED) ?? reading.seenFrom;
+  const parent =
+    contextOfWaiting(reading) ?? ownContextOf(reading)?.deleteValue(SUPPRESSED) ?? reading.seenFrom;
   const hasMoreToSay =
     reading.matches.fresh.length > 0 || withSpanAttributes(addedLayersOf(reading)).length > 0;
   // A processor can still write to a span that has ended.
@@ -198,6 +199,12 @@ function recordNonFailure(reading: Reading, request: RecordRequest, span: Span |
 /** The Context of a record if it has a span, and else that of its error. */
 function ownContextOf(reading: Reading): Context | undefined {
   return idsOf(reading.seenFrom) ? reading.seenFrom : contextOf(reading.whole().layers);
+}
+
+/** Where a known failure waits, if so far only a text stands for its error. */
+function contextOfWaiting({ matches: { known, fresh } }: Reading): Context | undefined {
+  const failure = fresh.length === 0 && !known[0]?.earlier ? known[0]?.failures[0] : undefined;
+  return failure?.isUndecided ? failure.context : undefined;
 }
 
 /** Hands a record to the processor of 0.2, if that watches the span. */

@@ -208,7 +208,9 @@ describe('Unleash, while it runs,', () => {
     });
 
     test("gives them the error's own message", () => {
-      expect([...new Set(failures.map(({ message }) => message))]).toEqual(['read ECONNRESET']);
+      expect([...new Set(failures.map(({ message }) => message))]).toEqual([
+        expect.stringMatching(/: read ECONNRESET$/),
+      ]);
     });
   });
 });

@@ -29,7 +29,7 @@ const TAG = /* @__PURE__ */ new RegExp(
 const AFTER_THE_TAG = [
   /^[ :|-]{0,8}/,
   // A process, a context or a category, as pino-pretty, Nest and log4js print them.
-  /^(?:\([^)\n]{1,64}\): |\[[^\]\n]{1,64}\] |[\w.:/-]{1,64} - )/,
+  /^(?:\([^)\n]{1,64}\): |\[[^\]\n:]{1,64}\] |[\w.:/-]{1,64} - )/,
   // tslog's columns
   /^(?:\t[^\t\n]{0,256}){1,2}\t/,
 ];

@@ -5,18 +5,15 @@ import type { Front } from './entry-reading.js';
 import { isOwnStack } from './own-stack.js';
 import type { Printed } from './printed-text.js';
 
-/** A logger may print its message, the stack and each cause in writes of their own, one right after another. */
-const SAME_ENTRY_MILLIS = 10;
-
 interface Previous {
   readonly isError: boolean;
   readonly hasStack: boolean;
   readonly span: unknown;
-  readonly time: number;
 }
 
 /** Reads the entries that are printed, in their order. */
 export class PrintedReader {
+  /** Until the running code yields. A logger may print its message, the stack and each cause in writes of their own. */
   #previous: Previous | undefined;
 
   report(to: Front, printed: Printed): void {
@@ -33,13 +30,16 @@ export class PrintedReader {
 
   /** A stack with no level has that of the message just before it, and a cause that of its stack. */
   #levelOf({ isError: own, stack, isCause }: Printed): boolean | undefined {
-    const [span, time] = [idsOf(activeContext())?.spanId, performance.now()];
+    const span = idsOf(activeContext())?.spanId;
     const previous = this.#previous;
-    const isSameEntry =
-      previous && previous.span === span && time - previous.time < SAME_ENTRY_MILLIS;
+    const isSameEntry = previous && previous.span === span;
     const continues = isSameEntry && !!stack && (isCause || !previous.hasStack);
     const isError = own ?? (continues ? previous.isError : undefined);
-    this.#previous = isError === undefined ? undefined : { isError, hasStack: !!stack, span, time };
+    this.#previous = isError === undefined ? undefined : { isError, hasStack: !!stack, span };
+    if (this.#previous && !previous)
+      queueMicrotask(() => {
+        this.#previous = undefined;
+      });
     return isError;
   }
 }

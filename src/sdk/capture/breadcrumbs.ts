@@ -15,6 +15,8 @@ export const MAX_LINE = 512;
 /** More are kept, so that a secret across the cut is seen whole. */
 const MAX_KEPT = 4 * MAX_LINE;
 
+const CAPTURED_KEPT = 4;
+
 /** Notes a line that was logged in a span. `count` lines are kept. */
 export function noteLine(
   tracked: TrackedSpan,
@@ -40,14 +42,21 @@ export function noteFailure(tracked: TrackedSpan, failure: Failure, call: Call):
   if (!breadcrumbs) return;
   if (breadcrumbs.lines.length > 0 && !breadcrumbs.linesBefore.has(failure))
     breadcrumbs.linesBefore.set(failure, [...breadcrumbs.lines]);
-  if (isCaptured(call) && !(failure.isSecondary && breadcrumbs.lastCaptured))
-    breadcrumbs.lastCaptured = failure;
+  const { captured } = breadcrumbs;
+  if (!isCaptured(call) || captured.at(-1) === failure || (failure.isSecondary && captured[0]))
+    return;
+  if (captured.push(failure) > CAPTURED_KEPT) captured.shift();
+}
+
+/** The last captured failure of a request that has not proved to be none. */
+export function lastCapturedOf({ breadcrumbs }: TrackedSpan): Failure | undefined {
+  return breadcrumbs?.captured.findLast(({ original }) => !original.dismissal)?.original;
 }
 
 /** Whether a failure that was only captured is why its request is red. */
 export function isWhyRequestFailed(failure: Failure, origin: TrackedSpan): boolean {
   const { entry } = origin;
-  if (!entry?.isRed || entry.breadcrumbs?.lastCaptured !== failure) return false;
+  if (!entry?.isRed || lastCapturedOf(entry) !== failure) return false;
   const others = [entry.failureBeneath, ...entry.tracker.waitingFailuresOf(entry.request)];
   return others.every(
     (other) => !other || other.records.isHandled || other.isSecondary || other.dismissal,
@@ -78,6 +87,6 @@ export function writeLines(carrier: TrackedSpan, lines: readonly Breadcrumb[]): 
 
 function breadcrumbsOf(tracked: TrackedSpan): Breadcrumbs {
   const entry = tracked.entry ?? tracked;
-  entry.breadcrumbs ??= { lines: [], linesBefore: new WeakMap() };
+  entry.breadcrumbs ??= { captured: [], lines: [], linesBefore: new WeakMap() };
   return entry.breadcrumbs;
 }

@@ -16,22 +16,20 @@ import { activeContext, idsOf, isSampled, spanOf } from '../../guard/contexts.js
 import { Reading } from '../../trace/reading.js';
 import { endSpan, SUPPRESSED, startSpan } from '../../trace/spans.js';
 import { takeRecord } from '../../trace/take-record.js';
-import { captureStack } from '../../tree/frames.js';
+import { framesOf } from '../../tree/frames.js';
 import { messageOf } from '../../tree/message.js';
-import type { CapturedStack } from '../../tree/state.js';
 import { eventOfException } from '../spans/sdk-types.js';
 import type { LoggedText } from '../tracking/request.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { notePrinted } from './breadcrumbs.js';
 import { addCause, errorInText, errorOf } from './error-in-text.js';
 import type { LastErrors } from './last-errors.js';
+import { captureLogCall } from './log-call.js';
 import { wordsBeside } from './logged-words.js';
 import type { CaptureRateLimit } from './rate-limit.js';
 
 /** What a request keeps of a printed stack. */
 const MAX_KEPT_TEXT = 16_384;
-/** A logger's own frames lie between the statement that logs and us. */
-const FRAMES_OF_A_LOG_CALL = 64;
 
 /** Records captured errors on the active span, or on a short span if there is none. */
 export class ErrorCapture {
@@ -67,7 +65,8 @@ export class ErrorCapture {
       asLogged,
       text: inText && eventOfException(error),
       errorFromText: inText?.error,
-      loggedFrom: inText && captureLogCall(),
+      loggedFrom:
+        inText || (by === 'logger' && !framesOf(error).site) ? captureLogCall() : undefined,
     };
     if (!inText || said || !this.#takeAsCause(call)) this.#record(error, call);
   }
@@ -146,7 +145,9 @@ export class ErrorCapture {
       restates(message, earlier.message);
     const { fresh, known } = reading.matches;
     const same = fresh.length === 0 ? known[0]?.failures[0] : undefined;
-    if (same) this.#lastErrors.noteFailure(same.original, call);
+    const waitsOn = same?.isUndecided ? TrackedSpan.at(same.context) : undefined;
+    if (waitsOn) recordOn(waitsOn, error, { ...call, context: waitsOn.context });
+    else if (same) this.#lastErrors.noteFailure(same.original, call);
     if (fresh.length === 0 || repeatsText || this.#counted.has(error)) return;
     if (call.presumed === 'fatal crash') {
       recordOnShortSpan(error, call);
@@ -188,14 +189,6 @@ function errorIn(text: string): Error {
 function callFor(error: Error, context: Context, time: number): Call {
   const text = eventOfException(error);
   return { by: 'logger', context, time, handled: true, event: true, text, errorFromText: error };
-}
-
-function captureLogCall(): CapturedStack {
-  const limit = Error.stackTraceLimit;
-  Reflect.set(Error, 'stackTraceLimit', FRAMES_OF_A_LOG_CALL);
-  const captured = captureStack(captureLogCall);
-  Reflect.set(Error, 'stackTraceLimit', limit);
-  return captured;
 }
 
 function recordOn(tracked: TrackedSpan, error: Error, call: Call): void {

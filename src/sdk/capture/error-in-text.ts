@@ -6,7 +6,7 @@ import { START_OF_A_FRAME } from '../../tree/frame-text.js';
 
 /** The type of an error after some words, or any name at the start of a line. Node adds its code. */
 export const HEADER =
-  /(?<![\w$.])((?:[A-Z][\w$]{0,62})?(?:Error|Exception))(?: \[(\w{1,64})\])?(?:: ?(?=\n)|: |(?=\n))|^[ \t]{0,16}([A-Z][\w$]{0,62}): /m;
+  /(?<![\w$."])((?:[A-Z][\w$]{0,62})?(?:Error|Exception))(?: \[(\w{1,64})\])?(?:: ?(?=\n)|: |(?=\n))|^[ \t]{0,16}([A-Z][\w$]{0,62}): /m;
 /** Marks the end of the header of an error that has no frames. */
 export const NO_FRAME = '\n    at <none>';
 /** How Node, pino, bunyan and we go on to a cause, or to the first member of an aggregate. */

@@ -8,7 +8,7 @@ import {
   ATTR_HTTP_STATUS_CODE,
 } from '../../base/attribute-names.js';
 import { settings } from '../../base/settings.js';
-import { isError } from '../../base/values.js';
+import { isError, read } from '../../base/values.js';
 import { isTypeOfBug } from '../../describe/identity.js';
 import type { Call, NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
@@ -18,17 +18,17 @@ import { originalOf, thrownValueOf } from '../../tree/state.js';
 import { statusAskedBy } from './asked-status.js';
 import { TrackedSpan } from './tracked-span.js';
 
+const ANSWERED_WITHIN_MILLIS = 50;
+
 /** What a failure proves to be, if its request was answered with the 4xx status that its error asks for, or `expected` names it. */
-export function asExpected(
-  { records }: Failure,
-  fingerprint: () => string,
-): NonFailure | undefined {
+export function asExpected(failure: Failure, fingerprint: () => string): NonFailure | undefined {
+  const { records } = failure;
   const { calls, firstError, isDeclared } = records;
   const [call] = calls;
   if (!call || isDeclared) return undefined;
   const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
   const status = statusAnsweredAbove(TrackedSpan.ofCall(call));
-  if (status > 0 && status < 400 && isOnlyPassedOn(records))
+  if ((status > 0 && status < 400 && isOnlyPassedOn(records)) || answersAnother(failure))
     return { outcome: 'expected', error, call, hasReason: false, isAnswer: true };
   const isExpected =
     isAsAsked(call, firstError, status) ||
@@ -37,14 +37,38 @@ export function asExpected(
   return isExpected ? { outcome: 'expected', error, call, hasReason: true } : undefined;
 }
 
+/**
+ * Whether it only passes on the answer to an earlier failure of its request: the body, or an error with a 5xx
+ * status and no cause that is made right after the real one is logged.
+ */
+function answersAnother(failure: Failure): boolean {
+  const { records } = failure;
+  const [call] = records.calls as [Call];
+  const { request, tracker } = TrackedSpan.ofCall(call);
+  const waiting = tracker.waitingFailuresOf(request);
+  const earlier = waiting
+    .slice(0, Math.max(0, waiting.indexOf(failure)))
+    .filter(({ dismissal }) => !dismissal);
+  if (earlier.length === 0) return false;
+  if (isOnlyPassedOn(records)) return earlier.some((other) => !isOnlyPassedOn(other.records));
+  const isJustLogged = ({ by, time }: Call): boolean =>
+    by === 'logger' && call.time - time <= ANSWERED_WITHIN_MILLIS;
+  return (
+    isOfFramework(call) &&
+    Number(statusAskedBy(records.error)) >= 500 &&
+    read(records.error, 'cause') === undefined &&
+    earlier.some((other) => other.records.calls.some(isJustLogged))
+  );
+}
+
+function isOfFramework({ by, span }: Call): boolean {
+  return by === 'framework' || (by === 'instrumentation' && isMiddlewareSpan(span?.span));
+}
+
 /** Whether it is a value that is no `Error`, and that only a web framework has seen. */
 function isOnlyPassedOn({ calls, error }: Failure['records']): boolean {
-  const isOfFramework = ({ by, text, span }: Call): boolean =>
-    by === 'framework' ||
-    (by === 'instrumentation' &&
-      !text?.[ATTR_EXCEPTION_STACKTRACE] &&
-      isMiddlewareSpan(span?.span));
-  return !isError(thrownValueOf(error)) && calls.every(isOfFramework);
+  const hasNoStack = ({ text }: Call): boolean => !text?.[ATTR_EXCEPTION_STACKTRACE];
+  return !isError(thrownValueOf(error)) && calls.every(isOfFramework) && calls.every(hasNoStack);
 }
 
 function isAsAsked({ text, errorFromText }: Call, error: unknown, status: number): boolean {

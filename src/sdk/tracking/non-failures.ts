@@ -79,6 +79,8 @@ export function showNonFailure(tracked: TrackedSpan): boolean {
   if (!nonFailure) return false;
   // Of a value that is no `Error`, an instrumentation makes no message, or one that says nothing.
   const isOfValue = !tracked.isEntry && !isError(thrownValueOf(originalOf(nonFailure.error)));
+  // A request that is red for another failure stays so.
+  if (nonFailure.isAnswer && tracked.isEntry) return false;
   if (isRed && !isOfValue && !(said && isRedFor(nonFailure))) return false;
   // Our own record has written to its span already, if that was open.
   if (!isRed && nonFailure.call.by === 'us' && attributes[ATTR_OPERATION_OUTCOME]) return true;

@@ -33,8 +33,8 @@ export interface SpanBuffer<Span> {
 
 /** What has been logged beneath an entry span. */
 export interface Breadcrumbs {
-  /** The failure that the request is red for, if it ends red with no other. */
-  lastCaptured?: Failure;
+  /** The latest captured failures. The request is red for the last that stands, if it ends red with no other. */
+  captured: Failure[];
   /** The last line at the level error that had no error. */
   lastErrorLine?: string;
   /** The last stack that was printed with no level. */

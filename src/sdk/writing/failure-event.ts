@@ -10,7 +10,7 @@ import {
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../base/attribute-names.js';
 import type { Limits } from '../../base/settings.js';
-import { type Description, describe } from '../../describe/description.js';
+import { cleanCaller, type Description, describe } from '../../describe/description.js';
 import { fingerprintOf, fingerprintOfEvent } from '../../describe/fingerprint.js';
 import { wholeMessageAt } from '../../describe/messages.js';
 import { describeText } from '../../describe/text-description.js';
@@ -28,6 +28,7 @@ import type { WholeError } from '../../trace/reading.js';
 import { limitsFor } from '../../trace/span-limits.js';
 import type { Layer } from '../../tree/state.js';
 import { type Tree, type Visit, walkBounded } from '../../tree/walk.js';
+import { framesOutsideLoggers } from '../capture/log-call.js';
 import { EndedSpanWriter } from '../tracking/ended-span-writer.js';
 import { TrackedSpan } from '../tracking/tracked-span.js';
 import { describeAsLogged } from './as-logged.js';
@@ -107,7 +108,7 @@ export class FailureEvent {
     const whole = this.#whole;
     const description = whole
       ? this.#describe(whole, context, limits)
-      : describeText(this.#text, this.fingerprint(), limits);
+      : describeText(this.#text, this.origin.span.status.message, this.fingerprint(), limits);
     const { message, errorType, fingerprint } = description;
 
     // A short span is red only if a span has failed.
@@ -130,10 +131,19 @@ export class FailureEvent {
   }
 
   #describe(whole: WholeError, context: Context, limits: Limits): Description {
-    const { asLogged } = this.#records;
-    return asLogged
+    const { asLogged, calls } = this.#records;
+    const description = asLogged
       ? describeAsLogged(whole, context, asLogged, limits)
       : describe(whole.tree, whole.layers, context, limits);
+    if (description.place) return description;
+    // An error of a socket or a file has none of the application's frames, and the statement that logs it does.
+    const loggedFrom = calls.find((call) => call.loggedFrom)?.loggedFrom;
+    const { place, excerpt } = framesOutsideLoggers(loggedFrom);
+    return {
+      ...description,
+      place: cleanCaller(place, limits),
+      excerpt: asLogged ? undefined : excerpt,
+    };
   }
 
   /** Whether the operation of a span has failed, and is to have an `error.type`. */

@@ -8,7 +8,7 @@ import { OBJECT_AS_TEXT } from '../../describe/text-description.js';
 import type { Failure } from '../../failure/failure.js';
 import { restates } from '../../failure/same-message.js';
 import { clean, redactText } from '../../redact/text.js';
-import { MAX_LINE } from '../capture/breadcrumbs.js';
+import { lastCapturedOf, MAX_LINE } from '../capture/breadcrumbs.js';
 import type { TrackedSpan } from '../tracking/tracked-span.js';
 
 /** A longer status message is never within that of a failure, and would be slow to redact. */
@@ -33,11 +33,6 @@ export function failureOf(tracked: TrackedSpan): Failure | undefined {
   const written = tracked.closest((above) => above.failures.some(says))?.failures ?? [];
   const candidates = [nearby?.failureBeneath ?? [], written, nearby?.failuresNearby() ?? []];
   return candidates.flat().findLast((other) => !other.dismissal && says(other))?.original;
-}
-
-function lastCapturedOf({ breadcrumbs }: TrackedSpan): Failure | undefined {
-  const lastCaptured = breadcrumbs?.lastCaptured?.original;
-  return lastCaptured?.dismissal ? undefined : lastCaptured;
 }
 
 /** Gives a red entry span that has no failure the last line that was logged as an error, if it says nothing itself. */

@@ -62,7 +62,11 @@ function expectExported(ours, spans, events) {
 describe.concurrent.each(ENDINGS)('%s', (ending, end, spans, events = []) => {
   test('is as on stock, whatever the collector does', async () => {
     // The exporter would wait for longer than the test does before it kills the process.
-    const setUp = { ending, env: { OTEL_EXPORTER_OTLP_TIMEOUT: '100000' } };
+    // A batch that is on its way at the end is sent again, so none leaves by the clock.
+    const setUp = {
+      ending,
+      env: { OTEL_EXPORTER_OTLP_TIMEOUT: '100000', OTEL_BSP_SCHEDULE_DELAY: '100000' },
+    };
     const [stock, ...all] = await Promise.all([
       run(folders, { ...setUp, flags: PROVIDER }),
       ...STATES.map((collector) =>

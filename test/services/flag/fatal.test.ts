@@ -63,7 +63,11 @@ describe.concurrent('a program that', () => {
   test.each(['has a wrong password', 'logs its wrong password and exits'])(
     '%s has one too',
     async (name) => {
-      expect((await ending(name)).fates).toEqual(['fatal']);
+      const { fates, events } = await ending(name);
+      expect([fates, events[0]['exception.message']]).toEqual([
+        ['fatal'],
+        'password authentication failed',
+      ]);
     },
   );
 

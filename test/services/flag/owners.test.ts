@@ -145,7 +145,7 @@ describe.concurrent('trouble is one line, and the service runs', () => {
     [
       'two versions of the API',
       { flags: [...NODE_SDK, '--require', `${newerApi}/otel-errors/dist/cjs/register.js`] },
-      /api 1\.10\.0 and the SDK on 1\.9\.1.*Install one version/,
+      /a later @opentelemetry\/api than the SDK, which is on 1\.9\.1.*Install one version/,
     ],
     [
       'a bad variable and an unknown one',

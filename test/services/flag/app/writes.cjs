@@ -21,10 +21,11 @@ const programs = {
   async 'all kinds of write'() {
     for (const stream of [process.stdout, process.stderr]) {
       const written = (name) => (error) => note(name, error?.code);
-      note(stream.write(STACK, written('text')), stream.write('6869', 'hex', written('hex')));
+      const text = STACK.replace('blocked', `blocked${stream.fd}`);
+      note(stream.write(text, written('text')), stream.write('6869', 'hex', written('hex')));
       note(
         stream.write(Buffer.from(STACK)),
-        stream.write(new TextEncoder().encode(STACK.replace('blocked', 'lost'))),
+        stream.write(new TextEncoder().encode(text.replace('blocked', 'lost'))),
         stream.write(''),
       );
       for (const chunk of [null, undefined, 7, { toString: () => note('read') }])

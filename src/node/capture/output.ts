@@ -6,10 +6,13 @@ import { process } from '../process.js';
 import { MAX_TEXT } from './entry-contents.js';
 import type { CaptureHook, Listener } from './hook.js';
 
-/** An entry that is an error, or has a stack, has one of these near its start. */
+/**
+ * An entry that is an error, or has a stack, has one of these near its start. A key such as `"error":` is none.
+ * The search can skip as many characters as the shortest has.
+ */
 const CLUE =
-  /rror|RROR|ERR|atal|ATAL|FTL|xception|[Cc]rit|CRIT|EMERG|ALERT|SEVERE|PANIC| {2}at |:[56]0[,}]/;
-const SEARCHED_FOR_A_CLUE = 512;
+  /rror(?!":)|ERR[^a-z]|atal|ATAL|FTL[^a-z]|xcep|[Cc]rit|CRIT|MERG|LERT|VERE|ANIC| {2}at |:[56]0[,}]/;
+const SEARCHED_FOR_A_CLUE = 256;
 const STREAMS = [
   [1, 'stdout'],
   [2, 'stderr'],

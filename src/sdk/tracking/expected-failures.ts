@@ -10,7 +10,7 @@ import {
 import { settings } from '../../base/settings.js';
 import { isError, read } from '../../base/values.js';
 import { isTypeOfBug } from '../../describe/identity.js';
-import type { Call, NonFailure } from '../../failure/call.js';
+import { type Call, isCaptured, type NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { isMiddlewareSpan } from '../../failure/lineage.js';
 import { messageOf } from '../../tree/message.js';
@@ -28,7 +28,7 @@ export function asExpected(failure: Failure, fingerprint: () => string): NonFail
   if (!call || isDeclared) return undefined;
   const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
   const status = statusAnsweredAbove(TrackedSpan.ofCall(call));
-  if ((status > 0 && status < 400 && isOnlyPassedOn(records)) || answersAnother(failure))
+  if (status >= 400 ? answersAnother(failure) : status > 0 && isOnlyPassedOn(records))
     return { outcome: 'expected', error, call, hasReason: false, isAnswer: true };
   const isExpected =
     isAsAsked(call, firstError, status) ||
@@ -45,20 +45,24 @@ function answersAnother(failure: Failure): boolean {
   const { records } = failure;
   const [call] = records.calls as [Call];
   const { request, tracker } = TrackedSpan.ofCall(call);
-  const waiting = tracker.waitingFailuresOf(request);
-  const earlier = waiting
-    .slice(0, Math.max(0, waiting.indexOf(failure)))
-    .filter(({ dismissal }) => !dismissal);
-  if (earlier.length === 0) return false;
-  if (isOnlyPassedOn(records)) return earlier.some((other) => !isOnlyPassedOn(other.records));
-  const isJustLogged = ({ by, time }: Call): boolean =>
-    by === 'logger' && call.time - time <= ANSWERED_WITHIN_MILLIS;
-  return (
+  const isValue = isOnlyPassedOn(records);
+  const isStandIn = (): boolean =>
     isOfFramework(call) &&
     Number(statusAskedBy(records.error)) >= 500 &&
-    read(records.error, 'cause') === undefined &&
-    earlier.some((other) => other.records.calls.some(isJustLogged))
-  );
+    read(records.error, 'cause') === undefined;
+  if (!isValue && !isStandIn()) return false;
+  const isJustCaptured = (other: Call): boolean =>
+    (isValue ? isCaptured(other) : other.by === 'logger') &&
+    call.time - other.time <= ANSWERED_WITHIN_MILLIS;
+  const waiting = tracker.waitingFailuresOf(request);
+  return waiting
+    .slice(0, Math.max(0, waiting.indexOf(failure)))
+    .some(
+      (other) =>
+        !other.dismissal &&
+        !isOnlyPassedOn(other.records) &&
+        other.records.calls.some(isJustCaptured),
+    );
 }
 
 function isOfFramework({ by, span }: Call): boolean {

@@ -9,7 +9,9 @@ for (const name of ['wrap', 'recordAndWrap']) {
 
 // This is a bundle for the browser, so an import of one of Node's modules fails it too.
 const { files } = bundleOf(`export * from 'otel-errors';`, root);
-const strays = files.filter((file) => /dist\/esm\/(sdk|node|cli|integrations)\//.test(file));
+const strays = files.filter((file) =>
+  /dist\/esm\/(sdk|node|cli|tracker|integrations)\//.test(file),
+);
 if (strays.length > 0) throw new Error(`the main entry pulls in ${strays.join(', ')}`);
 console.log(
   `None of the main entry's ${files.length} files is the processor's, the command's or Node's`,

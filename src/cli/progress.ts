@@ -1,4 +1,4 @@
-import { counted } from './layout.js';
+import { counted } from '../tracker/terminal/layout.js';
 
 /** A terminal's line is rewritten often. A file or a pipe gets a new one seldom. */
 const MILLIS_BETWEEN = { terminal: 500, other: 30_000 };

@@ -1,18 +1,24 @@
 import type { Paint } from '../describe/terminal.js';
+import { type Fault, Faults } from '../tracker/analysis/faults.js';
+import { knownFaultsIn } from '../tracker/analysis/known-faults.js';
+import { Verification } from '../tracker/analysis/verdict.js';
+import { fileSource } from '../tracker/stores/files/file-source.js';
+import type { FoundSpan } from '../tracker/stores/formats/otlp.js';
+import { jaegerSource } from '../tracker/stores/jaeger/jaeger-source.js';
+import { InDepth } from '../tracker/stores/tally/in-depth.js';
+import { type FoundRequest, requestsIn, valuesIn } from '../tracker/stores/tally/requests.js';
+import type { Coverage, Stretch, TraceReader } from '../tracker/stores/trace-source.js';
+import {
+  depthAsJson,
+  depthOf,
+  ignoredLine,
+  jsonOf,
+  listOf,
+} from '../tracker/terminal/fault-list.js';
+import { counted } from '../tracker/terminal/layout.js';
+import { verdictText } from '../tracker/terminal/verdict.js';
 import type { Command } from './command.js';
-import { type Fault, Faults } from './faults.js';
-import { InDepth } from './in-depth.js';
-import { knownFaultsIn } from './known-faults.js';
-import { counted } from './layout.js';
-import { depthAsJson, depthOf, ignoredLine, jsonOf, listOf } from './output.js';
 import type { Progress } from './progress.js';
-import { type FoundRequest, requestsIn, valuesIn } from './requests.js';
-import { fileSource } from './sources/files.js';
-import { jaegerSource } from './sources/jaeger.js';
-import type { FoundSpan } from './sources/otlp.js';
-import type { Coverage, Stretch, TraceReader } from './sources/source.js';
-import { verdictText } from './verdict-output.js';
-import { Verification } from './verification.js';
 
 const FINGERPRINTS_NAMED = 5;
 const EXIT_CODES = { pass: 0, fail: 3, unknown: 4 };

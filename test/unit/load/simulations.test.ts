@@ -2,9 +2,9 @@
 // 700 runs would take minutes, so this calls the command's own reading and comparison.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InDepth } from '../../../src/cli/in-depth.js';
-import { requestsIn } from '../../../src/cli/requests.js';
-import { spansIn } from '../../../src/cli/sources/otlp.js';
+import { spansIn } from '../../../src/tracker/stores/formats/otlp.js';
+import { InDepth } from '../../../src/tracker/stores/tally/in-depth.js';
+import { requestsIn } from '../../../src/tracker/stores/tally/requests.js';
 import { messageOf, requestAt } from '../../support/jaeger-store.js';
 
 const [RUNS, REQUESTS, FAILURES, ATTRIBUTES] = [100, 1000, 30, 40];

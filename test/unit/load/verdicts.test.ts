@@ -1,9 +1,9 @@
 // The verdict on a release, in seeded simulations with a known answer. A process for each run would take
 // minutes, so this calls the command's own reading and judging.
 import { describe, expect, test } from 'vitest';
-import { requestsIn } from '../../../src/cli/requests.js';
-import { spansIn } from '../../../src/cli/sources/otlp.js';
-import { Verification } from '../../../src/cli/verification.js';
+import { Verification } from '../../../src/tracker/analysis/verdict.js';
+import { spansIn } from '../../../src/tracker/stores/formats/otlp.js';
+import { requestsIn } from '../../../src/tracker/stores/tally/requests.js';
 import { messageOf, requestAt } from '../../support/jaeger-store.js';
 
 const [RUNS, REQUESTS] = [100, 1000];

@@ -1,6 +1,6 @@
 // Cuts a stream into its JSON documents, whether each is one line or is printed over many.
 
-import { quietly } from '../../base/values.js';
+import { quietly } from '../../../base/values.js';
 
 /** A mistake in a file, at a line. */
 export class InputError extends Error {

@@ -1,13 +1,13 @@
 // One fault in depth. A first reading finds what its failures have, and a second counts that among all.
 
-import { ATTR_EXCEPTION_STACKTRACE, ATTR_FAILURE_SOURCE } from '../base/attribute-names.js';
-import { secretsAmong } from '../redact/attributes.js';
-import { redactByLook } from '../redact/redact.js';
-import { cleanMessage, cleanName, cut } from '../redact/text.js';
+import { ATTR_EXCEPTION_STACKTRACE, ATTR_FAILURE_SOURCE } from '../../../base/attribute-names.js';
+import { secretsAmong } from '../../../redact/attributes.js';
+import { redactByLook } from '../../../redact/redact.js';
+import { cleanMessage, cleanName, cut } from '../../../redact/text.js';
+import { addTo } from '../../collections.js';
+import { type FoundValue, textAt } from '../formats/otlp.js';
 import { Comparison, type Finding, type Findings } from './comparison.js';
-import { addTo } from './group-by.js';
 import { type FoundFailure, type FoundRequest, itemsIn } from './requests.js';
-import { type FoundValue, textAt } from './sources/otlp.js';
 import { candidatesAmong, type Traits, traitsOf } from './traits.js';
 
 /** All that is shown of one fault beside its entry in the list, redacted. */

@@ -4,11 +4,11 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { hash } from '../../base/hash.js';
-import { quietly } from '../../base/values.js';
-import { messageOf } from '../../tree/message.js';
-import { entryOf, groupBy } from '../group-by.js';
-import type { FoundAttributes, FoundSpan, FoundValue } from './otlp.js';
+import { hash } from '../../../base/hash.js';
+import { quietly } from '../../../base/values.js';
+import { messageOf } from '../../../tree/message.js';
+import { entryOf, groupBy } from '../../collections.js';
+import type { FoundAttributes, FoundSpan, FoundValue } from '../formats/otlp.js';
 
 const BUCKETS = 512;
 /** A bucket goes to the disk each time that it has so many characters. */

@@ -1,10 +1,10 @@
 // Compares the failed requests of a fault with the healthy ones of the same operations. The method is
 // in docs/jaeger.md.
 
-import { logFisher } from './fisher.js';
-import { entryOf } from './group-by.js';
+import { logFisher } from '../../analysis/fisher.js';
+import { entryOf } from '../../collections.js';
+import type { FoundValue } from '../formats/otlp.js';
 import type { FoundRequest } from './requests.js';
-import type { FoundValue } from './sources/otlp.js';
 import { has, RANGE_SHARES, type Trait, traitsOf } from './traits.js';
 
 /** A trait, with its shares from 0 to 1 among the failed and the healthy requests. */

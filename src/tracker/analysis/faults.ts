@@ -5,14 +5,19 @@ import {
   ATTR_EXCEPTION_STACKTRACE,
   ATTR_FAILURE_HINT,
   ATTR_USER_ID,
-} from '../base/attribute-names.js';
-import { cleanMessage, cleanName, cleanValue } from '../redact/text.js';
-import { isOfApplication, parseFrame } from '../tree/frame-text.js';
-import { addTo, entryOf } from './group-by.js';
+} from '../../base/attribute-names.js';
+import { cleanMessage, cleanName, cleanValue } from '../../redact/text.js';
+import { isOfApplication, parseFrame } from '../../tree/frame-text.js';
+import { addTo, entryOf } from '../collections.js';
+import { type FoundAttributes, textAt } from '../stores/formats/otlp.js';
+import {
+  type FoundFailure,
+  type FoundRequest,
+  partsOfOperation,
+  valuesIn,
+} from '../stores/tally/requests.js';
+import type { Stretch } from '../stores/trace-source.js';
 import { firstWith, firstWithout, Releases } from './releases.js';
-import { type FoundFailure, type FoundRequest, partsOfOperation, valuesIn } from './requests.js';
-import { type FoundAttributes, textAt } from './sources/otlp.js';
-import type { Stretch } from './sources/source.js';
 
 /** The failures of one fingerprint. Its texts are those of the latest. */
 export interface Fault {

@@ -2,9 +2,9 @@ import {
   ATTR_EXCEPTION_MESSAGE,
   ATTR_FAILURE_FINGERPRINT,
   ATTR_FAILURE_ROOT_CAUSE_MESSAGE,
-} from '../base/attribute-names.js';
-import { cleanMessage } from '../redact/text.js';
-import { type FoundException, type FoundSpan, textAt } from './sources/otlp.js';
+} from '../../../base/attribute-names.js';
+import { cleanMessage } from '../../../redact/text.js';
+import { type FoundException, type FoundSpan, textAt } from '../formats/otlp.js';
 
 /**
  * Without the processor, instrumentations record one error on each span that it passes. Of two

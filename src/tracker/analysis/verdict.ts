@@ -1,11 +1,11 @@
 // Judges a release by its faults, against the release before it. The method is in docs/command.md.
 
-import { cleanMessage, cleanName } from '../redact/text.js';
+import { cleanMessage, cleanName } from '../../redact/text.js';
+import { addTo, entryOf, groupBy } from '../collections.js';
+import type { FoundFailure, FoundRequest } from '../stores/tally/requests.js';
+import { counted } from '../terminal/layout.js';
 import { logFisher } from './fisher.js';
-import { addTo, entryOf, groupBy } from './group-by.js';
-import { counted } from './layout.js';
 import { Releases, versionBefore } from './releases.js';
-import type { FoundFailure, FoundRequest } from './requests.js';
 
 /** How a fault has changed. One that is too rare to tell is `unchanged`. */
 export type Change = 'new' | 'worse' | 'gone' | 'unchanged';

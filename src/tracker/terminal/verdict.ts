@@ -1,9 +1,9 @@
-import { type Paint, printable } from '../describe/terminal.js';
-import type { Command } from './command.js';
-import { groupBy } from './group-by.js';
+import type { Command } from '../../cli/command.js';
+import { type Paint, printable } from '../../describe/terminal.js';
+import type { Change, ReleaseVerdict } from '../analysis/verdict.js';
+import { groupBy } from '../collections.js';
+import { traceAt } from './fault-list.js';
 import { counted, headline, paragraph, rows } from './layout.js';
-import { traceAt } from './output.js';
-import type { Change, ReleaseVerdict } from './verification.js';
 
 const HEADINGS: Record<Change, string> = {
   new: 'New',

@@ -1,4 +1,4 @@
-import type { FoundSpan } from './otlp.js';
+import type { FoundSpan } from './formats/otlp.js';
 
 /** A stretch of time, in epoch milliseconds. */
 export interface Stretch {

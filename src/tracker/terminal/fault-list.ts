@@ -1,10 +1,10 @@
-import { type Paint, printable } from '../describe/terminal.js';
-import type { Command } from './command.js';
-import { type Finding, LEAST_FAILURES } from './comparison.js';
-import { type Fault, traceUrl } from './faults.js';
-import type { Depth } from './in-depth.js';
+import type { Command } from '../../cli/command.js';
+import { type Paint, printable } from '../../describe/terminal.js';
+import { type Fault, traceUrl } from '../analysis/faults.js';
+import { type Finding, LEAST_FAILURES } from '../stores/tally/comparison.js';
+import type { Depth } from '../stores/tally/in-depth.js';
+import type { Coverage } from '../stores/trace-source.js';
 import { counted, headline, paragraph, rows, sparkline } from './layout.js';
-import type { Coverage } from './sources/source.js';
 
 const MAX_ROWS = 8;
 

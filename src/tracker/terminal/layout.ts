@@ -1,7 +1,7 @@
 // Text for a terminal of 80 columns. All that comes from a trace goes through `printable`.
 
-import { type Paint, printable } from '../describe/terminal.js';
-import { cut } from '../redact/text.js';
+import { type Paint, printable } from '../../describe/terminal.js';
+import { cut } from '../../redact/text.js';
 
 const COLUMNS = 80;
 const MAX_TEXT = 300;

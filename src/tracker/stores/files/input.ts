@@ -4,8 +4,8 @@ import { createReadStream, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
 import { constants, createGunzip } from 'node:zlib';
-import { quietly } from '../../base/values.js';
-import { messageOf } from '../../tree/message.js';
+import { quietly } from '../../../base/values.js';
+import { messageOf } from '../../../tree/message.js';
 
 const CHUNK = 2 ** 20;
 const UTF_16 = new Map([

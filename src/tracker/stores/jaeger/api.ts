@@ -1,12 +1,12 @@
 import querystring from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isObject, quietly, read, readList } from '../../base/values.js';
-import { messageOf } from '../../tree/message.js';
-import { rootCauseAt, walk } from '../../tree/walk.js';
-import type { Command } from '../command.js';
-import { spansInJaegerJson } from './jaeger-json.js';
-import { type FoundSpan, spansIn } from './otlp.js';
-import type { Stretch } from './source.js';
+import { isObject, quietly, read, readList } from '../../../base/values.js';
+import type { Command } from '../../../cli/command.js';
+import { messageOf } from '../../../tree/message.js';
+import { rootCauseAt, walk } from '../../../tree/walk.js';
+import { spansInJaegerJson } from '../formats/jaeger-json.js';
+import { type FoundSpan, spansIn } from '../formats/otlp.js';
+import type { Stretch } from '../trace-source.js';
 
 const TIMEOUT_SECONDS = { services: 10, traces: 30 };
 const ATTEMPTS_WHEN_BUSY = 4;

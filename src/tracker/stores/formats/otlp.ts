@@ -1,7 +1,7 @@
 // Reads spans from OTLP's JSON. What is missing or of the wrong type reads as empty.
-import { ATTR_SERVICE_NAME } from '../../base/attribute-names.js';
-import { read, readList, readText } from '../../base/values.js';
-import { isTime } from '../../error/clock.js';
+import { ATTR_SERVICE_NAME } from '../../../base/attribute-names.js';
+import { read, readList, readText } from '../../../base/values.js';
+import { isTime } from '../../../error/clock.js';
 
 /** The value of an attribute. A list is its items as one text. */
 export type FoundValue = string | number | boolean;

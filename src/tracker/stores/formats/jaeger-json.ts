@@ -1,8 +1,8 @@
 // Reads spans from the JSON of Jaeger's UI, which its older API and its download button give.
 
-import { ATTR_SERVICE_NAME } from '../../base/attribute-names.js';
-import { read, readList, readText } from '../../base/values.js';
-import { isTime } from '../../error/clock.js';
+import { ATTR_SERVICE_NAME } from '../../../base/attribute-names.js';
+import { read, readList, readText } from '../../../base/values.js';
+import { isTime } from '../../../error/clock.js';
 import type { FoundAttributes, FoundSpan, FoundValue } from './otlp.js';
 
 /** The spans of a list of traces. What is missing or of the wrong type reads as empty. */

@@ -1,12 +1,12 @@
 // Reads traces from files of OTLP JSON, so that the command serves any back end.
 
-import { isObject, read } from '../../base/values.js';
-import type { Command } from '../command.js';
+import { isObject, read } from '../../../base/values.js';
+import type { Command } from '../../../cli/command.js';
+import { spansInJaegerJson } from '../formats/jaeger-json.js';
+import { type FoundSpan, spansIn } from '../formats/otlp.js';
+import type { TraceSource } from '../trace-source.js';
 import { Documents, InputError } from './documents.js';
 import { filesAt, nameOfFile, textChunksOf } from './input.js';
-import { spansInJaegerJson } from './jaeger-json.js';
-import { type FoundSpan, spansIn } from './otlp.js';
-import type { TraceSource } from './source.js';
 import { Spool } from './spool.js';
 
 const OTHER_SIGNALS = ['resourceLogs', 'resourceMetrics', 'resourceProfiles'];

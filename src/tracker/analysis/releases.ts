@@ -1,6 +1,6 @@
+import { entryOf } from '../collections.js';
+import type { FoundRequest } from '../stores/tally/requests.js';
 import { logFisher } from './fisher.js';
-import { entryOf } from './group-by.js';
-import type { FoundRequest } from './requests.js';
 
 /** The requests that one version has served: how many, the sum of their times, the first and the last. */
 interface Served {

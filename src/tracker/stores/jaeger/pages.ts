@@ -5,10 +5,10 @@
 // may give fewer than were asked for. So no order is relied on: we go back in stretches of time, and
 // count an answer only if it shows that it is complete.
 
-import { groupBy } from '../group-by.js';
-import { JaegerRefusal } from './jaeger-api.js';
-import type { FoundSpan } from './otlp.js';
-import type { Stretch } from './source.js';
+import { groupBy } from '../../collections.js';
+import type { FoundSpan } from '../formats/otlp.js';
+import type { Stretch } from '../trace-source.js';
+import { JaegerRefusal } from './api.js';
 
 /** Gives the spans of at most `count` traces in which a span of one service began within a stretch. */
 export type Find = (count: number, stretch: Stretch) => Promise<FoundSpan[]>;

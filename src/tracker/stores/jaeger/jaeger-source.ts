@@ -1,14 +1,14 @@
 // Reads a window from Jaeger. If it has more traces than `--limit`, the store is asked for the failures,
 // and the other traces are read only as a sample.
 
-import { ATTR_FAILURE_HANDLED } from '../../base/attribute-names.js';
-import type { Command } from '../command.js';
-import { counted } from '../layout.js';
-import { type FoundRequest, requestsIn } from '../requests.js';
-import { findSpans, findSpansByTags, type Query, servicesIn } from './jaeger-api.js';
-import type { FoundSpan } from './otlp.js';
+import { ATTR_FAILURE_HANDLED } from '../../../base/attribute-names.js';
+import type { Command } from '../../../cli/command.js';
+import { counted } from '../../terminal/layout.js';
+import type { FoundSpan } from '../formats/otlp.js';
+import { type FoundRequest, requestsIn } from '../tally/requests.js';
+import type { Coverage, Stretch, TraceReader, TraceSource } from '../trace-source.js';
+import { findSpans, findSpansByTags, type Query, servicesIn } from './api.js';
 import { type Find, type FoundTrace, tracesOf } from './pages.js';
-import type { Coverage, Stretch, TraceReader, TraceSource } from './source.js';
 
 /** The clock of a service may run a little ahead of ours. */
 const CLOCK_SKEW = 60_000;

@@ -1,5 +1,5 @@
-import { cut } from '../redact/text.js';
-import { nameOfFile, textChunksOf } from './sources/input.js';
+import { cut } from '../../redact/text.js';
+import { nameOfFile, textChunksOf } from '../stores/files/input.js';
 
 const MAX_BYTES = 2 ** 24;
 

@@ -1,9 +1,9 @@
 // The traits of a request: the attributes of its spans, its resource and its baggage.
 
-import { memoized } from '../base/memo.js';
-import { addTo, entryOf } from './group-by.js';
+import { memoized } from '../../../base/memo.js';
+import { addTo, entryOf } from '../../collections.js';
+import type { FoundSpan, FoundValue } from '../formats/otlp.js';
 import { type FoundFailure, type FoundRequest, lineOf } from './requests.js';
-import type { FoundSpan, FoundValue } from './sources/otlp.js';
 
 /** The values under each key. Several spans may have one key. */
 export type Traits = Map<string, FoundValue[]>;

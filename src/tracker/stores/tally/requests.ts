@@ -13,11 +13,11 @@ import {
   ATTR_OPERATION_OUTCOME,
   ATTR_RPC_GRPC_STATUS_CODE,
   ATTR_SERVICE_VERSION,
-} from '../base/attribute-names.js';
-import { fingerprintOfEvent } from '../describe/fingerprint.js';
-import { groupBy } from './group-by.js';
+} from '../../../base/attribute-names.js';
+import { fingerprintOfEvent } from '../../../describe/fingerprint.js';
+import { groupBy } from '../../collections.js';
+import { type FoundAttributes, type FoundSpan, textAt } from '../formats/otlp.js';
 import { repeatedEvents } from './repeats.js';
-import { type FoundAttributes, type FoundSpan, textAt } from './sources/otlp.js';
 
 /** An entry span, and the spans of its service beneath it. */
 export interface FoundRequest {

@@ -7,7 +7,8 @@ import { root } from './shell.mjs';
 /** Folders of one row do not import each other. */
 const LAYERS = [
   ['register.ts'],
-  ['index.ts', 'cli', 'node', 'integrations'],
+  ['cli'],
+  ['index.ts', 'tracker', 'node', 'integrations'],
   ['sdk'],
   ['group'],
   ['trace'],
@@ -35,18 +36,32 @@ const WITHIN_SDK = [
   'spans',
   'options.ts',
 ];
-const rankInSdk = (path) => WITHIN_SDK.indexOf(path.split('/')[1].replace(/\.js$/, '.ts'));
+/** And within `tracker/`, where the analysis knows neither a store nor a view. */
+const WITHIN_TRACKER = [
+  'terminal',
+  'json.ts',
+  'reason.ts',
+  'stores',
+  'analysis',
+  'vendor',
+  'counted.ts',
+  'collections.ts',
+];
+const WITHIN = { sdk: WITHIN_SDK, tracker: WITHIN_TRACKER };
+const rankOf = (path) =>
+  WITHIN[path.split('/')[0]].indexOf(path.split('/')[1].replace(/\.js$/, '.ts'));
 const folderOf = (path) => path.split('/')[0];
 const layerOf = (path) => LAYERS.findIndex((row) => row.includes(folderOf(path)));
 
 function mayImport(file, target, typeOnly) {
   if (target.startsWith('.')) {
     const path = posix.join(posix.dirname(file), target);
-    if (folderOf(path) === 'sdk' && folderOf(file) === 'sdk')
-      return rankInSdk(file) >= 0 && rankInSdk(path) >= rankInSdk(file);
+    if (folderOf(path) === folderOf(file) && WITHIN[folderOf(file)])
+      return rankOf(file) >= 0 && rankOf(path) >= rankOf(file);
     return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
   }
-  if (target.startsWith('node:')) return ['cli', 'node'].includes(folderOf(file));
+  if (target.startsWith('node:')) return /^(?:cli|node|tracker\/stores)\//.test(file);
+  if (file.startsWith('tracker/vendor/')) return true;
   if (target === '@opentelemetry/api') return typeOnly || file === 'base/api.ts';
   return typeOnly && folderOf(file) === 'integrations';
 }

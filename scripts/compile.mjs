@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { root, tsc } from './shell.mjs';
@@ -22,4 +23,26 @@ export function compileInto(folder, { sourceMap = false } = {}) {
       sourcemap: sourceMap,
     });
   }
+  bundleProtobufjs(join(folder, 'esm/tracker/vendor/protobufjs.js'));
+}
+
+/** The command carries its own copy, with the licences, since the package depends on the API alone. */
+function bundleProtobufjs(outfile) {
+  const licences = ['protobufjs', 'long'].map(
+    (name) => `${name}:\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`,
+  );
+  const js = `/*!\n${licences.join('\n')}*/
+import { createRequire } from 'node:module';
+const require = createRequire(import.meta.url);`;
+  buildSync({
+    entryPoints: [join(root, 'src/tracker/vendor/protobufjs.ts')],
+    outfile,
+    allowOverwrite: true,
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    banner: { js },
+  });
 }

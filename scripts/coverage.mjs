@@ -81,7 +81,8 @@ const coverageMap = coverage.createCoverageMap(files);
 reports.create('html').execute(report.createContext({ dir: join(root, 'coverage'), coverageMap }));
 
 const partOf = (path) =>
-  /^(?:cli|node)\b/.exec(relative(join(root, 'src'), path))?.[0] ?? 'library';
+  /^(?:cli|node)\b/.exec(relative(join(root, 'src'), path).replace(/^tracker/, 'cli'))?.[0] ??
+  'library';
 for (const [part, [leastLines, leastBranches]] of Object.entries(THRESHOLDS)) {
   const sum = coverage.createCoverageSummary();
   for (const path of coverageMap.files())

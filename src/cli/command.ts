@@ -1,5 +1,9 @@
 import { parseArgs } from 'node:util';
 import { VERSION } from '../base/version.js';
+import type { Release } from '../tracker/analysis/verdict.js';
+import type { StoreSettings } from '../tracker/stores/open-store.js';
+import type { Query } from '../tracker/stores/store.js';
+import type { View } from '../tracker/terminal/view.js';
 import { messageOf } from '../tree/message.js';
 
 /** A mistake in the command line. */
@@ -7,51 +11,40 @@ export class UsageError extends Error {}
 
 /** What the command line asks for. */
 export interface Command {
-  /** The release that `verify` is to judge. There is none for `faults`. */
-  readonly version: string | undefined;
-  /** The files to read in place of Jaeger. */
-  readonly files: readonly string[];
-  /** Jaeger's address, which may hold a user and a password. */
-  readonly jaeger: URL;
-  /** The same without them, and with no slash at the end. */
-  readonly links: string;
-  /** Whether traces can be opened there. */
-  readonly hasLinks: boolean;
-  /** The start of the fingerprint of the one fault to show. */
-  readonly fingerprint: string | undefined;
-  /** The flags that choose these same traces again, without a login. */
-  readonly flags: readonly string[];
-  readonly services: readonly string[];
-  /** The attributes that a request must have. */
-  readonly where: readonly (readonly [key: string, value: string])[];
-  readonly ignore: string | undefined;
-  readonly minRequests: number;
-  /** As it was given. There is none for files, unless it was. */
-  readonly since: string | undefined;
-  readonly sinceMillis: number;
-  readonly limit: number;
+  readonly asks:
+    | { readonly for: 'faults' | 'expected' }
+    | { readonly for: 'fault'; readonly start: string }
+    | { readonly for: 'verdict'; readonly release: Release };
+  readonly filter: Pick<Query, 'services' | 'where' | 'sinceMillis'>;
+  readonly store: StoreSettings;
+  readonly view: Omit<View, 'paint'>;
+  /** The path of the known-faults file. */
+  readonly known: string | undefined;
   readonly json: boolean;
 }
 
 const HELP = `Usage: otel-errors faults [FINGERPRINT] [options]
        otel-errors verify VERSION [options]
 
-faults lists what fails most, largest first. With a fingerprint, or the start
+faults lists what fails most, crashes first. With a fingerprint, or the start
 of one, it shows that fault in depth: its line, since when, in which release,
 and what its failures have in common.
 
-verify compares a service.version with the one before it. It exits with 0 if no
-fault is new or worse, with 3 if one is, and with 4 if it cannot tell.
+verify compares a service.version with the one before it. It exits with 3 if it
+has a new crash, a resolved fault, a new or worse fault, or far more failed or
+refused requests; with 4 if it cannot tell; and else with 0.
 
 Options:
   --jaeger URL     Jaeger's UI and query address (default http://localhost:16686)
-  -f, --from FILE  Read OTLP JSON from a file or a folder, or - for standard
+  -f, --from FILE  Read OTLP from a file or a folder, or - for standard
                    input, in place of Jaeger; may be repeated
   --service NAME   Only this service's requests; may be repeated (default all)
   -w, --where KEY=VALUE
                    Only requests with this attribute; may be repeated
+  -k, --known FILE The faults that are ignored or resolved, one on each line
   -i, --ignore FILE
-                   Set aside the faults whose fingerprints the file lists
+                   The same
+  -e, --expected   For faults: list the expected errors, by their reason
   --since TIME     How far back to look, such as 90s, 15m, 1h or 2d (default 1h,
                    or all that the files have)
   --limit COUNT    The most traces to read from Jaeger beside the failed ones
@@ -90,26 +83,26 @@ export function commandOf(args: string[]): Command | string {
     : 'see --help';
   if (rest.length > 0) throw new UsageError(`unexpected argument "${rest[0]}"; ${advice}`);
 
-  const {
-    jaeger = 'http://localhost:16686',
-    service = [],
-    from: files = [],
-    where = [],
-    ignore,
-  } = values;
+  if (values.expected && (version || fingerprint))
+    throw new UsageError(
+      '--expected goes only with the list, as in "otel-errors faults --expected"',
+    );
+  if (values.known !== undefined && values.ignore !== undefined)
+    throw new UsageError('--known and --ignore are two names of one flag; give one');
+
+  const { jaeger = 'http://localhost:16686', service = [], from: files = [], where = [] } = values;
+  const known = values.known ?? values.ignore;
   const url = URL.canParse(jaeger) ? new URL(jaeger) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) refuse('--jaeger', 'an http or https URL', jaeger);
   const since = values.since ?? (files.length > 0 ? undefined : '1h');
-  const [, amount, unit = ''] = /^(\d{1,6}(?:\.\d+)?)([smhd])$/.exec(since ?? '') ?? [];
-  const sinceMillis = Number(amount) * (MILLIS[unit] ?? 0);
-  if (since !== undefined && !(sinceMillis > 0))
-    refuse('--since', 'a time such as 90s, 15m, 1h or 2d', since);
   if (service.includes('')) refuse('--service', "a service's name", '');
-  if (files.includes('') || ignore === '')
-    refuse(ignore === '' ? '--ignore' : '--from', 'a path', '');
+  if (files.includes('')) refuse('--from', 'a path', '');
+  if (known === '') refuse(values.known === '' ? '--known' : '--ignore', 'a path', '');
 
   const links = url.origin + url.pathname.replace(/(?<!\/)\/+$/, '');
   const services = [...new Set(service)];
+  const limit = count('--limit', values.limit ?? '10000');
+  const minRequests = count('--min-requests', values['min-requests'] ?? '100');
   const repeated = {
     jaeger: values.jaeger && links,
     from: files,
@@ -117,19 +110,34 @@ export function commandOf(args: string[]): Command | string {
     where,
     since: values.since,
     limit: values.limit,
+    known,
   };
+  const flags = Object.entries(repeated).flatMap(([flag, given]) =>
+    [given ?? []].flat().flatMap((each) => [`--${flag}`, each]),
+  );
+  const list = { for: values.expected ? 'expected' : 'faults' } as const;
+  const ofFaults = fingerprint ? ({ for: 'fault', start: fingerprint } as const) : list;
   return {
-    ...{ version, fingerprint, services, ignore, since, sinceMillis, links, jaeger: url },
-    files: [...new Set(files)],
-    hasLinks: files.length === 0 || values.jaeger !== undefined,
-    flags: Object.entries(repeated).flatMap(([flag, given]) =>
-      [given ?? []].flat().flatMap((each) => [`--${flag}`, each]),
-    ),
-    where: where.map(keyAndValue),
-    limit: count('--limit', values.limit ?? '10000'),
-    minRequests: count('--min-requests', values['min-requests'] ?? '100'),
+    asks: version ? { for: 'verdict', release: { version, services, minRequests } } : ofFaults,
+    filter: {
+      services,
+      where: where.map(keyAndValue),
+      sinceMillis: since === undefined ? undefined : millisOf(since),
+    },
+    store:
+      files.length > 0
+        ? { kind: 'files', paths: [...new Set(files)] }
+        : { kind: 'jaeger', address: { jaeger: url, links }, limit },
+    view: { links: files.length === 0 || values.jaeger ? links : undefined, since, flags },
+    known,
     json: values.json === true,
   };
+}
+
+function millisOf(since: string): number {
+  const [, amount, unit = ''] = /^(\d{1,6}(?:\.\d+)?)([smhd])$/.exec(since) ?? [];
+  const millis = Number(amount) * (MILLIS[unit] ?? 0);
+  return millis > 0 ? millis : refuse('--since', 'a time such as 90s, 15m, 1h or 2d', since);
 }
 
 function count(flag: string, given: string): number {
@@ -153,7 +161,9 @@ function parsed(args: string[]) {
         service: { type: 'string', multiple: true },
         from: { type: 'string', multiple: true, short: 'f' },
         where: { type: 'string', multiple: true, short: 'w' },
+        known: { type: 'string', short: 'k' },
         ignore: { type: 'string', short: 'i' },
+        expected: { type: 'boolean', short: 'e' },
         'min-requests': { type: 'string', short: 'm' },
         since: { type: 'string' },
         limit: { type: 'string' },

@@ -1,4 +1,4 @@
-import { counted } from '../tracker/terminal/layout.js';
+import { counted } from '../tracker/counted.js';
 
 /** A terminal's line is rewritten often. A file or a pipe gets a new one seldom. */
 const MILLIS_BETWEEN = { terminal: 500, other: 30_000 };
@@ -9,7 +9,7 @@ export class Progress {
   #shownAt = performance.now();
   #isOnScreen = false;
 
-  show(doing: string, count: number, unit = 'trace'): void {
+  show(doing: string, count: number, unit: string): void {
     const now = performance.now();
     if (now - this.#shownAt < MILLIS_BETWEEN[this.#isTerminal ? 'terminal' : 'other']) return;
     this.#shownAt = now;

@@ -1,22 +1,19 @@
 import type { Paint } from '../describe/terminal.js';
-import { type Fault, Faults } from '../tracker/analysis/faults.js';
-import { knownFaultsIn } from '../tracker/analysis/known-faults.js';
-import { Verification } from '../tracker/analysis/verdict.js';
-import { fileSource } from '../tracker/stores/files/file-source.js';
-import type { FoundSpan } from '../tracker/stores/formats/otlp.js';
-import { jaegerSource } from '../tracker/stores/jaeger/jaeger-source.js';
-import { InDepth } from '../tracker/stores/tally/in-depth.js';
-import { type FoundRequest, requestsIn, valuesIn } from '../tracker/stores/tally/requests.js';
-import type { Coverage, Stretch, TraceReader } from '../tracker/stores/trace-source.js';
-import {
-  depthAsJson,
-  depthOf,
-  ignoredLine,
-  jsonOf,
-  listOf,
-} from '../tracker/terminal/fault-list.js';
-import { counted } from '../tracker/terminal/layout.js';
+import type { Counts, Coverage, FaultCounts } from '../tracker/analysis/counts.js';
+import { depthOf } from '../tracker/analysis/depth.js';
+import { listExpected } from '../tracker/analysis/expected.js';
+import { type Fault, listFaults } from '../tracker/analysis/faults.js';
+import { isResolved, type KnownFault } from '../tracker/analysis/known-faults.js';
+import { judge, type Release } from '../tracker/analysis/verdict.js';
+import { counted } from '../tracker/counted.js';
+import { depthAsJson, faultAsJson, jsonOf, verdictAsJson } from '../tracker/json.js';
+import { readKnownFaults } from '../tracker/stores/known-faults-file.js';
+import { openStore } from '../tracker/stores/open-store.js';
+import type { Query, Store } from '../tracker/stores/store.js';
+import { depthText } from '../tracker/terminal/fault-depth.js';
+import { closingLines, expectedText, listText } from '../tracker/terminal/fault-list.js';
 import { verdictText } from '../tracker/terminal/verdict.js';
+import type { View } from '../tracker/terminal/view.js';
 import type { Command } from './command.js';
 import type { Progress } from './progress.js';
 
@@ -30,131 +27,133 @@ export interface Output {
   readonly exitCode: number;
 }
 
-/** `TraceReader`, for the requests that the command line asks for. */
-interface RequestReader {
-  readonly count?: (request: FoundRequest) => void;
-  readonly sample: (request: FoundRequest) => void;
-  readonly resample: () => void;
-}
-
 interface Run {
-  readonly command: Command;
-  readonly paint: Paint;
-  readonly window: Stretch;
-  readonly isKnown: (fingerprint: string) => boolean;
-  readonly read: (doing: string, reader: RequestReader) => Promise<Coverage>;
+  readonly store: Store;
+  readonly counts: Counts;
+  readonly known: readonly KnownFault[];
+  readonly faults: readonly Fault[];
+  readonly view: View;
+  readonly json: boolean;
 }
 
-/** Reads the traces, and gives what is to be printed. */
+/** An answer, and the lines that follow it. */
+type Answer = Pick<Output, 'text'> & Partial<Output> & { readonly closing?: readonly string[] };
+
+/** Asks the store, and gives what is to be printed. */
 export async function runCommand(
   command: Command,
   paint: Paint,
   progress: Progress,
 ): Promise<Output> {
-  const isKnown = await knownFaultsIn(command.ignore);
-  const source =
-    command.files.length > 0
-      ? await fileSource(command, (bytes) =>
-          progress.show('Reading', Math.round(bytes / 2 ** 20), 'megabyte'),
-        )
-      : jaegerSource(command);
-  const read: Run['read'] = (doing, reader) =>
-    source.read(ofRequests(reader, command), (count) => progress.show(doing, count));
-  const run = { command, paint, window: source.window, isKnown, read };
+  const { asks, json } = command;
+  const known = command.known ? await readKnownFaults(command.known) : [];
+  const store = await openStore(command.store, queryOf(command, known), (...how) =>
+    progress.show(...how),
+  );
   try {
-    return await (command.version ? verify(run, command.version) : showFaults(run));
+    const counts = await store.count();
+    const { faults, undecided } = listFaults(counts, known);
+    const run = { store, counts, known, faults, view: { ...command.view, paint }, json };
+    const { text, closing = [], notes = [], exitCode = 0 } = await answer(asks, run);
+    const all = [
+      ...counts.coverage.notes,
+      ...counts.coverage.doubts,
+      ...undecided.map(undecidedNote),
+      ...notes,
+    ];
+    // JSON has no room for closing lines, so beside it they go to stderr.
+    return json || closing.length === 0
+      ? { text, notes: [...all, ...closing], exitCode }
+      : { text: `${text}\n\n${closing.join('\n')}`, notes: all, exitCode };
   } finally {
-    source.close();
+    store.close();
   }
 }
 
-function ofRequests(
-  { count, sample, resample }: RequestReader,
-  { services, where }: Command,
-): TraceReader {
-  const isWanted = (request: FoundRequest): boolean =>
-    (services.length === 0 || services.includes(request.service)) &&
-    where.every(([key, value]) => valuesIn(request, key).includes(value));
-  // A trace that is sampled is often counted next.
-  let latest: { readonly spans: unknown; readonly requests: FoundRequest[] } | undefined;
-  const each = (take: (request: FoundRequest) => void) => (spans: readonly FoundSpan[]) => {
-    if (latest?.spans !== spans) latest = { spans, requests: requestsIn(spans).filter(isWanted) };
-    for (const request of latest.requests) take(request);
-  };
-  return { ...(count && { count: each(count) }), sample: each(sample), resample };
-}
-
-async function showFaults({ command, paint, window, isKnown, read }: Run): Promise<Output> {
-  const { fingerprint: wanted, json, links, hasLinks } = command;
-  const faults = new Faults(window);
-  let inDepth: InDepth | undefined;
-  const coverage = await read('Counting', {
-    count(request) {
-      faults.count(request);
-      // If a second fingerprint begins so too, nothing is shown.
-      const match =
-        wanted && request.failures.find(({ fingerprint }) => fingerprint.startsWith(wanted));
-      if (match) inDepth ??= new InDepth(match.fingerprint);
-      inDepth?.gather(request);
-    },
-    sample: (request) => faults.sample(request),
-    resample: () => faults.resample(),
-  });
-  const all = faults.list(hasLinks ? links : undefined);
-  const notes = [...coverage.notes, ...coverage.doubts];
-  if (!wanted) {
-    const listed = all.filter(({ fingerprint }) => !isKnown(fingerprint));
-    const ignored = ignoredLine(
-      all.filter(({ fingerprint }) => isKnown(fingerprint)).map(({ count }) => count),
+function queryOf({ filter, asks }: Command, known: readonly KnownFault[]): Query {
+  const startsOf = (lines: readonly KnownFault[]): string[] => lines.map(({ start }) => start);
+  const resolved = startsOf(known.filter(isResolved));
+  const fault = asks.for === 'fault' ? asks.start : undefined;
+  // Of two lines for one fault, the last holds.
+  const isIgnored = (line: KnownFault, at: number): boolean =>
+    !isResolved(line) &&
+    !known.some(
+      (later, index) =>
+        index > at &&
+        isResolved(later) &&
+        (later.start.startsWith(line.start) || line.start.startsWith(later.start)),
     );
-    const text = json ? jsonOf(listed) : listOf(listed, coverage, command, paint, !!ignored);
-    return withClosingLine({ text, notes, exitCode: 0 }, ignored, command);
-  }
-
-  const fault = onlyMatch(all, wanted, command, coverage);
-  const found = inDepth as InDepth;
-  await read('Comparing', {
-    sample: (request) => found.compare(request, fault.newIn !== null),
-    resample: () => found.compareAnew(),
-  });
-  const depth = found.result();
   return {
-    text: json ? jsonOf(depthAsJson(fault, depth)) : depthOf(fault, depth, command, paint),
-    notes,
-    exitCode: 0,
+    ...filter,
+    ignored: startsOf(known.filter(isIgnored)),
+    watched: fault ? [...resolved, fault] : resolved,
+    fault,
   };
 }
 
-async function verify({ command, paint, isKnown, read }: Run, version: string): Promise<Output> {
-  let verification = new Verification(isKnown);
-  const { isWhole, traceCount, notes, doubts } = await read('Counting', {
-    sample: (request) => verification.add(request),
-    resample() {
-      verification = new Verification(isKnown);
-    },
-  });
-  const verdict = verification.judge(version, command.services, command.minRequests);
+function answer(asks: Command['asks'], run: Run): Answer | Promise<Answer> {
+  if (asks.for === 'verdict') return verify(asks.release, run);
+  if (asks.for === 'fault') return showFault(asks.start, run);
+  return asks.for === 'expected' ? showExpected(run) : showFaults(run);
+}
+
+function showFaults(run: Run): Answer {
+  const { counts, faults, view, json } = run;
+  const listed = faults.filter(({ status }) => status !== 'ignored');
+  const text = json
+    ? jsonOf(listed.map((fault) => faultAsJson(fault, view.links)))
+    : listText(listed, counts.coverage, view, listed.length < faults.length);
+  return { text, closing: closingOf(run) };
+}
+
+function showExpected({ counts, view, json }: Run): Answer {
+  const expected = listExpected(counts);
+  return { text: json ? jsonOf(expected) : expectedText(expected, counts.coverage, view) };
+}
+
+async function showFault(
+  start: string,
+  { store, counts, faults, view, json }: Run,
+): Promise<Answer> {
+  const fault = onlyMatch(faults, start, view, counts.coverage);
+  const own = counts.faults.find(
+    ({ fingerprint }) => fingerprint === fault.fingerprint,
+  ) as FaultCounts;
+  // All that came with the version in which it is new, such as its hosts, would stand out against the earlier ones.
+  const versions =
+    fault.newIn === null ? undefined : new Set(own.byOperation.map(({ version }) => version));
+  const depth = depthOf(own, await store.details(versions));
+  return {
+    text: json ? jsonOf(depthAsJson(fault, depth, view.links)) : depthText(fault, depth, view),
+  };
+}
+
+function verify(release: Release, run: Run): Answer {
+  const { counts, known, view, json } = run;
+  const { isWhole, traceCount } = counts.coverage;
+  const verdict = judge(counts, release, known);
   const sampled = `This rests on a sample of ${counted(traceCount, 'trace')}. Raise --limit to find rarer faults.`;
-  const output = {
-    text: command.json ? jsonOf(verdict) : verdictText(verdict, command, paint),
-    notes: [...notes, ...doubts, ...(isWhole ? [] : [sampled])],
+  return {
+    text: json ? jsonOf(verdictAsJson(verdict)) : verdictText(verdict, view),
+    closing: closingOf(run),
+    notes: isWhole ? [] : [sampled],
     exitCode: EXIT_CODES[verdict.verdict],
   };
-  return withClosingLine(output, ignoredLine([...verification.ignored.values()]), command);
 }
 
-/** JSON has no room for such a line, so beside it the line goes to stderr. */
-function withClosingLine(output: Output, line: string | undefined, { json }: Command): Output {
-  if (!line) return output;
-  return json
-    ? { ...output, notes: [...output.notes, line] }
-    : { ...output, text: `${output.text}\n\n${line}` };
+function closingOf({ counts, faults }: Run): string[] {
+  const ignored = faults.filter(({ status }) => status === 'ignored');
+  return closingLines(ignored, listExpected(counts), counts.coverage);
+}
+
+function undecidedNote(fingerprint: string): string {
+  return `Cannot tell whether the failures of ${fingerprint} are later than the version that resolved it. Write "resolved at" with a time.`;
 }
 
 function onlyMatch(
   faults: readonly Fault[],
   wanted: string,
-  { since }: Command,
+  { since }: View,
   { doubts }: Coverage,
 ): Fault {
   const matches = faults.filter(({ fingerprint }) => fingerprint.startsWith(wanted));

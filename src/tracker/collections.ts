@@ -6,7 +6,11 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
 }
 
 /** The value under a key, which is made if there is none yet. */
-export function entryOf<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
+export function entryOf<K, V>(
+  map: Pick<Map<K, V>, 'has' | 'get'> & { set(key: K, value: NoInfer<V>): unknown },
+  key: K,
+  make: () => NoInfer<V>,
+): V {
   if (!map.has(key)) map.set(key, make());
   return map.get(key) as V;
 }

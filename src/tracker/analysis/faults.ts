@@ -1,23 +1,11 @@
-import {
-  ATTR_CODE_FILE_PATH,
-  ATTR_CODE_LINE_NUMBER,
-  ATTR_ENDUSER_ID,
-  ATTR_EXCEPTION_STACKTRACE,
-  ATTR_FAILURE_HINT,
-  ATTR_USER_ID,
-} from '../../base/attribute-names.js';
+// Makes the list of faults of a store's counts.
+
 import { cleanMessage, cleanName, cleanValue } from '../../redact/text.js';
-import { isOfApplication, parseFrame } from '../../tree/frame-text.js';
-import { addTo, entryOf } from '../collections.js';
-import { type FoundAttributes, textAt } from '../stores/formats/otlp.js';
-import {
-  type FoundFailure,
-  type FoundRequest,
-  partsOfOperation,
-  valuesIn,
-} from '../stores/tally/requests.js';
-import type { Stretch } from '../stores/trace-source.js';
-import { firstWith, firstWithout, Releases } from './releases.js';
+import { addTo, entryOf, groupBy } from '../collections.js';
+import type { Counts, FailureCounts, FaultCounts, Operation, RequestCounts } from './counts.js';
+import { isResolved, type KnownFault, lineFor } from './known-faults.js';
+import { hasRegressed } from './regressions.js';
+import { firstWith, firstWithout, lastReturn, type Version, versionsOf } from './releases.js';
 
 /** The failures of one fingerprint. Its texts are those of the latest. */
 export interface Fault {
@@ -29,8 +17,6 @@ export interface Fault {
   readonly firstSeen: string;
   readonly lastSeen: string;
   readonly hint: string | null;
-  /** The page of its latest trace, if there is a Jaeger. */
-  readonly url: string | null;
   /** Its counts in equal steps of the window, oldest first. */
   readonly trend: number[];
   /** The `service.version` in which it began, if an earlier one served its operations without it. */
@@ -45,175 +31,153 @@ export interface Fault {
   readonly places: { readonly file: string; readonly line: number; readonly count: number }[];
   /** How many users it has struck, if any of its requests names one. */
   readonly users: number | null;
-  /** How many requests it has struck, and how many of those succeeded all the same. */
+  /** How many requests it has struck, and how many of those are known to have succeeded. */
   readonly requests: number;
   readonly recovered: number;
   /** The first later `service.version` that has served enough without it. */
   readonly goneIn: string | null;
+  /** The first version after that one which has it again. */
+  readonly backIn: string | null;
+  readonly status: 'open' | 'ignored' | 'resolved' | 'regressed';
+  /** How many processes have died of it. */
+  readonly fatal: number;
+  /** The other service, if its requests have failed only through one. */
+  readonly through: string | null;
 }
 
-interface Tally {
-  count: number;
-  firstSeen: number;
-  latest: Pick<FoundFailure, 'type' | 'message' | 'time'> & { readonly traceId: string };
-  hint: { readonly text: string; readonly time: number } | undefined;
-  readonly services: Set<string>;
-  readonly operations: Map<string, number>;
-  /** By `file:line`. */
-  readonly places: Map<string, number>;
-  readonly users: Set<string>;
-  readonly versions: Set<string | undefined>;
-  requests: number;
-  recovered: number;
-  readonly trend: number[];
+/** The faults of a window, largest first. */
+export interface FaultList {
+  readonly faults: readonly Fault[];
+  /** The resolved faults that have failures of which it cannot be told whether they are later. */
+  readonly undecided: readonly string[];
 }
 
-const STEPS = 12;
-/** An operation may have an id in its name. */
-const MAX_NAMES = 1000;
 const MAX_LISTED = 20;
-const FRAMES_SEARCHED = 64;
 
-/** Counts failures by fingerprint, and keeps no trace. */
-export class Faults {
-  readonly #window: Stretch;
-  readonly #tallies = new Map<string, Tally>();
-  #releases = new Releases();
-  /** The failed requests of the sample, by fingerprint and version. */
-  readonly #sampled = new Map<string, Map<string | undefined, number>>();
-
-  constructor(window: Stretch) {
-    this.#window = window;
-  }
-
-  /** Counts the failures of a request. */
-  count(request: FoundRequest): void {
-    const tallies = new Set(request.failures.map((failure) => this.#addFailure(failure, request)));
-    for (const tally of tallies) {
-      tally.services.add(request.service);
-      tally.versions.add(request.version);
-      tally.requests++;
-      if (request.hasSucceeded) tally.recovered++;
-      const [user] = [ATTR_USER_ID, ATTR_ENDUSER_ID].flatMap((key) => valuesIn(request, key));
-      if (user) tally.users.add(user);
-    }
-  }
-
-  /** Takes a request of the sample, healthy or not. */
-  sample(request: FoundRequest): void {
-    this.#releases.add(request);
-    for (const fingerprint of new Set(request.failures.map((failure) => failure.fingerprint)))
-      addTo(
-        entryOf(this.#sampled, fingerprint, () => new Map()),
-        request.version,
-      );
-  }
-
-  resample(): void {
-    this.#releases = new Releases();
-    this.#sampled.clear();
-  }
-
-  /** The faults, largest first. `links` is the address of Jaeger's UI, if there is one. */
-  list(links: string | undefined): Fault[] {
-    const faults = [...this.#tallies].map(([fingerprint, tally]): Fault => {
-      const { count, latest, hint, services, operations, places, users, trend } = tally;
-      // The versions of two services cannot be compared.
-      const versions = services.size === 1 ? this.#releases.versionsOf(operations.keys()) : [];
-      const sightings = {
-        seenIn: tally.versions,
-        sampled: this.#sampled.get(fingerprint) ?? new Map(),
-      };
-      const [newIn, goneIn] = [firstWith(versions, sightings), firstWithout(versions, sightings)];
-      return {
-        fingerprint,
-        count,
-        // A service without this library has redacted nothing.
-        type: cleanMessage(latest.type),
-        message: cleanMessage(latest.message),
-        services: [...services].sort(),
-        firstSeen: new Date(tally.firstSeen).toISOString(),
-        lastSeen: new Date(latest.time).toISOString(),
-        hint: hint ? cleanMessage(hint.text) : null,
-        url: links ? traceUrl(links, latest.traceId) : null,
-        trend,
-        newIn: newIn === undefined ? null : cleanName(newIn),
-        traceId: latest.traceId,
-        operations: mostOf(operations).map(([operation, own]) => {
-          const [service, name] = partsOfOperation(operation);
-          return { service: cleanName(service), name: cleanName(name), count: own };
-        }),
-        places: mostOf(places).map(([place, own]) => {
-          const at = place.lastIndexOf(':');
-          return {
-            file: cleanValue(place.slice(0, at)),
-            line: Number(place.slice(at + 1)),
-            count: own,
-          };
-        }),
-        users: users.size || null,
-        requests: tally.requests,
-        recovered: tally.recovered,
-        goneIn: goneIn === undefined ? null : cleanName(goneIn),
-      };
-    });
-    return faults.sort((a, b) => b.count - a.count || b.lastSeen.localeCompare(a.lastSeen));
-  }
-
-  #addFailure(failure: FoundFailure, { traceId, operation }: FoundRequest): Tally {
-    const { fingerprint, count, type, message, time, attributes } = failure;
-    const latest = { type, message, time, traceId };
-    const tally = entryOf(this.#tallies, fingerprint, () => ({
-      ...{ count: 0, firstSeen: time, latest, hint: undefined, trend: Array(STEPS).fill(0) },
-      ...{ services: new Set<string>(), operations: new Map(), places: new Map() },
-      ...{ users: new Set<string>(), versions: new Set<undefined>(), requests: 0, recovered: 0 },
-    }));
-    tally.count += count;
-    addWithinBound(tally.operations, operation, count);
-    addWithinBound(tally.places, placeOf(attributes), count);
-    tally.firstSeen = Math.min(tally.firstSeen, time);
-    if (time > tally.latest.time) tally.latest = latest;
-    const text = textAt(attributes, ATTR_FAILURE_HINT);
-    if (text && time >= (tally.hint?.time ?? 0)) tally.hint = { text, time };
-    const { from, to } = this.#window;
-    const step = Math.min(
-      STEPS - 1,
-      Math.max(0, Math.floor(((time - from) / (to - from)) * STEPS)),
+/** All faults, redacted: a service without this library has redacted nothing. */
+export function listFaults(counts: Counts, known: readonly KnownFault[]): FaultList {
+  const byOperation = groupBy(counts.requests, keyOf);
+  const versionsOfService = versionsByService(counts);
+  const undecided: string[] = [];
+  const statusOf = ({ fingerprint, byOperation: cells }: FaultCounts): Fault['status'] => {
+    const line = lineFor(fingerprint, known);
+    if (!line || !isResolved(line)) return line ? 'ignored' : 'open';
+    const answers = cells.map((cell) => hasRegressed(cell, line, versionsOfService(cell.service)));
+    if (answers.includes(true)) return 'regressed';
+    if (!answers.includes(undefined)) return 'resolved';
+    undecided.push(fingerprint);
+    return 'open';
+  };
+  const faults = counts.faults.map((fault) => {
+    const requests = [...new Set(fault.byOperation.map(keyOf))].flatMap(
+      (key) => byOperation.get(key) ?? [],
     );
-    tally.trend[step] = (tally.trend[step] ?? 0) + count;
-    return tally;
-  }
+    return faultOf(fault, requests, statusOf(fault));
+  });
+  faults.sort(
+    (a, b) =>
+      b.count - a.count ||
+      b.lastSeen.localeCompare(a.lastSeen) ||
+      a.fingerprint.localeCompare(b.fingerprint),
+  );
+  return { faults, undecided };
 }
 
-/** Without the flag an event has no place, and the application's first frame stands in for it. */
-function placeOf(attributes: FoundAttributes): string | undefined {
-  const [file, line] = [
-    textAt(attributes, ATTR_CODE_FILE_PATH),
-    Number(attributes.get(ATTR_CODE_LINE_NUMBER)),
-  ];
-  if (file && line) return `${file}:${line}`;
-  for (const text of textAt(attributes, ATTR_EXCEPTION_STACKTRACE)?.split('\n', FRAMES_SEARCHED) ??
-    []) {
-    const frame = /^\s{1,16}at /.test(text) ? parseFrame(text) : undefined;
-    if (frame && isOfApplication(frame)) return `${frame.file}:${frame.line}`;
-  }
-  return undefined;
+/** Gives the versions of a service. */
+export function versionsByService({ requests, faults }: Counts): (service: string) => Version[] {
+  const versions = new Map<string, Version[]>();
+  return (service) => {
+    const isOwn = (cell: Operation): boolean => cell.service === service;
+    const failures = (): FailureCounts[] =>
+      faults.flatMap(({ byOperation }) => byOperation.filter(isOwn));
+    return entryOf(versions, service, () => versionsOf(requests.filter(isOwn), failures()));
+  };
 }
 
-function addWithinBound(
-  counts: Map<string, number>,
-  name: string | undefined,
-  count: number,
-): void {
-  if (name !== undefined && (counts.size < MAX_NAMES || counts.has(name)))
-    addTo(counts, name, count);
+/** The failures that came last. */
+export function latestOf(cells: readonly FailureCounts[]): FailureCounts {
+  const isLater = (a: FailureCounts, b: FailureCounts): boolean =>
+    a.lastSeen > b.lastSeen || (a.lastSeen === b.lastSeen && a.traceId > b.traceId);
+  return cells.reduce((latest, cell) => (isLater(cell, latest) ? cell : latest));
 }
 
-function mostOf(counts: ReadonlyMap<string, number>): [string, number][] {
-  return [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_LISTED);
+/** The sum of one count over some cells. */
+export function sumOf<T>(cells: readonly T[], countOf: (cell: T) => number): number {
+  return cells.reduce((sum, cell) => sum + countOf(cell), 0);
 }
 
-/** The page of a trace in Jaeger's UI. */
-export function traceUrl(links: string, traceId: string): string {
-  return `${links}/trace/${encodeURIComponent(traceId)}`;
+/** @param requests - Those of the fault's operations. */
+function faultOf(
+  fault: FaultCounts,
+  requests: readonly RequestCounts[],
+  status: Fault['status'],
+): Fault {
+  const { fingerprint, byOperation: cells } = fault;
+  const services = [...new Set(cells.map(({ service }) => service))].sort();
+  const { newIn, goneIn, backIn } = releasesOf(fault, services.length === 1 ? requests : []);
+  const latest = latestOf(cells);
+  const operations = [...groupBy(cells, keyOf).values()].map((same) => {
+    const { service, name } = same[0] as FailureCounts;
+    return {
+      service: cleanName(service),
+      name: cleanName(name),
+      count: sumOf(same, ({ count }) => count),
+    };
+  });
+  const places = [...fault.byPlace].map(([place, count]) => {
+    const at = place.lastIndexOf(':');
+    return { file: cleanValue(place.slice(0, at)), line: Number(place.slice(at + 1)), count };
+  });
+  return {
+    fingerprint,
+    count: sumOf(cells, ({ count }) => count),
+    type: cleanMessage(fault.type),
+    message: cleanMessage(fault.message),
+    services,
+    firstSeen: new Date(fault.firstSeen).toISOString(),
+    lastSeen: new Date(latest.lastSeen).toISOString(),
+    hint: fault.hint ? cleanMessage(fault.hint) : null,
+    trend: [...fault.byTime],
+    newIn: nameOrNull(newIn),
+    traceId: latest.traceId,
+    operations: mostOf(operations),
+    places: mostOf(places),
+    users: fault.users || null,
+    requests: fault.requests,
+    recovered: fault.recovered,
+    goneIn: nameOrNull(goneIn),
+    backIn: nameOrNull(backIn),
+    status,
+    fatal: sumOf(cells, ({ fatal }) => fatal),
+    through: nameOrNull(fault.through),
+  };
+}
+
+/** The versions of two services cannot be compared, so a fault of several is given no requests. */
+function releasesOf({ fingerprint, byOperation }: FaultCounts, requests: readonly RequestCounts[]) {
+  const versions = versionsOf(requests);
+  const sampled = new Map<string | undefined, number>();
+  for (const { version, byFault, count } of requests)
+    addTo(sampled, version, Math.min(count, byFault.get(fingerprint)?.struck ?? 0));
+  const sightings = { seenIn: new Set(byOperation.map(({ version }) => version)), sampled };
+  const goneIn = firstWithout(versions, sightings);
+  const returned = goneIn === undefined ? lastReturn(versions, sightings) : undefined;
+  return {
+    newIn: firstWith(versions, sightings),
+    goneIn: goneIn ?? returned?.goneIn,
+    backIn: returned?.backIn,
+  };
+}
+
+function keyOf({ service, name }: Operation): string {
+  return `${service}\0${name}`;
+}
+
+function nameOrNull(name: string | undefined): string | null {
+  return name === undefined ? null : cleanName(name);
+}
+
+function mostOf<T extends { readonly count: number }>(items: T[]): T[] {
+  const byText = (a: T, b: T): number => JSON.stringify(a).localeCompare(JSON.stringify(b));
+  return items.sort((a, b) => b.count - a.count || byText(a, b)).slice(0, MAX_LISTED);
 }

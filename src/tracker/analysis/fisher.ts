@@ -1,5 +1,6 @@
 /** The logarithms of the factorials so far. */
 const logFactorials = [0];
+const TABLE_SIZE = 65_536;
 
 /**
  * Fisher's exact test, one-sided: the logarithm of the chance that at least `hits` of `size` have a
@@ -22,7 +23,12 @@ function logChoose(all: number, chosen: number): number {
   return logFactorial(all) - logFactorial(chosen) - logFactorial(all - chosen);
 }
 
+/** Past the table, Stirling's series is exact to all the digits of a number. */
 function logFactorial(number: number): number {
+  if (number >= TABLE_SIZE)
+    return (
+      number * Math.log(number) - number + Math.log(2 * Math.PI * number) / 2 + 1 / (12 * number)
+    );
   for (let next = logFactorials.length; next <= number; next++)
     logFactorials.push((logFactorials[next - 1] as number) + Math.log(next));
   return logFactorials[number] as number;

@@ -1,32 +1,49 @@
+// The known-faults file: a fingerprint, or its start, on each line, and what has become of that fault.
+
 import { cut } from '../../redact/text.js';
-import { nameOfFile, textChunksOf } from '../stores/files/input.js';
 
-const MAX_BYTES = 2 ** 24;
+/** One line. A fault that is not resolved is ignored. */
+export interface KnownFault {
+  readonly start: string;
+  readonly resolvedIn?: string;
+  /** Epoch milliseconds. */
+  readonly resolvedAt?: number;
+}
 
-/**
- * Reads the file of `--ignore`: one fingerprint, or its start, a line, with `#` before a comment.
- *
- * @returns A test for whether a fingerprint is among them.
- */
-export async function knownFaultsIn(
-  path: string | undefined,
-): Promise<(fingerprint: string) => boolean> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of path ? textChunksOf(path) : []) {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size > MAX_BYTES) throw new Error(`${path} is too large for a list of fingerprints`);
-  }
-  const starts = Buffer.concat(chunks)
-    .toString()
-    .split(/\r\n|[\r\n]/)
-    .flatMap((line, at) => {
-      const start = (line.split('#', 1)[0] as string).trim().toLowerCase();
-      if (/^[\da-f]{0,16}$/.test(start)) return start || [];
-      throw new Error(
-        `${nameOfFile(path as string)}, line ${at + 1}: "${cut(start, 60)}" is no fingerprint; give up to 16 hex digits a line, with # before a comment`,
-      );
-    });
-  return (fingerprint) => starts.some((start) => fingerprint.startsWith(start));
+const START = /^[\da-f]{1,16}$/;
+const TIME = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(?:Z|[+-]\d\d:\d\d))?$/;
+const FORMS =
+  'write FINGERPRINT, "FINGERPRINT resolved in VERSION" or "FINGERPRINT resolved at 2026-01-31T09:00:00Z", with # before a comment';
+
+/** @throws Error that names the line, for one that has none of the forms. */
+export function parseKnownFaults(text: string, name: string): KnownFault[] {
+  return text.split(/\r\n|[\r\n]/).flatMap((line, at) => {
+    const content = (line.split('#', 1)[0] as string).trim();
+    const known = content ? knownFaultIn(content) : [];
+    if (typeof known !== 'string') return known;
+    throw new Error(`${name}, line ${at + 1}: "${cut(content, 60)}" ${known}; ${FORMS}`);
+  });
+}
+
+/** The line of a fault. Of several, the last holds. */
+export function lineFor(fingerprint: string, known: readonly KnownFault[]): KnownFault | undefined {
+  return known.findLast(({ start }) => fingerprint.startsWith(start));
+}
+
+/** Whether a line says that its fault is resolved. */
+export function isResolved({ resolvedIn, resolvedAt }: KnownFault): boolean {
+  return resolvedIn !== undefined || resolvedAt !== undefined;
+}
+
+/** Gives what is wrong with a line that has none of the forms. */
+function knownFaultIn(content: string): KnownFault | string {
+  const [first = '', verb, preposition, value, more] = content.split(/\s+/);
+  const [start, form] = [first.toLowerCase(), `${verb} ${preposition}`.toLowerCase()];
+  if (!START.test(start)) return 'is no fingerprint';
+  if (!verb) return { start };
+  if (!value || more) return 'has words that are not understood';
+  if (form === 'resolved in') return { start, resolvedIn: value };
+  if (form !== 'resolved at') return 'has words that are not understood';
+  const resolvedAt = TIME.test(value) ? Date.parse(value) : Number.NaN;
+  return Number.isNaN(resolvedAt) ? 'has no time with a zone' : { start, resolvedAt };
 }

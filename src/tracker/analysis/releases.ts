@@ -1,39 +1,39 @@
+// Orders the versions of a service, and tells in which a fault began, ended and came back.
+
 import { entryOf } from '../collections.js';
-import type { FoundRequest } from '../stores/tally/requests.js';
+import type { FailureCounts, RequestCounts } from './counts.js';
 import { logFisher } from './fisher.js';
 
-/** The requests that one version has served: how many, the sum of their times, the first and the last. */
-interface Served {
-  count: number;
-  sumOfTimes: number;
-  first: number;
-  last: number;
+/** One version, and the requests that it has served: how many, the sum of their times, the first and the last. */
+export interface Version extends Pick<RequestCounts, 'count' | 'sumOfTimes' | 'first' | 'last'> {
+  readonly name: string;
 }
-
-/** One version, and what it has served. */
-export type Version = Served & { readonly name: string };
 
 /** How likely it may be that the earlier versions had the fault too, and were spared it by chance. */
 const SIGNIFICANCE = 0.01;
-const NUMBERED = /^v?(\d+(?:\.\d+)+|\d{1,6})(?:[-+].*)?$/;
+const NUMBERED = /^v?(\d+(?:\.\d+)+|\d{1,6})(?:-([^+]*))?(?:\+.*)?$/;
+const PRE_RELEASE = /^(?:alpha|beta|rc|pre)/i;
+const NUMBERS = new Intl.Collator('en', { numeric: true });
 
-/** Counts the requests of each operation by `service.version`, to tell in which a fault began and ended. */
-export class Releases {
-  readonly #operations = new Map<string, Map<string, Served>>();
-
-  add({ operation, version, start }: FoundRequest): void {
-    if (version === undefined) return;
-    const versions = entryOf(this.#operations, operation, () => new Map());
-    addServed(versions, version, { count: 1, sumOfTimes: start, first: start, last: start });
+/** The versions that have served some requests, and those that have only failed. */
+export function versionsOf(
+  requests: readonly RequestCounts[],
+  failures: readonly FailureCounts[] = [],
+): Version[] {
+  const versions = new Map<string, Version>();
+  const versionOf = (name: string, time: number): Version =>
+    entryOf(versions, name, () => ({ name, count: 0, sumOfTimes: 0, first: time, last: time }));
+  for (const { version: name, count, sumOfTimes, first, last } of requests) {
+    if (name === undefined) continue;
+    const version = versionOf(name, first);
+    version.count += count;
+    version.sumOfTimes += sumOfTimes;
+    version.first = Math.min(version.first, first);
+    version.last = Math.max(version.last, last);
   }
-
-  /** The versions that have served some operations. */
-  versionsOf(operations: Iterable<string>): Version[] {
-    const served = new Map<string, Served>();
-    for (const operation of operations)
-      for (const [name, own] of this.#operations.get(operation) ?? []) addServed(served, name, own);
-    return [...served].map(([name, own]): Version => ({ name, ...own }));
-  }
+  for (const { version, lastSeen } of failures)
+    if (version !== undefined) versionOf(version, lastSeen);
+  return [...versions.values()];
 }
 
 /** In which versions a fault has been seen. */
@@ -81,6 +81,42 @@ export function firstWithout(
   return mended.find((one) => !mended.some((other) => isEarlier(other, one)))?.name;
 }
 
+/** The last time that a fault came back: the version that had served enough without it, and the next that has it. */
+export function lastReturn(
+  versions: readonly Version[],
+  sightings: Sightings,
+): { readonly goneIn: string; readonly backIn: string } | undefined {
+  const faulty = versions.filter(({ name }) => sightings.seenIn.has(name));
+  if (faulty.length < 2 || faulty.length < sightings.seenIn.size) return undefined;
+  const returns = faulty.flatMap((back) => {
+    const before = versions.filter((other) => isEarlier(other, back));
+    const seenIn = new Set(
+      before.map(({ name }) => name).filter((name) => sightings.seenIn.has(name)),
+    );
+    const goneIn = firstWithout(before, { ...sightings, seenIn });
+    return goneIn === undefined ? [] : [{ back, goneIn }];
+  });
+  const last = returns.find((one) => !returns.some((other) => isEarlier(one.back, other.back)));
+  return last && { goneIn: last.goneIn, backIn: last.back.name };
+}
+
+/** Whether a version is another, or later. Gives nothing if neither their numbers nor their traffic tell. */
+export function isAtLeast(
+  name: string | undefined,
+  other: string,
+  versions: readonly Version[],
+): boolean | undefined {
+  if (name === undefined) return undefined;
+  if (name === other) return true;
+  const byNumbers = orderByNumbers(name, other);
+  if (byNumbers !== undefined) return byNumbers >= 0;
+  const [own, others] = [name, other].map((wanted) =>
+    versions.find((each) => each.name === wanted),
+  );
+  if (!own || !others) return undefined;
+  return isEarlier(own, others) ? false : isEarlier(others, own) || undefined;
+}
+
 /** The version before another. Nothing, if neither numbers nor traffic tell of one. */
 export function versionBefore(version: Version, versions: readonly Version[]): Version | undefined {
   const earlier = latestOf(versions.filter((other) => isEarlier(other, version)));
@@ -95,19 +131,26 @@ function latestOf(versions: readonly Version[]): Version | undefined {
   return last.sort((a, b) => b.count - a.count)[0];
 }
 
-function addServed(versions: Map<string, Served>, name: string, more: Served): void {
-  const served = entryOf(versions, name, () => ({ ...more, count: 0, sumOfTimes: 0 }));
-  served.count += more.count;
-  served.sumOfTimes += more.sumOfTimes;
-  served.first = Math.min(served.first, more.first);
-  served.last = Math.max(served.last, more.last);
-}
-
 /** In a rolling deploy both versions serve at once. Numbers tell their order, and else their traffic must. */
 function isEarlier(one: Version, other: Version): boolean {
-  const [own, others] = [one, other].map(({ name }) => NUMBERED.exec(name)?.[1]);
-  if (own && others && own !== others)
-    return own.localeCompare(others, 'en', { numeric: true }) < 0;
+  const byNumbers = orderByNumbers(one.name, other.name);
+  if (byNumbers) return byNumbers < 0;
+  const middleOf = ({ sumOfTimes, count, last }: Version): number =>
+    count ? sumOfTimes / count : last;
   const whole = Math.max(one.last, other.last) - Math.min(one.first, other.first);
-  return other.sumOfTimes / other.count - one.sumOfTimes / one.count > whole / 10;
+  return middleOf(other) - middleOf(one) > whole / 10;
+}
+
+/** Below zero if the first is the earlier. Gives nothing if the names have no numbers that tell. */
+function orderByNumbers(first: string, second: string): number | undefined {
+  const [own, others] = [first, second].map((name) => NUMBERED.exec(name));
+  if (!own || !others) return undefined;
+  const order = NUMBERS.compare(own[1] as string, others[1] as string);
+  if (order !== 0 || own[2] === others[2]) return order;
+  // A pre-release comes before its release. Any other suffix may be a commit's hash.
+  const [isOwnEarly, isOtherEarly] = [own, others].map(([, , suffix]) =>
+    PRE_RELEASE.test(suffix ?? ''),
+  );
+  if (!own[2] || !others[2]) return Number(isOtherEarly) - Number(isOwnEarly) || undefined;
+  return isOwnEarly && isOtherEarly ? NUMBERS.compare(own[2], others[2]) : undefined;
 }

@@ -1,25 +1,28 @@
-// Judges a release by its faults, against the release before it. The method is in docs/command.md.
+// Judges a release against the release before it.
 
 import { cleanMessage, cleanName } from '../../redact/text.js';
-import { addTo, entryOf, groupBy } from '../collections.js';
-import type { FoundFailure, FoundRequest } from '../stores/tally/requests.js';
-import { counted } from '../terminal/layout.js';
-import { logFisher } from './fisher.js';
-import { Releases, versionBefore } from './releases.js';
+import {
+  type ComparedFault,
+  type ComparedShare,
+  compareFailed,
+  compareFaults,
+  compareRefused,
+  type Served,
+  SIGNIFICANCE,
+} from './compare-versions.js';
+import type { Counts, FailureCounts, FaultCounts, Operation } from './counts.js';
+import { latestOf, sumOf, versionsByService } from './faults.js';
+import { isResolved, type KnownFault, lineFor } from './known-faults.js';
+import { hasRegressed } from './regressions.js';
+import { type Version, versionBefore } from './releases.js';
 
-/** How a fault has changed. One that is too rare to tell is `unchanged`. */
-export type Change = 'new' | 'worse' | 'gone' | 'unchanged';
-
-/** One fault in two versions. */
-export interface ComparedFault {
-  readonly fingerprint: string;
-  readonly change: Change;
-  readonly type: string;
-  readonly message: string;
-  /** How many requests it has struck. */
-  readonly before: number;
-  readonly after: number;
-  readonly traceId: string;
+/** What is to be judged. */
+export interface Release {
+  readonly version: string;
+  /** With none, all that have the version. */
+  readonly services: readonly string[];
+  /** The least that each version must have served for their shares to be compared. */
+  readonly minRequests: number;
 }
 
 /** One service in two versions. */
@@ -29,201 +32,206 @@ export interface ComparedService {
   readonly baseline: string;
   readonly requests: { readonly before: number; readonly after: number };
   readonly faults: readonly ComparedFault[];
+  readonly failed: ReturnType<typeof compareFailed>;
+  /** The requests that were answered 4xx. */
+  readonly refused: ComparedShare;
 }
+
+/** A fault of which one failure is enough. */
+export interface DecisiveFault
+  extends Pick<ComparedFault, 'fingerprint' | 'type' | 'message' | 'traceId'> {
+  readonly service: string;
+  readonly count: number;
+}
+
+/** Why a service cannot be judged. */
+export type Doubt =
+  | { readonly kind: 'nothing read' }
+  | {
+      readonly kind: 'unknown service' | 'no earlier version' | 'no success';
+      readonly service: string;
+    }
+  | {
+      readonly kind: 'unknown version';
+      readonly service: string | undefined;
+      readonly versions: readonly string[];
+    }
+  | {
+      readonly kind: 'too few requests';
+      readonly service: string;
+      readonly version: string;
+      readonly count: number;
+      readonly needed: number;
+    };
 
 /** What `verify` has decided. */
 export interface ReleaseVerdict {
   readonly verdict: 'pass' | 'fail' | 'unknown';
-  /** One sentence that says why. */
-  readonly reason: string;
   readonly version: string;
   readonly services: readonly ComparedService[];
+  /** The faults that it has died of, and that the version before has not. */
+  readonly fatal: readonly DecisiveFault[];
+  /** The resolved faults that it has. */
+  readonly regressed: readonly DecisiveFault[];
+  readonly doubts: readonly Doubt[];
 }
 
-/** What one version of a service has done. */
-interface Outcomes {
-  succeeded: number;
-  /** By fingerprint: the requests that a fault has struck, and those of them that are among `succeeded`. */
-  readonly faults: Map<string, { struck: number; recovered: number; latest: Sighting }>;
+interface Pair {
+  readonly service: string;
+  readonly versions: readonly Version[];
+  readonly own: Version | undefined;
+  readonly earlier: Version | undefined;
+  readonly before: Served;
+  readonly after: Served;
 }
 
-type Sighting = Pick<ComparedFault, 'type' | 'message' | 'traceId'> & { readonly time: number };
+/** Beside its faults, the failed and the refused requests of a service are tested. */
+const TESTS_OF_A_SERVICE = 2;
 
-/** The chance that a release with no change fails. It is shared among the faults. */
-const SIGNIFICANCE = 0.02;
-/** With much traffic, chance explains no difference, however small. */
-const LEAST_GROWTH = 1.25;
-const ORDER: readonly Change[] = ['new', 'worse', 'gone', 'unchanged'];
-const HOW_TO_SET = 'set it with OTEL_RESOURCE_ATTRIBUTES=service.version=1.2.3';
-
-/** Takes the requests of a sample, and keeps only their counts. */
-export class Verification {
-  readonly #releases = new Releases();
-  readonly #services = new Map<string, Map<string | undefined, Outcomes>>();
-  readonly #isKnown: (fingerprint: string) => boolean;
-
-  /** @param isKnown - Says whether a fault is set aside. */
-  constructor(isKnown: (fingerprint: string) => boolean) {
-    this.#isKnown = isKnown;
-  }
-
-  /** The faults that have been set aside, with their counts of failures. */
-  readonly ignored = new Map<string, number>();
-
-  add(request: FoundRequest): void {
-    const { service, version, traceId, hasSucceeded } = request;
-    this.#releases.add({ ...request, operation: service });
-    const versions = entryOf(this.#services, service, () => new Map());
-    const outcomes: Outcomes = entryOf(versions, version, () => ({
-      succeeded: 0,
-      faults: new Map(),
-    }));
-    if (hasSucceeded) outcomes.succeeded++;
-    for (const [fingerprint, failures] of groupBy(
-      request.failures,
-      (failure) => failure.fingerprint,
-    )) {
-      // Each failure that a cap has passed over stands for one more request.
-      const passedOver = failures.reduce((sum, { count }) => sum + count - 1, 0);
-      if (this.#isKnown(fingerprint)) {
-        addTo(this.ignored, fingerprint, failures.length + passedOver);
-        continue;
-      }
-      const { type, message, time } = failures[0] as FoundFailure;
-      const latest = { type, message, time, traceId };
-      const fault = entryOf(outcomes.faults, fingerprint, () => ({
-        struck: 0,
-        recovered: 0,
-        latest,
-      }));
-      fault.struck += 1 + passedOver;
-      if (hasSucceeded) fault.recovered++;
-      if (time > fault.latest.time) fault.latest = latest;
-    }
-  }
-
-  /** @param named - The services that were asked for. With none, all that have the version are judged. */
-  judge(version: string, named: readonly string[], minRequests: number): ReleaseVerdict {
-    const having = [...this.#services]
-      .filter(([, versions]) => versions.has(version))
-      .map(([name]) => name);
-    const pairs = (named.length > 0 ? named : having.sort()).map((service) =>
-      this.#pairOf(service, version, minRequests),
-    );
-    const doubts =
-      pairs.length > 0
-        ? pairs.filter((pair) => typeof pair === 'string')
-        : [this.#whyUnknown(version)];
-    const comparable = pairs.filter((pair) => typeof pair !== 'string');
-    const tests = comparable.reduce((sum, { after }) => sum + after.faults.size, 0);
-    const services = comparable.map(({ before, after, ...service }) => ({
-      ...service,
-      faults: compare(before, after, tests),
-    }));
-
-    const countOf = (change: Change): number =>
-      services.flatMap(({ faults }) => faults).filter((fault) => fault.change === change).length;
-    const [fresh, worse] = [countOf('new'), countOf('worse')];
-    const baselines = [...new Set(services.map(({ baseline }) => baseline))].join(' and ');
-    const test = `by Fisher's exact test at ${SIGNIFICANCE * 100}%`;
-    const decided = (verdict: ReleaseVerdict['verdict'], reason: string): ReleaseVerdict => ({
-      verdict,
-      reason,
-      version,
-      services,
-    });
-    if (fresh + worse > 0)
-      return decided(
-        'fail',
-        `${counted(fresh, 'fault')} new and ${worse} worse than in ${baselines}, ${test}`,
-      );
-    return doubts.length > 0
-      ? decided('unknown', doubts.join('; '))
-      : decided('pass', `no fault is new or worse than in ${baselines}, ${test}`);
-  }
-
-  /** The two versions of a service that are to be compared, or else why they cannot be. */
-  #pairOf(service: string, version: string, minRequests: number) {
-    const outcomes = this.#services.get(service);
-    if (!outcomes) return `no request of the service "${service}" was read`;
-    const versions = this.#releases.versionsOf([service]);
-    const own = versions.find(({ name }) => name === version);
-    if (!own) return this.#whyUnknown(version, service);
-    const earlier = versionBefore(own, versions);
-    if (!earlier) return `${service} has no version before ${version} in what was read`;
-    const quiet = [own, earlier].find(({ count }) => count < minRequests);
-    if (quiet)
-      return `${service} ${quiet.name} served ${counted(quiet.count, 'request')} in what was read, and it takes ${minRequests}`;
-    const [before, after] = [earlier, own].map(({ name }) => outcomes.get(name)) as [
-      Outcomes,
-      Outcomes,
-    ];
-    if (before.succeeded + after.succeeded === 0)
-      return `no request of ${service} that succeeded was read`;
-    return {
-      service,
-      baseline: cleanName(earlier.name),
-      requests: { before: earlier.count, after: own.count },
-      before,
-      after,
-    };
-  }
-
-  #whyUnknown(version: string, service?: string): string {
-    if (this.#services.size === 0) return 'no request was read';
-    const names = this.#releases
-      .versionsOf(service ? [service] : this.#services.keys())
-      .map(({ name }) => cleanName(name));
-    if (names.length === 0)
-      return `the traces${service ? ` of ${service}` : ''} have no service.version; ${HOW_TO_SET}`;
-    return `no request of ${service ?? 'any service'} has the version ${version}; there are ${names.sort().slice(-8).join(', ')}`;
-  }
-}
-
-/**
- * Each fault is set against the requests that succeeded without it. Neither sampling that favours
- * failures nor a change in another fault moves that ratio.
- */
-function compare(before: Outcomes, after: Outcomes, tests: number): ComparedFault[] {
-  const ofBoth = new Map([...before.faults, ...after.faults]);
-  const faults = [...ofBoth].map(([fingerprint, { latest }]): ComparedFault => {
-    const [then, now] = [before, after].map(({ succeeded, faults: all }) => {
-      const { struck = 0, recovered = 0 } = all.get(fingerprint) ?? {};
-      return { struck, spared: succeeded - recovered };
-    }) as [Counts, Counts];
-    const hasGrown =
-      isMoreCommon(now, then, SIGNIFICANCE / tests) &&
-      now.struck * then.spared >= LEAST_GROWTH * then.struck * now.spared;
-    const isGone = now.struck === 0 && isMoreCommon(then, now, SIGNIFICANCE);
-    const change = hasGrown ? (then.struck === 0 ? 'new' : 'worse') : isGone ? 'gone' : 'unchanged';
-    const { type, message, traceId } = latest;
-    return {
-      fingerprint,
-      change,
-      type: cleanMessage(type),
-      message: cleanMessage(message),
-      before: then.struck,
-      after: now.struck,
-      traceId,
-    };
+/** Judges a release. Ignored faults count in no rule. */
+export function judge(
+  counts: Counts,
+  release: Release,
+  known: readonly KnownFault[],
+): ReleaseVerdict {
+  const { version } = release;
+  const versionsOf = versionsByService(counts);
+  const cells: Operation[] = [
+    ...counts.requests,
+    ...counts.faults.flatMap(({ byOperation }) => byOperation),
+  ];
+  const all = [...new Set(cells.map(({ service }) => service))].sort();
+  const having = all.filter((service) => versionsOf(service).some(({ name }) => name === version));
+  const heeded = counts.faults.filter(({ fingerprint, through }) => {
+    const line = lineFor(fingerprint, known);
+    return through === undefined && (!line || isResolved(line));
   });
-  return faults.sort(
-    (a, b) =>
-      ORDER.indexOf(a.change) - ORDER.indexOf(b.change) || b.after - a.after || b.before - a.before,
+  const pairs = (release.services.length > 0 ? release.services : having).map((service) =>
+    pairOf({ ...counts, faults: heeded }, service, version, versionsOf(service)),
+  );
+  const doubtOf = (pair: Pair): Doubt | undefined =>
+    all.includes(pair.service)
+      ? whyNotComparable(pair, release)
+      : { kind: 'unknown service', service: pair.service };
+  const doubts =
+    pairs.length > 0 ? pairs.flatMap((pair) => doubtOf(pair) ?? []) : [whyNoPair(all, versionsOf)];
+
+  const comparable = pairs.filter((pair) => !doubtOf(pair));
+  const tests = sumOf(comparable, ({ after }) => after.faults.size + TESTS_OF_A_SERVICE);
+  const services = comparable.map((pair) => compare(pair, SIGNIFICANCE / tests));
+  const fatal = pairs.flatMap(newDeathsIn);
+  const regressed = pairs.flatMap((pair) => regressionsIn(pair, known));
+  const hasFailed = fatal.length > 0 || regressed.length > 0 || services.some(isWorse);
+  const verdict = hasFailed ? 'fail' : doubts.length > 0 ? 'unknown' : 'pass';
+  return { verdict, version, services, fatal, regressed, doubts };
+}
+
+function pairOf(
+  { requests, faults }: Counts,
+  service: string,
+  version: string,
+  versions: readonly Version[],
+): Pair {
+  const own = versions.find(({ name }) => name === version);
+  const earlier = own && versionBefore(own, versions);
+  const servedBy = (one: Version | undefined): Served => {
+    const isOwn = (cell: Operation): boolean =>
+      !!one && cell.service === service && cell.version === one.name;
+    const failures = faults.map((fault) => [fault, fault.byOperation.filter(isOwn)] as const);
+    return {
+      requests: requests.filter(isOwn),
+      faults: new Map(failures.filter(([, same]) => same.length > 0)),
+    };
+  };
+  return { service, versions, own, earlier, before: servedBy(earlier), after: servedBy(own) };
+}
+
+function whyNotComparable(
+  { service, versions, own, earlier, before, after }: Pair,
+  { minRequests }: Release,
+): Doubt | undefined {
+  if (!own) return { kind: 'unknown version', service, versions: namesOf(versions) };
+  if (!earlier) return { kind: 'no earlier version', service };
+  const quiet = [own, earlier].find(({ count }) => count < minRequests);
+  if (quiet)
+    return {
+      kind: 'too few requests',
+      service,
+      version: cleanName(quiet.name),
+      count: quiet.count,
+      needed: minRequests,
+    };
+  const succeeded = sumOf([...before.requests, ...after.requests], (cell) => cell.succeeded);
+  return succeeded === 0 ? { kind: 'no success', service } : undefined;
+}
+
+function whyNoPair(services: readonly string[], versionsOf: (service: string) => Version[]): Doubt {
+  return services.length === 0
+    ? { kind: 'nothing read' }
+    : {
+        kind: 'unknown version',
+        service: undefined,
+        versions: namesOf(services.flatMap(versionsOf)),
+      };
+}
+
+function namesOf(versions: readonly Version[]): string[] {
+  return [...new Set(versions.map(({ name }) => cleanName(name)))].sort();
+}
+
+function compare(
+  { service, own, earlier, before, after }: Pair,
+  significance: number,
+): ComparedService {
+  return {
+    service,
+    baseline: cleanName(earlier?.name ?? ''),
+    requests: { before: earlier?.count ?? 0, after: own?.count ?? 0 },
+    faults: compareFaults(before, after, significance),
+    failed: compareFailed(before, after, significance),
+    refused: compareRefused(before, after, significance),
+  };
+}
+
+function isWorse({ faults, failed, refused }: ComparedService): boolean {
+  return (
+    failed.hasGrown ||
+    refused.hasGrown ||
+    faults.some(({ change }) => change === 'new' || change === 'worse')
   );
 }
 
-interface Counts {
-  readonly struck: number;
-  readonly spared: number;
+function newDeathsIn({ service, before, after }: Pair): DecisiveFault[] {
+  const isFatal = ({ fatal }: FailureCounts): boolean => fatal > 0;
+  return [...after.faults]
+    .filter(([fault, cells]) => cells.some(isFatal) && !before.faults.get(fault)?.some(isFatal))
+    .map(([fault, cells]) => decisive(service, fault, cells.filter(isFatal), ({ fatal }) => fatal));
 }
 
-function isMoreCommon(one: Counts, other: Counts, significance: number): boolean {
-  const byChance = logFisher(
-    one.struck,
-    one.struck + one.spared,
-    other.struck,
-    other.struck + other.spared,
-  );
-  return one.struck > 0 && byChance < Math.log(significance);
+function regressionsIn(
+  { service, versions, after }: Pair,
+  known: readonly KnownFault[],
+): DecisiveFault[] {
+  return [...after.faults].flatMap(([fault, cells]) => {
+    const line = lineFor(fault.fingerprint, known);
+    const back = line ? cells.filter((cell) => hasRegressed(cell, line, versions)) : [];
+    return back.length > 0 ? decisive(service, fault, back, ({ count }) => count) : [];
+  });
+}
+
+function decisive(
+  service: string,
+  { fingerprint, type, message }: FaultCounts,
+  cells: readonly FailureCounts[],
+  countOf: (cell: FailureCounts) => number,
+): DecisiveFault {
+  const { traceId } = latestOf(cells);
+  return {
+    service,
+    fingerprint,
+    type: cleanMessage(type),
+    message: cleanMessage(message),
+    count: sumOf(cells, countOf),
+    traceId,
+  };
 }

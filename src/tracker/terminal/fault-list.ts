@@ -1,193 +1,124 @@
-import type { Command } from '../../cli/command.js';
-import { type Paint, printable } from '../../describe/terminal.js';
-import { type Fault, traceUrl } from '../analysis/faults.js';
-import { type Finding, LEAST_FAILURES } from '../stores/tally/comparison.js';
-import type { Depth } from '../stores/tally/in-depth.js';
-import type { Coverage } from '../stores/trace-source.js';
-import { counted, headline, paragraph, rows, sparkline } from './layout.js';
+import { printable } from '../../describe/terminal.js';
+import type { Coverage } from '../analysis/counts.js';
+import type { ExpectedError } from '../analysis/expected.js';
+import { type Fault, sumOf } from '../analysis/faults.js';
+import { counted } from '../counted.js';
+import { entryOf } from './fault-entry.js';
+import { headline, rows } from './layout.js';
+import { tracesAt, type View } from './view.js';
 
-const MAX_ROWS = 8;
+const MAX_ENTRIES = 50;
 
-/** A value as JSON, in which no character can act on a terminal. */
-export function jsonOf(value: unknown): string {
-  return JSON.stringify(value, null, 2).split('\n').map(printable).join('\n');
-}
-
-/** The faults as text for a person. Those that failed no request come last. */
-export function listOf(
+/** The faults as text for a person. Deaths and regressions come first, and those that failed no request last. */
+export function listText(
   all: readonly Fault[],
   coverage: Coverage,
-  command: Command,
-  paint: Paint,
+  view: View,
   hasIgnored: boolean,
 ): string {
-  const { traceCount, isWhole, doubts } = coverage;
-  const window = command.since ? ` of the last ${command.since}` : '';
-  const read = isWhole ? `${counted(traceCount, 'trace')}${window}` : `the last ${command.since}`;
-  const isHarmless = ({ requests, recovered }: Fault): number => Number(requests === recovered);
-  const faults = all.toSorted((a, b) => isHarmless(a) - isHarmless(b));
+  const faults = all.toSorted((a, b) => rankOf(a) - rankOf(b));
   const [top] = faults;
-  if (!top && doubts.length > 0)
-    return `Not all traces${window} could be read. The ${traceCount.toLocaleString('en')} that were have no fault to list.`;
-  if (!top) return `No failures in ${read}${hasIgnored ? ', apart from those ignored' : ''}.`;
-  const total = faults.reduce((sum, { count }) => sum + count, 0);
-  const entries = faults.map((fault) =>
-    [...entryOf(fault, 1, paint), ...rows('latest', [traceAt(command, fault.traceId)], paint)].join(
-      '\n',
-    ),
-  );
+  if (!top && coverage.doubts.length > 0)
+    return `Not all traces${windowOf(view)} could be read. The ${coverage.traceCount.toLocaleString('en')} that were have no fault to list.`;
+  if (!top)
+    return `No failures in ${whatWasRead(coverage, view)}${hasIgnored ? ', apart from those ignored' : ''}.`;
+  const entries = faults
+    .slice(0, MAX_ENTRIES)
+    .map((fault) =>
+      [
+        ...entryOf(fault, 1, view.paint),
+        ...rows('latest', tracesAt(view, fault.traceId), view.paint),
+      ].join('\n'),
+    );
   const next = /^[\da-f]+$/.test(top.fingerprint)
-    ? [`To see the top fault in depth, run\n${commandFor(top, command)}`]
+    ? [`To see the top fault in depth, run\n${commandFor(top, view)}`]
     : [];
   return [
-    `${counted(total, 'failure')} of ${counted(faults.length, 'fault')}, in ${read}`,
+    `${totalOf(faults, 'failure', 'fault')}, in ${whatWasRead(coverage, view)}`,
     ...entries,
+    ...moreLine(faults, 'failure', 'more fault'),
     ...next,
   ].join('\n\n');
 }
 
-/** One fault as text for a person. */
-export function depthOf(fault: Fault, depth: Depth, command: Command, paint: Paint): string {
-  const entry = [
-    ...entryOf(fault, MAX_ROWS, paint),
-    ...rows('versions', tallied(depth.versions, MAX_ROWS), paint),
-    ...rows(
-      'properties',
-      Object.entries(depth.properties).map(([key, value]) => `${key}=${value}`),
-      paint,
-    ),
-    ...rows(
-      'traces',
-      depth.traceIds.map((id) => traceAt(command, id)),
-      paint,
-    ),
-  ];
-  const source = depth.source
-    ?.split('\n')
-    .map((line) => `  ${printable(/^[ >] /.test(line) ? line : `| ${line}`)}`);
-  // A frame is indented by four. Any other line stands behind a bar, so that none passes for ours.
-  const stack = depth.stack
-    ?.split('\n')
-    .map((line) =>
-      /^\s+at /.test(line)
-        ? paint('dim', `    ${printable(line.trim())}`)
-        : paragraph(line.trim(), 4).replace(/^ {4}/gm, '  | '),
+/** The expected errors as text for a person. */
+export function expectedText(
+  all: readonly ExpectedError[],
+  coverage: Coverage,
+  view: View,
+): string {
+  const read = `${coverage.isWhole ? '' : 'a sample of '}${counted(coverage.traceCount, 'trace')}${windowOf(view)}`;
+  if (all.length === 0) return `No expected errors in ${read}.`;
+  const entries = all
+    .slice(0, MAX_ENTRIES)
+    .map(({ count, reason, services, traceId }) =>
+      [
+        headline(count, reason, view.paint),
+        ...rows('services', [services.join(', ')], view.paint),
+        ...rows('latest', tracesAt(view, traceId), view.paint),
+      ].join('\n'),
     );
   return [
-    entry.join('\n'),
-    ...(source ? [[paint('cyan', 'Source'), ...source].join('\n')] : []),
-    [
-      paint('cyan', 'In common'),
-      ...findingsOf(fault, depth).map((text) => paragraph(text, 2)),
-    ].join('\n'),
-    ...(stack ? [[paint('cyan', 'Latest stack'), ...stack].join('\n')] : []),
+    `${totalOf(all, 'expected error', 'reason')}, in ${read}`,
+    ...entries,
+    ...moreLine(all, 'error', 'more reason'),
   ].join('\n\n');
 }
 
-/** One fault as the object of `--json`. */
-export function depthAsJson(fault: Fault, { stack, common, source }: Depth): object {
-  const shown = common.map(({ key, relation, value, failed, healthy }) => ({
-    key,
-    value: relation === '=' ? value : `${relation} ${value}`,
-    failed,
-    healthy,
-  }));
-  return { ...fault, stack, common: shown, source };
-}
-
-/** The closing line for the faults of `--ignore`, by their counts of failures. */
-export function ignoredLine(counts: readonly number[]): string | undefined {
-  const total = counts.reduce((sum, count) => sum + count, 0);
-  return total > 0
-    ? `Ignored: ${counted(total, 'failure')} of ${counted(counts.length, 'known fault')}.`
-    : undefined;
-}
-
-/** The page of a trace, or its id where there is no Jaeger. */
-export function traceAt({ links, hasLinks }: Command, traceId: string): string {
-  return hasLinks ? traceUrl(links, traceId) : traceId;
-}
-
-function tallied(all: readonly (readonly [string, number])[], most: number): string[] {
-  const shown = all
-    .slice(0, most)
-    .map(([name, count]) => `${name} (${count.toLocaleString('en')})`);
-  return all.length > most ? [...shown, `and ${all.length - most} more`] : shown;
-}
-
-/** @param most - How many places and operations are shown. */
-function entryOf(fault: Fault, most: number, paint: Paint): string[] {
-  const { count, type, message, services, firstSeen, lastSeen, hint, fingerprint, trend } = fault;
-  const { newIn, goneIn, places, operations, users, requests, recovered } = fault;
-  const struck = [
-    counted(requests, 'request'),
-    users !== null && `of ${counted(users, 'user')}`,
-    recovered > 0 &&
-      `(${recovered === requests ? 'all' : recovered.toLocaleString('en')} recovered)`,
-  ];
-  // A single failure has no trend.
-  const marks = [
-    count > 1 && sparkline(trend),
-    newIn && `new in ${newIn}`,
-    goneIn && `gone in ${goneIn}`,
-  ].filter(Boolean);
-  return [
-    headline(count, `${type}: ${message}`, paint),
-    ...rows('hint', hint?.split('\n', MAX_ROWS) ?? [], paint),
-    ...rows(
-      'at',
-      tallied(
-        places.map((place) => [`${place.file}:${place.line}`, place.count]),
-        most,
-      ),
-      paint,
-    ),
-    ...rows(
-      'operations',
-      tallied(
-        operations.map((operation) => [operation.name, operation.count]),
-        most,
-      ),
-      paint,
-    ),
-    ...rows('struck', [struck.filter(Boolean).join(' ')], paint),
-    ...rows('trend', marks.length > 0 ? [marks.join('  ')] : [], paint),
-    ...rows('services', [services.join(', ')], paint),
-    ...rows('seen', [`${firstSeen} to ${lastSeen}`], paint),
-    ...rows('fingerprint', [fingerprint], paint),
-  ];
-}
-
-function findingsOf(
-  { newIn }: Fault,
-  { common, uncompared, failedCount, healthyCount, isOfItems }: Depth,
+/** The lines that count what a list or a verdict has set aside. */
+export function closingLines(
+  ignored: readonly Fault[],
+  expected: readonly ExpectedError[],
+  { isWhole }: Coverage,
 ): string[] {
-  const unit = isOfItems ? 'item' : 'request';
-  if (healthyCount === 0)
-    return [
-      `There is nothing to compare with: no healthy ${unit} of the same operations was read.`,
-    ];
-  if (failedCount < LEAST_FAILURES)
-    return [
-      `${counted(failedCount, `failed ${unit}`)} can prove little. It takes ${LEAST_FAILURES} to compare.`,
-    ];
-  const percent = (share: number): string => `${Math.round(share * 100)}%`;
-  const among = ({ key, relation, value, failed }: Finding): string =>
-    `${key}${relation === '=' ? '=' : ` ${relation} `}${value} in ${percent(failed)} of failures`;
-  const lines = common.map(
-    (finding) => `${among(finding)} and ${percent(finding.healthy)} of the rest`,
-  );
+  const sample = isWhole ? '' : ' in the sample';
   return [
-    ...(lines.length > 0 ? lines : ['Nothing sets the failures apart by more than chance would.']),
-    ...uncompared.map(
-      (finding) => `${among(finding)}, but healthy requests do not show their baggage`,
-    ),
-    `Compared: ${failedCount.toLocaleString('en')} failed and ${counted(healthyCount, `healthy ${unit}`)}${newIn ? `, from ${newIn} on` : ''}.`,
+    ...(ignored.length > 0 ? [`Ignored: ${totalOf(ignored, 'failure', 'known fault')}.`] : []),
+    ...(expected.length > 0
+      ? [
+          `Expected: ${totalOf(expected, 'error', 'reason')}${sample}. "faults --expected" lists them.`,
+        ]
+      : []),
   ];
+}
+
+function rankOf({ status, fatal, backIn, requests, recovered }: Fault): number {
+  if (status === 'resolved') return 4;
+  if (fatal > 0) return 0;
+  if (status === 'regressed' || backIn) return 1;
+  return requests > 0 && requests === recovered ? 3 : 2;
+}
+
+function totalOf(
+  groups: readonly { readonly count: number }[],
+  item: string,
+  group: string,
+): string {
+  return `${counted(
+    sumOf(groups, ({ count }) => count),
+    item,
+  )} of ${counted(groups.length, group)}`;
+}
+
+function moreLine(
+  groups: readonly { readonly count: number }[],
+  item: string,
+  group: string,
+): string[] {
+  const rest = groups.slice(MAX_ENTRIES);
+  return rest.length > 0 ? [`And ${totalOf(rest, item, group)}. --json lists all.`] : [];
+}
+
+function windowOf({ since }: View): string {
+  return since ? ` of the last ${since}` : '';
+}
+
+function whatWasRead({ traceCount, isWhole }: Coverage, view: View): string {
+  return isWhole ? `${counted(traceCount, 'trace')}${windowOf(view)}` : `the last ${view.since}`;
 }
 
 /** The same flags, without a login. A service's name may hold what a shell would act on. */
-function commandFor({ fingerprint }: Fault, { flags }: Command): string {
+function commandFor({ fingerprint }: Fault, { flags }: View): string {
   const quoted = (word: string): string =>
     /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
   return printable(['npx otel-errors faults', fingerprint, ...flags.map(quoted)].join(' '));

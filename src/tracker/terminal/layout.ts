@@ -1,7 +1,7 @@
 // Text for a terminal of 80 columns. All that comes from a trace goes through `printable`.
 
 import { type Paint, printable } from '../../describe/terminal.js';
-import { cut } from '../../redact/text.js';
+import { cut, cutMessage } from '../../redact/text.js';
 
 const COLUMNS = 80;
 const MAX_TEXT = 300;
@@ -32,10 +32,10 @@ export function paragraph(text: string, indent = 0): string {
     .join('\n');
 }
 
-/** The first lines of an entry: a count, and what is counted. */
+/** The first lines of an entry: a count, and what is counted. A cut keeps the end, where the root cause stands. */
 export function headline(count: number, text: string, paint: Paint): string {
   const start = `${count.toLocaleString('en').padStart(INDENT - 2)}  `;
-  const lines = wrapped(cut(text, MAX_TEXT), start.length).map((line) => paint('red', line));
+  const lines = wrapped(cutMessage(text, MAX_TEXT), start.length).map((line) => paint('red', line));
   return start + lines.join(`\n${' '.repeat(start.length)}`);
 }
 
@@ -53,11 +53,6 @@ export function rows(label: string, texts: readonly string[], paint: Paint): str
 export function sparkline(counts: readonly number[]): string {
   const most = Math.max(...counts);
   return counts.map((count) => '.▁▂▃▄▅▆▇█'.charAt(Math.ceil((count / most) * 8))).join('');
-}
-
-/** A count with its noun. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function piecesOf(word: string, room: number): string[] {

@@ -1,19 +1,22 @@
 // Cuts a stream into its JSON documents, whether each is one line or is printed over many.
 
 import { quietly } from '../../../base/values.js';
+import { parseExactly } from '../formats/found.js';
 
 /** A mistake in a file, at a line. */
 export class InputError extends Error {
+  /** @param isForeign - Whether what stands there has nothing to do with traces. */
   constructor(
     readonly line: number,
     message: string,
+    readonly isForeign = false,
   ) {
     super(message);
   }
 }
 
 /** The most bytes of one document. Parsed, it takes several times as much. */
-const MAX_DOCUMENT = 32 * 2 ** 20;
+export const MAX_DOCUMENT = 32 * 2 ** 20;
 const [QUOTE, BACKSLASH, NEWLINE, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] =
   Buffer.from('"\\\n{}[]');
 /** Between documents: white space, the bytes of a byte order mark, and the end-of-file mark of DOS. */
@@ -31,18 +34,45 @@ export class Documents {
   #isInString = false;
   #isEscaped = false;
   #isAtLineStart = false;
+  /** The start of a line that may be a whole document. */
+  #lineParts: Buffer[] = [];
+  #lineSize = 0;
 
   constructor(take: (document: unknown, line: number) => void) {
     this.#take = take;
   }
 
-  /** The line on which a document begins that has not ended, if there is one. */
-  get unfinishedLine(): number | undefined {
+  /** @throws InputError for what is no JSON. */
+  add(chunk: Buffer): void {
+    for (let start = 0; start < chunk.length; ) {
+      // Within a document of many lines, no line is worth trying.
+      const newline = this.#depth > 0 ? chunk.lastIndexOf('\n') : chunk.indexOf('\n', start);
+      const end = newline < start ? chunk.length : newline + 1;
+      this.#lineParts.push(chunk.subarray(start, end));
+      this.#lineSize += end - start;
+      if (newline >= start || this.#lineSize > MAX_DOCUMENT) this.#readLine();
+      start = end;
+    }
+  }
+
+  /** Gives the line on which a last document begins that is still being written. */
+  end(): number | undefined {
+    this.#readLine();
     return this.#depth > 0 ? this.#firstLine : undefined;
   }
 
-  /** @throws InputError for what is no JSON. */
-  add(chunk: Buffer): void {
+  /** Most lines are one document, and parsing finds that out far faster than a look at each byte. */
+  #readLine(): void {
+    const [first, second] = this.#lineParts;
+    const line = first && !second ? first : Buffer.concat(this.#lineParts);
+    [this.#lineParts, this.#lineSize] = [[], 0];
+    const mayBeWhole = this.#depth === 0 && line[0] === OPEN_OBJECT && line.length <= MAX_DOCUMENT;
+    const document = mayBeWhole ? quietly(() => parseExactly(line.toString())) : undefined;
+    if (document === undefined) this.#scan(line);
+    else this.#take(document, this.#line++);
+  }
+
+  #scan(chunk: Buffer): void {
     let start = 0;
     for (let at = 0; at < chunk.length; at++) {
       if (this.#isInString) {
@@ -52,7 +82,7 @@ export class Documents {
       const byte = chunk[at] as number;
       if (this.#depth === 0 && !BETWEEN.has(byte)) {
         if (byte !== OPEN_OBJECT && byte !== OPEN_ARRAY)
-          throw new InputError(this.#line, whyNoJson(chunk.subarray(at)));
+          throw noJsonAt(this.#line, chunk.subarray(at));
         [start, this.#firstLine] = [at, this.#line];
       } else if (byte === OPEN_OBJECT && this.#isAtLineStart && this.#beginsAnother(chunk, at))
         throw new InputError(this.#firstLine, CUT_OFF);
@@ -101,20 +131,22 @@ export class Documents {
     this.#keep(last);
     const text = Buffer.concat(this.#parts).toString();
     [this.#parts, this.#size] = [[], 0];
-    const document: unknown = quietly(() => JSON.parse(text));
+    const document: unknown = quietly(() => parseExactly(text));
     if (document === undefined)
-      throw new InputError(this.#firstLine, 'this is not valid JSON; mend or delete it');
+      throw new InputError(
+        this.#firstLine,
+        'this is not valid JSON; mend or delete it',
+        !text.includes('"resource'),
+      );
     this.#take(document, this.#firstLine);
   }
 }
 
-function whyNoJson(bytes: Buffer): string {
+function noJsonAt(line: number, bytes: Buffer): InputError {
   // The file exporter puts four bytes of length before each message that is not plain JSON.
   const isZstd = bytes.subarray(0, 8).includes(Buffer.from('28b52ffd', 'hex'));
-  if (isZstd)
-    return 'this is compressed with zstd; leave "compression" out of the file exporter, or gzip the file';
-  const isBinary = bytes.subarray(0, 16).some((byte) => byte < 9);
-  return isBinary
-    ? 'this is binary, such as protobuf; give the file exporter "format: json"'
+  const message = isZstd
+    ? 'this is compressed with zstd; leave "compression" out of the file exporter, or gzip the file'
     : 'this is no JSON; give a file of OTLP JSON, as the file exporter of the Collector writes it';
+  return new InputError(line, message, !isZstd);
 }

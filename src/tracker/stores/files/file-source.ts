@@ -1,113 +1,101 @@
-// Reads traces from files of OTLP JSON, so that the command serves any back end.
+// Reads traces and log records from files of OTLP, so that the command serves any back end.
 
-import { isObject, read } from '../../../base/values.js';
-import type { Command } from '../../../cli/command.js';
-import { spansInJaegerJson } from '../formats/jaeger-json.js';
-import { type FoundSpan, spansIn } from '../formats/otlp.js';
+import { MEGABYTE } from '../../../base/heap.js';
+import type { FoundTrace } from '../formats/found.js';
+import type { OnProgress, Query } from '../store.js';
+import { keysNeededFor } from '../tally/requests.js';
 import type { TraceSource } from '../trace-source.js';
-import { Documents, InputError } from './documents.js';
-import { filesAt, nameOfFile, textChunksOf } from './input.js';
-import { Spool } from './spool.js';
+import { filesIn, isFolder } from './input.js';
+import { LoggedTwice } from './logged-twice.js';
+import { type FileReader, ForeignFile, readFile } from './read-file.js';
+import { MAX_SPANS_OF_A_TRACE, Spool } from './spool.js';
 
-const OTHER_SIGNALS = ['resourceLogs', 'resourceMetrics', 'resourceProfiles'];
+const FILES_NAMED = 5;
 
-/** The traces of `--from`. The window is all of them, unless `--since` is given. */
+/** The traces of some files and folders. The window is all of them, unless the query has one. */
 export async function fileSource(
-  command: Command,
-  onProgress: (bytes: number) => void,
+  paths: readonly string[],
+  query: Query,
+  onProgress: OnProgress,
 ): Promise<TraceSource> {
-  const spool = new Spool();
+  const [spool, loggedTwice] = [new Spool(), new LoggedTwice()];
   const notes: string[] = [];
   const services = new Set<string>();
   const times = { from: Infinity, to: 0 };
-  const keep = (spans: readonly FoundSpan[]): void => {
-    for (const { start, service } of spans) {
-      services.add(service);
-      times.from = Math.min(times.from, start || Infinity);
-      times.to = Math.max(times.to, start);
-    }
-    spool.add(spans);
+  const noteItem = (service: string, time: number): void => {
+    services.add(service);
+    times.from = Math.min(times.from, time || Infinity);
+    times.to = Math.max(times.to, time);
   };
   let bytes = 0;
+  const reader: FileReader = {
+    keys: keysNeededFor(query),
+    take(found) {
+      for (const { service, start } of found.spans) noteItem(service, start);
+      for (const { service, time } of found.logs) noteItem(service, time);
+      loggedTwice.note(found.spans);
+      spool.add(found);
+    },
+    onBytes(count) {
+      bytes += count;
+      onProgress('Reading', Math.round(bytes / MEGABYTE), 'megabyte');
+    },
+    note: (text) => notes.push(text),
+  };
   try {
-    for (const path of command.files.flatMap(filesAt)) {
-      const unfinished = await readFile(path, keep, (more) => {
-        bytes += more;
-        onProgress(bytes);
-      });
-      if (unfinished)
-        notes.push(`Line ${unfinished} of ${nameOfFile(path)} has no end yet, and was left out.`);
-    }
+    for (const path of paths) await (isFolder(path) ? readFolder : readFile)(path, reader);
   } catch (thrown) {
     spool.close();
     throw thrown;
   }
-  for (const name of command.services)
+  for (const name of query.services)
     if (!services.has(name)) notes.push(`The input has no service "${name}".`);
 
   const now = Date.now();
-  const window = command.since
-    ? { from: now - command.sinceMillis, to: now }
+  const window = query.sinceMillis
+    ? { from: now - query.sinceMillis, to: now }
     : { from: Math.min(times.from, times.to), to: times.to + 1 };
+  const isWanted = (service: string, time: number): boolean =>
+    (!query.sinceMillis || time >= window.from) &&
+    (query.services.length === 0 || query.services.includes(service));
+  const hasWanted = ({ spans, logs }: FoundTrace): boolean =>
+    spans.some(({ service, start }) => isWanted(service, start)) ||
+    logs.some(({ service, time }) => isWanted(service, time));
   return {
     window,
-    async read(reader, onTraces) {
-      let traceCount = 0;
-      for (const spans of spool.traces()) {
-        const isWanted = ({ start, service }: FoundSpan): boolean =>
-          (!command.since || start >= window.from) &&
-          (command.services.length === 0 || command.services.includes(service));
-        if (!spans.some(isWanted)) continue;
-        reader.sample(spans);
-        reader.count?.(spans);
-        onTraces(++traceCount);
+    async read({ count, startSample }, onTraces) {
+      const sample = startSample();
+      let [traceCount, leftOut] = [0, 0];
+      for (const trace of spool.traces()) {
+        if (!hasWanted(trace) || loggedTwice.isRepeat(trace)) continue;
+        sample(trace);
+        count?.(trace);
+        leftOut += trace.leftOut;
+        if (trace.spans.length > 0 || trace.logs[0]?.traceId) onTraces(++traceCount);
       }
-      return { traceCount, isWhole: true, doubts: [], notes };
+      const most = MAX_SPANS_OF_A_TRACE.toLocaleString('en');
+      const cut = `A trace keeps ${most} healthy spans and as many failed ones: ${leftOut.toLocaleString('en')} more were left out.`;
+      return { traceCount, isWhole: true, doubts: leftOut > 0 ? [cut] : [], notes };
     },
     close: () => spool.close(),
   };
 }
 
-/** Gives the line on which a last document begins that is still being written. */
-async function readFile(
-  path: string,
-  keep: (spans: FoundSpan[]) => void,
-  onBytes: (count: number) => void,
-): Promise<number | undefined> {
-  const documents = new Documents((document, line) => keep(spansInDocument(document, line)));
-  try {
-    for await (const chunk of textChunksOf(path)) {
-      documents.add(chunk);
-      onBytes(chunk.length);
-    }
-  } catch (thrown) {
-    throw thrown instanceof InputError
-      ? new Error(`${nameOfFile(path)}, line ${thrown.line}: ${thrown.message}`)
-      : thrown;
-  }
-  return documents.unfinishedLine;
-}
-
-function spansInDocument(document: unknown, line: number): FoundSpan[] {
-  if (Array.isArray(document)) return document.flatMap((item) => spansInDocument(item, line));
-  const has = (key: string): boolean => Array.isArray(read(document, key));
-  if (has('resourceSpans') || has('batches')) return withIds(spansIn(document as object), line);
-  // Jaeger's API, and a download from its UI
-  if (isObject(read(document, 'result'))) return spansInDocument(read(document, 'result'), line);
-  if (has('data')) return spansInDocument(read(document, 'data'), line);
-  if (has('spans') && read(document, 'traceID')) return spansInJaegerJson([document]);
-  if (isObject(document) && (OTHER_SIGNALS.some(has) || Object.keys(document).length === 0))
-    return [];
-  throw new InputError(
-    line,
-    'this JSON has no "resourceSpans"; give a file of OTLP JSON, as the file exporter of the Collector writes it',
-  );
-}
-
-function withIds(spans: FoundSpan[], line: number): FoundSpan[] {
-  if (spans.every(({ traceId, spanId }) => traceId && spanId)) return spans;
-  throw new InputError(
-    line,
-    'a span has no "traceId" or no "spanId"; give OTLP JSON, whose keys are in camel case',
-  );
+/** A note or a log may lie beside the traces. */
+async function readFolder(folder: string, reader: FileReader): Promise<void> {
+  const files = filesIn(folder);
+  if (files.length === 0) throw new Error(`${folder} has no files`);
+  const foreign = new Map<string, ForeignFile>();
+  for (const path of files)
+    await readFile(path, reader).catch((thrown) => {
+      if (!(thrown instanceof ForeignFile)) throw thrown;
+      foreign.set(path, thrown);
+    });
+  if (foreign.size === files.length) throw foreign.get(files[0] as string);
+  const names = [...foreign.keys()];
+  const more = names.length > FILES_NAMED ? `, and ${names.length - FILES_NAMED} more` : '';
+  if (names.length > 0)
+    reader.note(
+      `Passed over, as they are not OTLP: ${names.slice(0, FILES_NAMED).join(', ')}${more}.`,
+    );
 }

@@ -1,6 +1,6 @@
 // Opens what people have: a file, a folder of rotated files or a pipe, plain or gzipped, in UTF-8 or UTF-16.
 
-import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { createReadStream, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
 import { constants, createGunzip } from 'node:zlib';
@@ -13,14 +13,21 @@ const UTF_16 = new Map([
   ['feff', 'utf-16be'],
 ]);
 
-/** The files that a path stands for: itself, or those of a folder. */
-export function filesAt(path: string): string[] {
-  if (path === '-' || !quietly(() => statSync(path).isDirectory())) return [path];
-  const entries = readdirSync(path, { withFileTypes: true }).filter(
-    (entry) => !entry.isDirectory() && !entry.name.startsWith('.'),
-  );
-  if (entries.length === 0) throw new Error(`${path} has no files`);
-  return entries.map(({ name }) => join(path, name)).sort();
+/** Whether a path is that of a folder. */
+export function isFolder(path: string): boolean {
+  return path !== '-' && quietly(() => statSync(path).isDirectory()) === true;
+}
+
+/** The files of a folder and of its subfolders, but for hidden ones. A link may lead in a circle. */
+export function filesIn(folder: string, seen = new Set<string>()): string[] {
+  const real = realpathSync(folder);
+  if (seen.has(real)) return [];
+  seen.add(real);
+  return readdirSync(folder)
+    .filter((name) => !name.startsWith('.'))
+    .sort()
+    .map((name) => join(folder, name))
+    .flatMap((path) => (isFolder(path) ? filesIn(path, seen) : path));
 }
 
 /** How a file is named in a message. */
@@ -51,13 +58,13 @@ export async function* textChunksOf(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** The first two bytes of a stream in hex, and all of the stream. */
+/** The first two bytes of a stream in hex, and all of the stream, of which the first chunk tells its format. */
 async function withStart(stream: AsyncIterable<Buffer>): Promise<[string, AsyncIterable<Buffer>]> {
   const chunks = stream[Symbol.asyncIterator]();
   let start = Buffer.alloc(0);
   for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
     start = Buffer.concat([start, next.value]);
-    if (start.length >= 2) break;
+    if (start.length >= 8) break;
   }
   async function* all(): AsyncGenerator<Buffer> {
     yield start;

@@ -4,75 +4,52 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { hash } from '../../../base/hash.js';
 import { quietly } from '../../../base/values.js';
 import { messageOf } from '../../../tree/message.js';
-import { entryOf, groupBy } from '../../collections.js';
-import type { FoundAttributes, FoundSpan, FoundValue } from '../formats/otlp.js';
+import { entryOf } from '../../collections.js';
+import type { FoundLog, FoundSpan, FoundTrace } from '../formats/found.js';
+import { type Row, Rows } from './rows.js';
 
-const BUCKETS = 512;
-/** A bucket goes to the disk each time that it has so many characters. */
-const BLOCK = 32_768;
+/** A trace, and how many of its spans and log records it has no room for. */
+export interface SpooledTrace extends FoundTrace {
+  readonly spans: FoundSpan[];
+  readonly logs: FoundLog[];
+  healthy: number;
+  leftOut: number;
+}
 
 interface Bucket {
   pending: string;
   readonly blocks: { readonly position: number; readonly length: number }[];
 }
 
-type Pairs = [string, FoundValue][];
-type StoredSpan = Omit<FoundSpan, 'attributes' | 'resource' | 'exceptions'> & {
-  attributes: Pairs;
-  resource: number;
-  exceptions: { time: number; attributes: Pairs }[];
-};
+/** A trace keeps so many healthy spans, and as many others. */
+export const MAX_SPANS_OF_A_TRACE = 20_000;
+const BUCKETS = 512;
+/** A bucket goes to the disk each time that it has so many characters. */
+const BLOCK = 32_768;
 
-/** Spans, in memory as long as they are few, and else in a temporary file. */
+/** Spans and log records, in memory as long as they are few, and else in a temporary file. */
 export class Spool {
   readonly #buckets = Array.from({ length: BUCKETS }, (): Bucket => ({ pending: '', blocks: [] }));
-  /** A service has few resources, and each of its spans repeats one. */
-  readonly #resources: FoundAttributes[] = [];
-  readonly #resourceNumbers = new Map<string, number>();
+  readonly #rows = new Rows();
   #file: { readonly folder: string; readonly descriptor: number; size: number } | undefined;
 
-  add(spans: readonly FoundSpan[]): void {
-    for (const [resource, own] of groupBy(spans, (span) => span.resource)) {
-      const number = entryOf(
-        this.#resourceNumbers,
-        JSON.stringify([...resource]),
-        () => this.#resources.push(resource) - 1,
-      );
-      for (const span of own) {
-        const exceptions = span.exceptions.map(({ time, attributes }) => ({
-          time,
-          attributes: [...attributes],
-        }));
-        const stored: StoredSpan = {
-          ...span,
-          resource: number,
-          attributes: [...span.attributes],
-          exceptions,
-        };
-        const bucket = this.#buckets[
-          Number.parseInt(hash(span.traceId).slice(0, 6), 16) % BUCKETS
-        ] as Bucket;
-        bucket.pending += `${JSON.stringify(stored)},`;
-        if (bucket.pending.length >= BLOCK) this.#writeOut(bucket);
-      }
-    }
+  add({ spans, logs }: FoundTrace): void {
+    for (const span of spans) this.#add(span.traceId, this.#rows.ofSpan(span));
+    for (const log of logs) this.#add(keyOf(log), this.#rows.ofLog(log));
   }
 
-  /** The spans of each trace. */
-  *traces(): Generator<FoundSpan[]> {
-    for (const { pending, blocks } of this.#buckets) {
-      const texts = blocks.map(({ position, length }) => {
-        const bytes = Buffer.allocUnsafe(length);
-        readSync(this.#file?.descriptor as number, bytes, 0, length, position);
-        return bytes.toString();
-      });
-      const spans = [...texts, pending].flatMap((text) =>
-        (JSON.parse(`[${text.slice(0, -1)}]`) as StoredSpan[]).map(this.#revive),
-      );
-      yield* groupBy(spans, ({ traceId }) => traceId).values();
+  /** Each trace. A log record that has none is one by itself. */
+  *traces(): Generator<SpooledTrace> {
+    for (const bucket of this.#buckets) {
+      const traces = new Map<string, SpooledTrace>();
+      for (const text of this.#textsOf(bucket))
+        for (const row of JSON.parse(`[${text.slice(0, -1)}]`) as Row[]) {
+          const item = this.#rows.revive(row);
+          addTo(entryOf(traces, keyOf(item), emptyTrace), item);
+        }
+      for (const trace of traces.values()) yield trace.leftOut > 0 ? withParents(trace) : trace;
     }
   }
 
@@ -83,15 +60,22 @@ export class Spool {
     this.#file = undefined;
   }
 
-  readonly #revive = (span: StoredSpan): FoundSpan => ({
-    ...span,
-    resource: this.#resources[span.resource] as FoundAttributes,
-    attributes: new Map(span.attributes),
-    exceptions: span.exceptions.map(({ time, attributes }) => ({
-      time,
-      attributes: new Map(attributes),
-    })),
-  });
+  #add(key: string, row: Row): void {
+    let hash = 0;
+    for (let at = 0; at < key.length; at++) hash = (Math.imul(hash, 31) + key.charCodeAt(at)) >>> 0;
+    const bucket = this.#buckets[hash % BUCKETS] as Bucket;
+    bucket.pending += `${JSON.stringify(row)},`;
+    if (bucket.pending.length >= BLOCK) this.#writeOut(bucket);
+  }
+
+  *#textsOf({ blocks, pending }: Bucket): Generator<string> {
+    for (const { position, length } of blocks) {
+      const bytes = Buffer.allocUnsafe(length);
+      readSync(this.#file?.descriptor as number, bytes, 0, length, position);
+      yield bytes.toString();
+    }
+    yield pending;
+  }
 
   #writeOut(bucket: Bucket): void {
     try {
@@ -108,6 +92,44 @@ export class Spool {
       );
     }
   }
+}
+
+/** A log record with no trace that was sent twice meets its copy under this key. */
+function keyOf(item: FoundSpan | FoundLog): string {
+  return item.traceId || `${item.service} ${'time' in item && item.time}`;
+}
+
+function emptyTrace(): SpooledTrace {
+  return { spans: [], logs: [], healthy: 0, leftOut: 0 };
+}
+
+function addTo(trace: SpooledTrace, item: FoundSpan | FoundLog): void {
+  const { spans, logs, healthy } = trace;
+  const isHealthy = 'name' in item && !item.isRed && item.exceptions.length === 0;
+  const kept = isHealthy ? healthy : spans.length + logs.length - healthy;
+  // The top span ends last, and so comes last.
+  if (
+    kept >= MAX_SPANS_OF_A_TRACE &&
+    ('time' in item || item.parentId || kept >= 2 * MAX_SPANS_OF_A_TRACE)
+  )
+    trace.leftOut++;
+  else if ('time' in item) logs.push(item);
+  else {
+    spans.push(item);
+    if (isHealthy) trace.healthy++;
+  }
+}
+
+/** A span whose parent was left out would pass for a request of its own. */
+function withParents(trace: SpooledTrace): SpooledTrace {
+  const ids = new Set(trace.spans.map(({ spanId }) => spanId));
+  const top = trace.spans.findLast(({ parentId }) => !parentId) ?? trace.spans.at(-1);
+  const spans = trace.spans.map((span) =>
+    span === top || !span.parentId || ids.has(span.parentId)
+      ? span
+      : { ...span, parentId: top?.spanId ?? '' },
+  );
+  return { ...trace, spans };
 }
 
 function openTemporaryFile(): { folder: string; descriptor: number; size: number } {

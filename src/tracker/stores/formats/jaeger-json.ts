@@ -3,7 +3,8 @@
 import { ATTR_SERVICE_NAME } from '../../../base/attribute-names.js';
 import { read, readList, readText } from '../../../base/values.js';
 import { isTime } from '../../../error/clock.js';
-import type { FoundAttributes, FoundSpan, FoundValue } from './otlp.js';
+import type { FoundValue } from '../../analysis/counts.js';
+import type { FoundAttributes, FoundSpan } from './found.js';
 
 /** The spans of a list of traces. What is missing or of the wrong type reads as empty. */
 export function spansInJaegerJson(traces: readonly unknown[]): FoundSpan[] {
@@ -50,7 +51,7 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
     parentId: parent ? idAt(parent, 'spanID', 16) : '',
     service: `${resource.get(ATTR_SERVICE_NAME)}`,
     name: readText(span, 'operationName') ?? '',
-    isServing: kind === 'server' || kind === 'consumer',
+    kind: kind === 'server' || kind === 'consumer' ? 'serving' : kind === 'client' ? kind : 'other',
     isRed: `${isError}` === 'true' || code === 'ERROR',
     statusMessage: message?.toString(),
     start: millisAt(span, 'startTime'),

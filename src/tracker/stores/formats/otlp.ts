@@ -1,118 +1,181 @@
-// Reads spans from OTLP's JSON. What is missing or of the wrong type reads as empty.
-import { ATTR_SERVICE_NAME } from '../../../base/attribute-names.js';
-import { read, readList, readText } from '../../../base/values.js';
+// Reads OTLP's JSON. What is missing or of the wrong type reads as empty.
+
+import {
+  ATTR_EXCEPTION_MESSAGE,
+  ATTR_EXCEPTION_TYPE,
+  ATTR_SERVICE_NAME,
+} from '../../../base/attribute-names.js';
 import { isTime } from '../../../error/clock.js';
+import type { FoundValue } from '../../analysis/counts.js';
+import {
+  type FoundAttributes,
+  type FoundLog,
+  type FoundSpan,
+  NO_ATTRIBUTES,
+  textAt,
+} from './found.js';
 
-/** The value of an attribute. A list is its items as one text. */
-export type FoundValue = string | number | boolean;
-
-/** Attributes by their keys. */
-export type FoundAttributes = ReadonlyMap<string, FoundValue>;
-
-/** An exception event. */
-export interface FoundException {
-  /** Epoch milliseconds, or 0 if it has no time. */
-  readonly time: number;
-  readonly attributes: FoundAttributes;
-}
-
-/** A span that has been read. */
-export interface FoundSpan {
-  readonly traceId: string;
-  readonly spanId: string;
-  readonly parentId: string;
-  readonly service: string;
-  readonly name: string;
-  /** Whether it is a server or consumer span. */
-  readonly isServing: boolean;
-  readonly isRed: boolean;
-  readonly statusMessage: string | undefined;
-  /** Epoch milliseconds. */
-  readonly start: number;
-  readonly attributes: FoundAttributes;
-  readonly resource: FoundAttributes;
-  readonly exceptions: readonly FoundException[];
-}
+type Fields = Readonly<Record<string, unknown>>;
 
 // JSON may give an enum by its number, quoted or not, or by its name.
-const SERVING: readonly unknown[] = [2, '2', 5, '5', 'SPAN_KIND_SERVER', 'SPAN_KIND_CONSUMER'];
+const KINDS = new Map<unknown, FoundSpan['kind']>([
+  ...[2, '2', 5, '5', 'SPAN_KIND_SERVER', 'SPAN_KIND_CONSUMER'].map(
+    (kind) => [kind, 'serving'] as const,
+  ),
+  ...[3, '3', 'SPAN_KIND_CLIENT'].map((kind) => [kind, 'client'] as const),
+]);
 const RED: readonly unknown[] = [2, '2', 'STATUS_CODE_ERROR'];
+const SEVERITY_ERROR = 17;
+const ERROR_OR_WORSE = /^(?:SEVERITY_NUMBER_)?(?:err|fatal|crit|severe|alert|emerg|panic)/i;
+/** As `exception` and `http.server.request.exception`. */
+const EVENT_OF_AN_EXCEPTION = /(?:^|\.)exception$/;
+const NO_FIELDS: Fields = {};
+const NO_ITEMS: readonly never[] = [];
 
-/** The spans of a `TracesData` message. */
-export function spansIn(traces: object): FoundSpan[] {
-  // Tempo's API has the second name.
-  return [...readList(traces, 'resourceSpans'), ...readList(traces, 'batches')].flatMap((batch) => {
-    const resource = attributesAt(read(batch, 'resource'));
-    // Jaeger 1.35 to 1.49 has the second name.
-    const scopes = [
-      ...readList(batch, 'scopeSpans'),
-      ...readList(batch, 'instrumentationLibrarySpans'),
-    ];
-    return scopes
-      .flatMap((scope) => readList(scope, 'spans'))
-      .map((span) => spanOf(span, resource));
+/**
+ * The spans of a `TracesData` message.
+ *
+ * @param keys - If given, a span in which nothing went wrong keeps only these attributes.
+ */
+export function spansIn(traces: object, keys?: ReadonlySet<string>): FoundSpan[] {
+  const spans: FoundSpan[] = [];
+  // Tempo's API has the second name of the batches, and Jaeger 1.35 to 1.49 that of the scopes.
+  for (const batch of itemsAt(traces, 'resourceSpans', 'batches')) {
+    const resource = attributesAt(fieldsOf(batch).resource);
+    for (const scope of itemsAt(batch, 'scopeSpans', 'instrumentationLibrarySpans'))
+      for (const span of itemsAt(scope, 'spans'))
+        spans.push(spanOf(fieldsOf(span), resource, keys));
+  }
+  return spans;
+}
+
+/** The log records of a `LogsData` message that are of an exception. */
+export function exceptionLogsIn(logs: object): FoundLog[] {
+  return itemsAt(logs, 'resourceLogs').flatMap((batch) => {
+    const resource = attributesAt(fieldsOf(batch).resource);
+    return itemsAt(batch, 'scopeLogs', 'instrumentationLibraryLogs')
+      .flatMap((scope) => itemsAt(scope, 'logRecords'))
+      .flatMap((record) => logOf(fieldsOf(record), resource) ?? []);
   });
 }
 
-/** An attribute as text. */
-export function textAt(attributes: FoundAttributes, key: string): string | undefined {
-  return attributes.get(key)?.toString();
+/** A message whose keys are in camel case. Protobuf's own JSON printers may write them in snake case. */
+export function inCamelCase(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || !value || depth > 64) return value;
+  if (Array.isArray(value)) return value.map((item) => inCamelCase(item, depth + 1));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, inner]) => [
+      key.replace(/_[a-z]/g, (pair) => pair.slice(1).toUpperCase()),
+      inCamelCase(inner, depth + 1),
+    ]),
+  );
 }
 
-function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
-  const start = millisAt(span, 'startTimeUnixNano');
-  const status = read(span, 'status');
-  const exceptions = readList(span, 'events')
-    .filter((event) => read(event, 'name') === 'exception')
+function spanOf(
+  span: Fields,
+  resource: FoundAttributes,
+  keys: ReadonlySet<string> | undefined,
+): FoundSpan {
+  const status = fieldsOf(span.status);
+  const isRed = RED.includes(status.code);
+  const exceptions = itemsAt(span, 'events')
+    .filter((event) => fieldsOf(event).name === 'exception')
     .map((event) => ({
-      time: millisAt(event, 'timeUnixNano'),
+      time: millisOf(fieldsOf(event).timeUnixNano),
       attributes: attributesAt(event),
     }));
   return {
-    traceId: idAt(span, 'traceId'),
-    spanId: idAt(span, 'spanId'),
-    parentId: idAt(span, 'parentSpanId'),
-    service: textAt(resource, ATTR_SERVICE_NAME) ?? 'unknown_service',
-    name: readText(span, 'name') ?? '',
-    isServing: SERVING.includes(read(span, 'kind')),
-    isRed: RED.includes(read(status, 'code')),
-    statusMessage: readText(status, 'message'),
-    start,
-    attributes: attributesAt(span),
+    traceId: idOf(span.traceId),
+    spanId: idOf(span.spanId),
+    parentId: idOf(span.parentSpanId),
+    service: serviceOf(resource),
+    name: textOf(span.name) ?? '',
+    kind: KINDS.get(span.kind) ?? 'other',
+    isRed,
+    statusMessage: textOf(status.message),
+    start: millisOf(span.startTimeUnixNano),
+    attributes: attributesAt(span, isRed || exceptions.length > 0 ? undefined : keys),
     resource,
     exceptions,
   };
 }
 
-/** Older versions of Jaeger give ids in base64, and the UI takes them in hex. */
-function idAt(span: unknown, key: string): string {
-  const id = readText(span, key) ?? '';
-  return id.endsWith('=') ? Buffer.from(id, 'base64').toString('hex') : id.toLowerCase();
+function logOf(record: Fields, resource: FoundAttributes): FoundLog | undefined {
+  const { severityNumber, severityText, eventName } = record;
+  const attributes = attributesAt(record);
+  const isError = Number(severityNumber)
+    ? Number(severityNumber) >= SEVERITY_ERROR
+    : [severityNumber, severityText].some((name) => ERROR_OR_WORSE.test(textOf(name) ?? ''));
+  const hasException =
+    attributes.has(ATTR_EXCEPTION_TYPE) || attributes.has(ATTR_EXCEPTION_MESSAGE);
+  const name = textOf(eventName) || textAt(attributes, 'event.name');
+  if (!(isError && hasException) && !EVENT_OF_AN_EXCEPTION.test(name ?? '')) return undefined;
+  const body = textOf(fieldsOf(record.body).stringValue);
+  return {
+    traceId: idOf(record.traceId),
+    spanId: idOf(record.spanId),
+    service: serviceOf(resource),
+    time: millisOf(record.timeUnixNano) || millisOf(record.observedTimeUnixNano),
+    attributes:
+      body && !attributes.has(ATTR_EXCEPTION_MESSAGE)
+        ? new Map(attributes).set(ATTR_EXCEPTION_MESSAGE, body)
+        : attributes,
+    resource,
+  };
 }
 
-function attributesAt(owner: unknown): FoundAttributes {
-  const attributes = new Map<string, FoundValue>();
-  for (const attribute of readList(owner, 'attributes')) {
-    const value = plainValue(read(attribute, 'value'));
-    if (value !== undefined) attributes.set(`${read(attribute, 'key')}`, value);
+function serviceOf(resource: FoundAttributes): string {
+  return textAt(resource, ATTR_SERVICE_NAME) ?? 'unknown_service';
+}
+
+/** Older versions of Jaeger give ids in base64, and the UI takes them in hex. Some SDKs give zeros for none. */
+function idOf(given: unknown): string {
+  const text = textOf(given) ?? '';
+  const id = text.endsWith('=') ? Buffer.from(text, 'base64').toString('hex') : text.toLowerCase();
+  return /^0{16,32}$/.test(id) ? '' : id;
+}
+
+function attributesAt(owner: unknown, keys?: ReadonlySet<string>): FoundAttributes {
+  let attributes: Map<string, FoundValue> | undefined;
+  for (const attribute of itemsAt(owner, 'attributes')) {
+    const { key, value } = fieldsOf(attribute);
+    const plain =
+      typeof key === 'string' && (!keys || keys.has(key)) ? plainValue(value) : undefined;
+    if (plain !== undefined) attributes = (attributes ?? new Map()).set(key as string, plain);
   }
-  return attributes;
+  return attributes ?? NO_ATTRIBUTES;
 }
 
-function plainValue(value: unknown): FoundValue | undefined {
-  const { stringValue, intValue, doubleValue, boolValue, arrayValue } = (value ?? {}) as Record<
-    string,
-    unknown
-  >;
+function plainValue(value: unknown, depth = 0): FoundValue | undefined {
+  const { stringValue, intValue, doubleValue, boolValue, arrayValue } = fieldsOf(value);
   if (typeof stringValue === 'string') return stringValue;
   if (typeof boolValue === 'boolean') return boolValue;
-  if (arrayValue) return readList(arrayValue, 'values').map(plainValue).join(' ');
-  const number = Number(intValue ?? doubleValue);
-  return Number.isFinite(number) ? number : undefined;
+  if (arrayValue && depth < 8)
+    return itemsAt(arrayValue, 'values')
+      .map((item) => plainValue(item, depth + 1))
+      .join(' ');
+  const given = intValue ?? doubleValue;
+  const number = typeof given === 'object' ? Number.NaN : Number(given);
+  if (!Number.isFinite(number)) return undefined;
+  return typeof intValue === 'string' && !Number.isSafeInteger(number) ? intValue : number;
 }
 
-function millisAt(owner: unknown, key: string): number {
+function millisOf(nanos: unknown): number {
   // A number cannot hold nanoseconds exactly, so they are cut off the text.
-  const millis = Number(`${read(owner, key)}`.slice(0, -6));
+  const millis = typeof nanos === 'object' ? 0 : Number(`${nanos}`.slice(0, -6));
   return isTime(millis) ? millis : 0;
+}
+
+function fieldsOf(value: unknown): Fields {
+  return typeof value === 'object' && value ? (value as Fields) : NO_FIELDS;
+}
+
+function itemsAt(owner: unknown, key: string, olderKey?: string): readonly unknown[] {
+  const fields = fieldsOf(owner);
+  const items = fields[key] ?? (olderKey && fields[olderKey]);
+  return Array.isArray(items) ? items : NO_ITEMS;
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined;
 }

@@ -1,19 +1,27 @@
 import querystring from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isObject, quietly, read, readList } from '../../../base/values.js';
-import type { Command } from '../../../cli/command.js';
 import { messageOf } from '../../../tree/message.js';
 import { rootCauseAt, walk } from '../../../tree/walk.js';
+import type { Stretch } from '../../analysis/counts.js';
+import { type FoundSpan, parseExactly } from '../formats/found.js';
 import { spansInJaegerJson } from '../formats/jaeger-json.js';
-import { type FoundSpan, spansIn } from '../formats/otlp.js';
-import type { Stretch } from '../trace-source.js';
+import { spansIn } from '../formats/otlp.js';
 
 const TIMEOUT_SECONDS = { services: 10, traces: 30 };
 const ATTEMPTS_WHEN_BUSY = 4;
 const MAX_PAUSE_SECONDS = 10;
 
+/** Where a Jaeger is. */
+export interface JaegerAddress {
+  /** It may hold a user and a password. */
+  readonly jaeger: URL;
+  /** The same without them, and with no slash at the end. */
+  readonly links: string;
+}
+
 /** One search for traces. */
-export interface Query {
+export interface Search {
   readonly service: string;
   readonly count: number;
   readonly stretch: Stretch;
@@ -31,23 +39,23 @@ interface Answer {
 export class JaegerRefusal extends Error {}
 
 /** The names of the services that Jaeger knows. */
-export async function servicesIn(command: Command): Promise<string[]> {
-  const [answer] = await get(command, 'services');
+export async function servicesIn(address: JaegerAddress): Promise<string[]> {
+  const [answer] = await get(address, 'services');
   // A Jaeger that has seen no span answers `{}`.
   const services = answer && Object.keys(answer).length === 0 ? [] : answer?.services;
-  if (!Array.isArray(services)) throw notJaeger(command, 'no list of services');
+  if (!Array.isArray(services)) throw notJaeger(address, 'no list of services');
   return services.map(String);
 }
 
 /** Searches by the stable API, which heeds `attributes` from Jaeger 2.19 on, and passes over them before. */
 export async function findSpans(
-  command: Command,
-  { service, count, stretch, attributes }: Query,
+  address: JaegerAddress,
+  { service, count, stretch, attributes }: Search,
 ): Promise<FoundSpan[]> {
   // Cassandra leaves out the bounds themselves, and our times are cut to the millisecond.
   const from = new Date(Math.max(0, stretch.from - 1)).toISOString();
   const to = new Date(stretch.to + 1).toISOString();
-  const chunks = await get(command, 'traces', {
+  const chunks = await get(address, 'traces', {
     // Jaeger 2.12 knows only these names, and later versions call them deprecated.
     'query.service_name': service,
     'query.start_time_min': from,
@@ -60,15 +68,15 @@ export async function findSpans(
     ...(attributes && { 'query.attributes': JSON.stringify(attributes) }),
   });
   return chunks.flatMap(({ result }) => {
-    if (!isObject(result)) throw notJaeger(command, 'no traces');
+    if (!isObject(result)) throw notJaeger(address, 'no traces');
     return spansIn(result);
   });
 }
 
 /** Searches by the API of Jaeger's UI, which goes away after 2.20. Gives nothing where it has. */
 export async function findSpansByTags(
-  command: Command,
-  { service, count, stretch, attributes }: Query,
+  address: JaegerAddress,
+  { service, count, stretch, attributes }: Search,
 ): Promise<FoundSpan[] | undefined> {
   const [start, end] = [Math.max(0, stretch.from - 1), stretch.to + 1].map(
     (millis) => `${Math.floor(millis)}000`,
@@ -80,33 +88,33 @@ export async function findSpansByTags(
     limit: `${count}`,
     tags: JSON.stringify(attributes),
   });
-  const { status, text } = await fetchText(command, `traces?${query}`, TIMEOUT_SECONDS.traces);
-  const answer: unknown = quietly(() => JSON.parse(text));
+  const { status, text } = await fetchText(address, `traces?${query}`, TIMEOUT_SECONDS.traces);
+  const answer: unknown = quietly(() => parseExactly(text));
   const refusal = read(readList(answer, 'errors')[0], 'msg');
   if (status >= 500)
-    throw new JaegerRefusal(`Jaeger at ${command.links} answered: ${refusal ?? status}`);
+    throw new JaegerRefusal(`Jaeger at ${address.links} answered: ${refusal ?? status}`);
   const traces = read(answer, 'data');
   return status === 200 && Array.isArray(traces) ? spansInJaegerJson(traces) : undefined;
 }
 
 /** The JSON objects of an answer. A streamed one has several, a line each. */
 async function get(
-  command: Command,
+  address: JaegerAddress,
   path: keyof typeof TIMEOUT_SECONDS,
   query: Record<string, string> = {},
 ): Promise<Record<string, unknown>[]> {
   const { status, text } = await fetchText(
-    command,
+    address,
     `v3/${path}?${new URLSearchParams(query)}`,
     TIMEOUT_SECONDS[path],
   );
   const chunks: unknown[] | undefined =
-    quietly(() => [JSON.parse(text)]) ??
+    quietly(() => [parseExactly(text)]) ??
     quietly(() =>
       text
         .trim()
         .split('\n')
-        .map((line) => JSON.parse(line)),
+        .map((line) => parseExactly(line)),
     );
   const refusal = chunks
     ?.map((chunk) => read(chunk, 'error'))
@@ -114,26 +122,26 @@ async function get(
   // Jaeger answers a search that finds nothing with a 404 of its own.
   if (path === 'traces' && read(refusal, 'httpCode') === 404) return [];
   if (refusal)
-    throw new JaegerRefusal(`Jaeger at ${command.links} answered: ${read(refusal, 'message')}`);
+    throw new JaegerRefusal(`Jaeger at ${address.links} answered: ${read(refusal, 'message')}`);
   if (status === 401 || status === 403) {
     throw new Error(
-      `${command.links} answered ${status}; give --jaeger http://user:password@host if it has a login`,
+      `${address.links} answered ${status}; give --jaeger http://user:password@host if it has a login`,
     );
   }
-  if (status >= 500) throw new Error(`${command.links} answered ${status}`);
-  if (status !== 200) throw notJaeger(command, `status ${status}`);
-  if (!chunks?.every(isObject)) throw notJaeger(command, 'no JSON');
+  if (status >= 500) throw new Error(`${address.links} answered ${status}`);
+  if (status !== 200) throw notJaeger(address, `status ${status}`);
+  if (!chunks?.every(isObject)) throw notJaeger(address, 'no JSON');
   return chunks as Record<string, unknown>[];
 }
 
 /** Asks again, a few times, where Jaeger or a proxy before it says that there are too many requests. */
-async function fetchText(command: Command, path: string, seconds: number): Promise<Answer> {
+async function fetchText(address: JaegerAddress, path: string, seconds: number): Promise<Answer> {
   for (let attempt = 1; ; attempt++) {
-    const answer = await fetchOnce(command, path, seconds);
+    const answer = await fetchOnce(address, path, seconds);
     if (answer.status !== 429) return answer;
     if (attempt === ATTEMPTS_WHEN_BUSY)
       throw new Error(
-        `${command.links} answered 429, too many requests, ${attempt} times; try later, or a shorter --since`,
+        `${address.links} answered 429, too many requests, ${attempt} times; try later, or a shorter --since`,
       );
     const asked = Number(answer.retryAfter ?? attempt);
     await sleep(1000 * Math.min(MAX_PAUSE_SECONDS, asked >= 0 ? asked : attempt));
@@ -141,7 +149,7 @@ async function fetchText(command: Command, path: string, seconds: number): Promi
 }
 
 async function fetchOnce(
-  { jaeger, links }: Command,
+  { jaeger, links }: JaegerAddress,
   path: string,
   seconds: number,
 ): Promise<Answer> {
@@ -168,7 +176,7 @@ async function fetchOnce(
   }
 }
 
-function notJaeger({ links }: Command, what: string): Error {
+function notJaeger({ links }: JaegerAddress, what: string): Error {
   return new Error(
     `${links} is not Jaeger's query API (it gave ${what}), which is usually on port 16686`,
   );

@@ -2,13 +2,14 @@
 // and the other traces are read only as a sample.
 
 import { ATTR_FAILURE_HANDLED } from '../../../base/attribute-names.js';
-import type { Command } from '../../../cli/command.js';
-import { counted } from '../../terminal/layout.js';
-import type { FoundSpan } from '../formats/otlp.js';
+import type { Coverage, Stretch } from '../../analysis/counts.js';
+import { counted } from '../../counted.js';
+import type { FoundSpan } from '../formats/found.js';
+import type { Query } from '../store.js';
 import { type FoundRequest, requestsIn } from '../tally/requests.js';
-import type { Coverage, Stretch, TraceReader, TraceSource } from '../trace-source.js';
-import { findSpans, findSpansByTags, type Query, servicesIn } from './api.js';
-import { type Find, type FoundTrace, tracesOf } from './pages.js';
+import type { TraceReader, TraceSource } from '../trace-source.js';
+import { findSpans, findSpansByTags, type JaegerAddress, type Search, servicesIn } from './api.js';
+import { type Find, type PagedTrace, tracesOf } from './pages.js';
 
 /** The clock of a service may run a little ahead of ours. */
 const CLOCK_SKEW = 60_000;
@@ -22,42 +23,53 @@ const SIGNS_OF_FAILURE = [
 ];
 const MATCHES_NOTHING = { 'otel_errors.probe': 'none' };
 
-type Search = (query: Query) => Promise<FoundSpan[] | undefined>;
+const HOUR = 3_600_000;
 
-/** The traces of the last `--since` in Jaeger. */
-export function jaegerSource(command: Command): TraceSource {
+type Finder = (search: Search) => Promise<FoundSpan[] | undefined>;
+
+/** @param limit - The most traces to read beside the failed ones. */
+export function jaegerSource(address: JaegerAddress, limit: number, query: Query): TraceSource {
   const now = Date.now();
-  const window = { from: Math.max(0, now - command.sinceMillis), to: now };
+  const window = { from: Math.max(0, now - (query.sinceMillis ?? HOUR)), to: now };
   return {
     window,
-    read: async (reader, onProgress) =>
-      new JaegerReading(command, await servicesIn(command), reader, onProgress).run(window),
+    async read(reader, onProgress) {
+      const known = await servicesIn(address);
+      const services = query.services.length > 0 ? query.services : known;
+      const coverage = await new JaegerReading(address, services, reader, onProgress).run(
+        window,
+        limit,
+      );
+      const unknown = services.filter((service) => !known.includes(service));
+      return { ...coverage, notes: unknown.map((name) => `Jaeger knows no service "${name}".`) };
+    },
     close() {},
   };
 }
 
 class JaegerReading {
-  readonly #services: readonly string[];
   readonly #doubts = new Set<string>();
   /** The traces with a failure that have been counted, and whether the store's search has found each. */
   readonly #failed = new Map<string, boolean>();
   #readSoFar = 0;
 
+  #take: ReturnType<TraceReader['startSample']>;
+
   constructor(
-    readonly command: Command,
-    readonly known: readonly string[],
+    readonly address: JaegerAddress,
+    readonly services: readonly string[],
     readonly reader: TraceReader,
     readonly onProgress: (traceCount: number) => void,
   ) {
-    this.#services = command.services.length > 0 ? command.services : known;
+    this.#take = reader.startSample();
   }
 
-  async run(window: Stretch): Promise<Coverage> {
+  async run(window: Stretch, most: number): Promise<Omit<Coverage, 'notes'>> {
     const whole = { from: window.from, to: window.to + CLOCK_SKEW };
     const sampled = new Set<string>();
-    const isWhole = await this.#sample(whole, this.command.limit, sampled);
+    const isWhole = await this.#sample(whole, most, sampled);
     if (!isWhole) {
-      this.reader.resample();
+      this.#take = this.reader.startSample();
       sampled.clear();
       const step = (window.to - window.from) / PARTS;
       for (let part = 0; part < PARTS; part++) {
@@ -66,29 +78,26 @@ class JaegerReading {
           number,
         ];
         // What a quiet part leaves of the limit goes to the later ones.
-        const limit =
-          sampled.size + Math.floor((this.command.limit - sampled.size) / (PARTS - part));
+        const limit = sampled.size + Math.floor((most - sampled.size) / (PARTS - part));
         await this.#sample({ from, to: part === PARTS - 1 ? whole.to : to }, limit, sampled);
       }
       if (this.reader.count) await this.#searchForFailures(whole);
     }
-    const unknown = this.#services.filter((service) => !this.known.includes(service));
-    const notes = unknown.map((name) => `Jaeger knows no service "${name}".`);
-    return { traceCount: sampled.size, isWhole, doubts: [...this.#doubts], notes };
+    return { traceCount: sampled.size, isWhole, doubts: [...this.#doubts] };
   }
 
   /** Reads the newest traces of a stretch, until `sampled` has `limit` ids. Says whether that was all. */
   async #sample(stretch: Stretch, limit: number, sampled: Set<string>): Promise<boolean> {
-    const search: Search = (query) => findSpans(this.command, query);
+    const search: Finder = (query) => findSpans(this.address, query);
     for await (const { spans } of newestFirst(
-      this.#services.map((name) => this.#tracesOf(name, stretch, search)),
+      this.services.map((name) => this.#tracesOf(name, stretch, search)),
     )) {
       // A trace is found once for each of its services, and in each stretch that it spans.
       const traceId = spans[0]?.traceId ?? '';
       if (sampled.has(traceId)) continue;
       if (sampled.size >= limit) return false;
       sampled.add(traceId);
-      this.reader.sample(spans);
+      this.#take({ spans, logs: [] });
       this.#count(traceId, spans, false);
     }
     return true;
@@ -96,10 +105,10 @@ class JaegerReading {
 
   async #searchForFailures(stretch: Stretch): Promise<void> {
     const search = await this.#searchByAttributes(stretch);
-    for (const service of search ? this.#services : [])
+    for (const service of search ? this.services : [])
       for (const attributes of SIGNS_OF_FAILURE) {
         const traces = this.#tracesOf(service, stretch, (query) =>
-          (search as Search)({ ...query, attributes }),
+          (search as Finder)({ ...query, attributes }),
         );
         for await (const { spans } of traces) this.#count(spans[0]?.traceId ?? '', spans, true);
       }
@@ -116,11 +125,11 @@ class JaegerReading {
   }
 
   /** The first of Jaeger's two APIs that finds nothing for an attribute that no span has. */
-  async #searchByAttributes(stretch: Stretch): Promise<Search | undefined> {
+  async #searchByAttributes(stretch: Stretch): Promise<Finder | undefined> {
     for (const find of [findSpans, findSpansByTags]) {
-      const search: Search = (query) => find(this.command, query);
+      const search: Finder = (query) => find(this.address, query);
       let isHeeded = true;
-      for (const service of this.#services)
+      for (const service of this.services)
         isHeeded &&=
           (await search({ service, count: 1, stretch, attributes: MATCHES_NOTHING }))?.length === 0;
       if (isHeeded) return search;
@@ -131,17 +140,17 @@ class JaegerReading {
   #count(traceId: string, spans: readonly FoundSpan[], isFound: boolean): void {
     this.onProgress(++this.#readSoFar);
     const isOfWanted = ({ service, failures }: FoundRequest): boolean =>
-      failures.length > 0 && this.#services.includes(service);
+      failures.length > 0 && this.services.includes(service);
     const mayHaveFailed = spans.some(({ isRed, exceptions }) => isRed || exceptions.length > 0);
     if (!this.reader.count || !mayHaveFailed) return;
     if (!this.#failed.has(traceId)) {
-      if (!requestsIn(spans).some(isOfWanted)) return;
-      this.reader.count(spans);
+      if (!requestsIn({ spans, logs: [] }).some(isOfWanted)) return;
+      this.reader.count({ spans, logs: [] });
     }
     this.#failed.set(traceId, isFound);
   }
 
-  #tracesOf(service: string, stretch: Stretch, search: Search): AsyncGenerator<FoundTrace> {
+  #tracesOf(service: string, stretch: Stretch, search: Finder): AsyncGenerator<PagedTrace> {
     const find: Find = async (count, part) =>
       (await search({ service, count, stretch: part })) ?? [];
     const onGap = (): unknown =>
@@ -152,9 +161,9 @@ class JaegerReading {
   }
 }
 
-async function* newestFirst(sources: AsyncGenerator<FoundTrace>[]): AsyncGenerator<FoundTrace> {
-  const heads = new Map<AsyncGenerator<FoundTrace>, FoundTrace>();
-  const advance = async (source: AsyncGenerator<FoundTrace>): Promise<void> => {
+async function* newestFirst(sources: AsyncGenerator<PagedTrace>[]): AsyncGenerator<PagedTrace> {
+  const heads = new Map<AsyncGenerator<PagedTrace>, PagedTrace>();
+  const advance = async (source: AsyncGenerator<PagedTrace>): Promise<void> => {
     const { done, value } = await source.next();
     if (done) heads.delete(source);
     else heads.set(source, value);

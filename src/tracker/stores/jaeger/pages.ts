@@ -5,16 +5,16 @@
 // may give fewer than were asked for. So no order is relied on: we go back in stretches of time, and
 // count an answer only if it shows that it is complete.
 
+import type { Stretch } from '../../analysis/counts.js';
 import { groupBy } from '../../collections.js';
-import type { FoundSpan } from '../formats/otlp.js';
-import type { Stretch } from '../trace-source.js';
+import type { FoundSpan } from '../formats/found.js';
 import { JaegerRefusal } from './api.js';
 
 /** Gives the spans of at most `count` traces in which a span of one service began within a stretch. */
 export type Find = (count: number, stretch: Stretch) => Promise<FoundSpan[]>;
 
 /** A trace, and when the service's latest span in it began. */
-export interface FoundTrace {
+export interface PagedTrace {
   readonly time: number;
   readonly spans: readonly FoundSpan[];
 }
@@ -33,7 +33,7 @@ export async function* tracesOf(
   service: string,
   window: Stretch,
   onGap: () => void,
-): AsyncGenerator<FoundTrace> {
+): AsyncGenerator<PagedTrace> {
   let [size, maxSize] = [PAGE, LARGEST_PAGE];
   /** The most traces that an answer has had. A store may have a bound of its own. */
   let most = 0;
@@ -78,7 +78,7 @@ function isRound(count: number): boolean {
   return count >= 20 && (count % 10 === 0 || Number.isInteger(Math.log2(count)));
 }
 
-function tracesAmong(spans: FoundSpan[], isFound: (span: FoundSpan) => boolean): FoundTrace[] {
+function tracesAmong(spans: FoundSpan[], isFound: (span: FoundSpan) => boolean): PagedTrace[] {
   const traces = [...groupBy(spans, ({ traceId }) => traceId).values()].map((own) => ({
     time: own.reduce((latest, span) => (isFound(span) ? Math.max(latest, span.start) : latest), 0),
     spans: own,

@@ -1,19 +1,15 @@
 // The traits of a request: the attributes of its spans, its resource and its baggage.
 
 import { memoized } from '../../../base/memo.js';
+import type { FoundValue, Trait } from '../../analysis/counts.js';
 import { addTo, entryOf } from '../../collections.js';
-import type { FoundSpan, FoundValue } from '../formats/otlp.js';
-import { type FoundFailure, type FoundRequest, lineOf } from './requests.js';
+import type { FoundSpan } from '../formats/found.js';
+import type { FoundFailure } from './failures.js';
+import type { FoundRequest } from './requests.js';
+import { SpanTree } from './span-tree.js';
 
 /** The values under each key. Several spans may have one key. */
 export type Traits = Map<string, FoundValue[]>;
-
-/** A trait that failures may have in common: a value, or a number's range. */
-export interface Trait {
-  readonly key: string;
-  readonly relation: '=' | '>=' | '<=';
-  readonly value: FoundValue;
-}
 
 /** What a failure writes, or what follows from it, and the warnings that Jaeger adds. */
 const CONSEQUENCES =
@@ -63,8 +59,10 @@ function spansBefore(
   const timed = failures.filter(({ isTimed }) => isTimed);
   if (timed.length === 0) return spans;
   const first = timed.reduce((earliest, other) => (other.time < earliest.time ? other : earliest));
-  const line = lineOf(first.span, new Map(spans.map((span) => [span.spanId, span])));
-  return spans.filter((span) => span.start < first.time || line.includes(span));
+  const [tree, line] = [new SpanTree(spans), new Set<FoundSpan>()];
+  for (let above: FoundSpan | undefined = first.span; above; above = tree.parentOf(above))
+    line.add(above);
+  return spans.filter((span) => span.start < first.time || line.has(span));
 }
 
 /** Whether a request has a trait. */

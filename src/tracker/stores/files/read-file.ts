@@ -1,0 +1,86 @@
+// Reads the spans and the log records of one file, in any of its forms.
+
+import { isObject, read } from '../../../base/values.js';
+import type { FoundTrace } from '../formats/found.js';
+import { spansInJaegerJson } from '../formats/jaeger-json.js';
+import { exceptionLogsIn, inCamelCase, spansIn } from '../formats/otlp.js';
+import { Documents, InputError } from './documents.js';
+import { nameOfFile, textChunksOf } from './input.js';
+import { isProtobuf, ProtobufMessages } from './protobuf-messages.js';
+
+/** What takes the contents of files. */
+export interface FileReader {
+  /** If given, a span in which nothing went wrong keeps only these attributes. */
+  readonly keys: ReadonlySet<string> | undefined;
+  take(found: FoundTrace): void;
+  onBytes(count: number): void;
+  note(text: string): void;
+}
+
+/** A file that is no telemetry from its start on. */
+export class ForeignFile extends Error {}
+
+const SIGNALS = ['resourceSpans', 'batches', 'resourceLogs', 'resourceMetrics', 'resourceProfiles'];
+const IN_SNAKE_CASE = ['resource_spans', 'resource_logs', 'resource_metrics'];
+
+/** @throws Error that names the file and the line, for one that cannot be read. */
+export async function readFile(path: string, reader: FileReader): Promise<void> {
+  let [unit, taken, unknown] = ['line', 0, 0];
+  const take = (document: unknown, line: number): void => {
+    readDocument(document, line, reader);
+    taken++;
+  };
+  let parts: Documents | ProtobufMessages | undefined;
+  try {
+    for await (const chunk of textChunksOf(path)) {
+      if (!parts && isProtobuf(chunk)) {
+        const { decodeMessage } = await import('../formats/otlp-protobuf.js');
+        unit = 'message';
+        parts = new ProtobufMessages((bytes, number) => {
+          const message = decodeMessage(bytes);
+          if (message) take(message, number);
+          else unknown++;
+        });
+      }
+      parts ??= new Documents(take);
+      parts.add(chunk);
+      reader.onBytes(chunk.length);
+    }
+    const unfinished = parts?.end();
+    if (unfinished)
+      reader.note(
+        `${unit === 'line' ? 'Line' : 'Message'} ${unfinished} of ${nameOfFile(path)} has no end yet, and was left out.`,
+      );
+    if (unknown > 0)
+      reader.note(
+        `${nameOfFile(path)} has messages that are neither traces nor logs: ${unknown} left out.`,
+      );
+  } catch (thrown) {
+    if (!(thrown instanceof InputError)) throw thrown;
+    const Kind = thrown.isForeign && taken === 0 ? ForeignFile : Error;
+    throw new Kind(`${nameOfFile(path)}, ${unit} ${thrown.line}: ${thrown.message}`);
+  }
+}
+
+function readDocument(document: unknown, line: number, reader: FileReader): void {
+  const has = (key: string): boolean => Array.isArray(read(document, key));
+  const readPart = (part: unknown): void => readDocument(part, line, reader);
+  if (Array.isArray(document)) document.forEach(readPart);
+  else if (SIGNALS.some(has)) {
+    const spans = spansIn(document as object, reader.keys);
+    if (!spans.every(({ traceId, spanId }) => traceId && spanId))
+      throw new InputError(line, 'a span has no "traceId" or no "spanId"');
+    reader.take({ spans, logs: exceptionLogsIn(document as object) });
+  } else if (IN_SNAKE_CASE.some(has)) readPart(inCamelCase(document));
+  // Jaeger's API, and a download from its UI
+  else if (isObject(read(document, 'result'))) readPart(read(document, 'result'));
+  else if (has('data')) readPart(read(document, 'data'));
+  else if (has('spans') && read(document, 'traceID'))
+    reader.take({ spans: spansInJaegerJson([document]), logs: [] });
+  else if (!isObject(document) || Object.keys(document).length > 0)
+    throw new InputError(
+      line,
+      'this JSON has no "resourceSpans"; give a file of OTLP JSON, as the file exporter of the Collector writes it',
+      true,
+    );
+}

@@ -89,12 +89,16 @@ const PARTS = {
   },
   command() {
     head('otel-errors faults, in a 256 MB heap', 'Time, s', 'Growth');
-    for (const [name, script, size] of [
-      ['one fault of 10,000 → 100,000 traces', 'bench/faults.mjs', 1e4],
-      ['a file of 100 → 1,000 MB', 'bench/files.mjs', 100],
-    ]) {
-      const [fewer, more] = [size, size * 10].map((count) => measure(script, String(count)));
-      row(name, `${fewer.toFixed(1)} → ${more.toFixed(1)}`, times(more / fewer));
+    const [fewer, more] = [1e4, 1e5].map((count) => measure('bench/faults.mjs', String(count)));
+    row(
+      'one fault of 10,000 → 100,000 traces',
+      `${fewer.toFixed(1)} → ${more.toFixed(1)}`,
+      times(more / fewer),
+    );
+    head('A file, MB', 'Only parsing, s of CPU', 'otel-errors faults', 'Version 0.4');
+    for (const size of [100, 1000]) {
+      const { parsing, ours, earlier } = measure('bench/files.mjs', String(size));
+      row(size, parsing.toFixed(1), times(ours / parsing), times(earlier / parsing));
     }
   },
   scale() {

@@ -31,6 +31,11 @@ describe.concurrent('the same counts come of', () => {
   test.each([
     ["the exporter's own file", text],
     ['gzip', gzipSync(text)],
+    ["the exporter's protobuf", readFileSync('test/fixtures/file-exporter/traces.pb')],
+    [
+      'keys in snake case',
+      text.replace(/"\w+":/g, (key) => key.replace(/[A-Z]/g, '_$&').toLowerCase()),
+    ],
     ['a byte order mark', `\uFEFF${text}`],
     ['UTF-16, as PowerShell writes it', Buffer.from(`\uFEFF${text}`, 'utf16le')],
     ['CRLF and blank lines', text.replaceAll('\n', '\r\n\r\n')],
@@ -54,6 +59,18 @@ describe.concurrent('the same counts come of', () => {
     );
     expect(countsOf(await listIn(...files.flatMap((file) => ['--from', file])))).toEqual(COUNTS);
     expect(countsOf(await listIn('--from', `${folder}/rotated`))).toEqual(COUNTS);
+  });
+
+  test('a folder with subfolders, and with a note and a log that are named and passed over', async () => {
+    mkdirSync(`${folder}/mixed/shop`, { recursive: true });
+    fileOf(text, 'mixed/shop/traces.jsonl');
+    fileOf('# The traces of Monday\n', 'mixed/README.md');
+    fileOf('[info] started\n', 'mixed/collector.log');
+    const { stdout, stderr } = await runCommand('faults', '--json', '--from', `${folder}/mixed`);
+    expect([countsOf(JSON.parse(stdout)), stderr]).toEqual([
+      COUNTS,
+      expect.stringMatching(/README\.md, .*collector\.log\.\n$/),
+    ]);
   });
 
   test('a pipe, with trace ids in place of links', () => {
@@ -96,11 +113,6 @@ test("a download from Jaeger's UI is read", async () => {
 });
 
 test.concurrent.each([
-  [
-    "the exporter's protobuf",
-    'test/fixtures/file-exporter/traces.pb',
-    /traces\.pb, line 1: .*"format: json"/,
-  ],
   ["the exporter's zstd", 'test/fixtures/file-exporter/traces.zst', /traces\.zst, line 1: .*zstd/],
   ['a log', fileOf(`${lines[0]}\nstarting up\n`), /json, line 2: this is no JSON/],
   ['other JSON', fileOf('{"name":"shop"}'), /line 1: this JSON has no "resourceSpans"/],

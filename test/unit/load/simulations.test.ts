@@ -1,7 +1,9 @@
 // What the failures have in common, in seeded simulations with a known answer. A process for each of
 // 700 runs would take minutes, so this calls the command's own reading and comparison.
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { findingsOf } from '../../../src/tracker/analysis/findings.js';
 import { spansIn } from '../../../src/tracker/stores/formats/otlp.js';
 import { InDepth } from '../../../src/tracker/stores/tally/in-depth.js';
 import { requestsIn } from '../../../src/tracker/stores/tally/requests.js';
@@ -25,7 +27,9 @@ function simulate(plant) {
       const fails = at < FAILURES;
       const planted = plant(random() < (fails ? 0.8 : 0.1), random, fails);
       const error = fails ? { 'failure.fingerprint': 'f', ...planted.error } : undefined;
-      const [request] = requestsIn(spansIn(messageOf([requestAt(at, { ...planted, error })])));
+      const spans = spansIn(messageOf([requestAt(at, { ...planted, error })]));
+      const [request] = requestsIn({ spans, logs: [] });
+      request.spans[0].attributes = new Map(request.spans[0].attributes);
       // Noise: choices among 2 to 21 values, quantities, and ids.
       for (let key = 0; key < ATTRIBUTES; key++) {
         const choice = `v${Math.floor(random() * (2 + (key % 20)))}`;
@@ -38,8 +42,9 @@ function simulate(plant) {
     });
     const fault = new InDepth('f');
     for (const request of requests) fault.gather(request);
-    for (const request of requests) fault.compare(request, false);
-    return fault.result().common;
+    fault.startComparison();
+    for (const request of requests) fault.compare(request);
+    return findingsOf(fault.details().traitCounts).common;
   });
 }
 

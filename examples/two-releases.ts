@@ -1,5 +1,6 @@
 // An hour of a small shop's traffic. Release 4.2.0 brings a fault that strikes one tenant, and 4.2.1 mends
-// it. An old fault strikes anyone now and then. The traces go to Jaeger, or else to a file.
+// it. Release 4.3.0 never starts, and 4.3.1 brings the fault back for a few requests. An old fault strikes
+// anyone now and then. The traces go to Jaeger, or else to a file.
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { context, SpanKind, SpanStatusCode, type Tracer, trace } from '@opentelemetry/api';
@@ -8,12 +9,15 @@ import { JsonTraceSerializer } from '@opentelemetry/otlp-transformer';
 import { resourceFromAttributes } from '@opentelemetry/resources';
 import { BatchSpanProcessor, type SpanExporter } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import { logFields } from 'otel-errors';
 import { attach } from 'otel-errors/node';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { JAEGER_URL, jaegerAnswers, OTLP_TRACES_URL } from './support/jaeger.js';
 
 const REQUESTS = 3000;
-const MINUTES = 58;
+const MINUTES = 50;
+/** The last two releases serve after that. */
+const LATER = { requests: 150, minutes: 8 };
 const TENANTS = ['acme', 'birch', 'cobalt', 'delta', 'ember', 'fjord', 'grove', 'harbor'];
 const { positionals, values } = parseArgs({
   allowPositionals: true,
@@ -55,7 +59,8 @@ function release(version: string): NodeTracerProvider {
 }
 
 function priceCart(tenant: string, version: string): void {
-  if (version === '4.2.0' && tenant === 'acme' && random() < 0.8)
+  const share = { '4.2.0': 0.8, '4.3.1': 0.25 }[version];
+  if (share && tenant === 'acme' && random() < share)
     throw new RangeError('no tax rate for currency CHF');
 }
 
@@ -97,6 +102,14 @@ function serve(tracer: Tracer, time: number, version: string): void {
   server.end(time + 10);
 }
 
+/** The record that the flag leaves of a process which logs an error and exits. */
+function dieAtStartUp(tracer: Tracer, time: number): void {
+  const span = tracer.startSpan('exception', { startTime: time });
+  const fields = logFields(new TypeError('the setting TAX_URL is missing'));
+  span.addEvent('exception', { ...fields, 'failure.handled': false, 'failure.fatal': true }, time);
+  span.setStatus({ code: SpanStatusCode.ERROR }).end(time);
+}
+
 const releases = ['4.1.0', '4.2.0', '4.2.1'].map((version) => ({
   version,
   provider: release(version),
@@ -104,7 +117,7 @@ const releases = ['4.1.0', '4.2.0', '4.2.1'].map((version) => ({
 // As the flag does in a service, this adds the failing line to each event.
 releases[0]?.provider.register();
 attach();
-const now = Date.now();
+const now = Date.now() - LATER.minutes * 60_000;
 for (let request = 0; request < REQUESTS; request++) {
   const progress = request / REQUESTS;
   // Each rollout takes a tenth of the hour.
@@ -114,8 +127,16 @@ for (let request = 0; request < REQUESTS; request++) {
   const { version, provider } = reached.at(-1) as (typeof releases)[number];
   serve(provider.getTracer('shop'), Math.round(now - (1 - progress) * MINUTES * 60_000), version);
 }
-await Promise.all(releases.map(({ provider }) => provider.shutdown()));
+const [dead, latest] = [release('4.3.0'), release('4.3.1')];
+dieAtStartUp(dead.getTracer('shop'), now + 30_000);
+for (let request = 0; request < LATER.requests; request++)
+  serve(latest.getTracer('shop'), now + 60_000 + request * 1000, '4.3.1');
+await Promise.all(
+  [...releases.map(({ provider }) => provider), dead, latest].map((each) => each.shutdown()),
+);
 
 const jaeger = JAEGER_URL === 'http://localhost:16686' ? '' : ` --jaeger ${JAEGER_URL}`;
-console.log(`Sent ${REQUESTS} requests to ${file ?? 'Jaeger'}. To see what fails most, run`);
+console.log(
+  `Sent ${REQUESTS + LATER.requests} requests to ${file ?? 'Jaeger'}. To see what fails most, run`,
+);
 console.log(`npx otel-errors faults ${file ? `--from ${file}` : `--service ${service}${jaeger}`}`);

@@ -107,7 +107,7 @@ export function judge(
     return through === undefined && (!line || isResolved(line));
   });
   const pairs = (release.services.length > 0 ? release.services : having).map((service) =>
-    pairOf({ ...counts, faults: heeded }, service, version, versionsOf(service)),
+    pairOf({ ...counts, faults: heeded }, service, release, versionsOf(service)),
   );
   const doubtOf = (pair: Pair): Doubt | undefined =>
     all.includes(pair.service)
@@ -129,11 +129,21 @@ export function judge(
 function pairOf(
   { requests, faults }: Counts,
   service: string,
-  version: string,
+  { version, minRequests }: Release,
   versions: readonly Version[],
 ): Pair {
   const own = versions.find(({ name }) => name === version);
-  const earlier = own && versionBefore(own, versions);
+  // A version that died before it had served is no measure for the next.
+  const hasDied = ({ name }: Version): boolean =>
+    faults.some(({ byOperation }) =>
+      byOperation.some(
+        (cell) => cell.fatal > 0 && cell.service === service && cell.version === name,
+      ),
+    );
+  const started = versions.filter(
+    (each) => each === own || each.count >= minRequests || !hasDied(each),
+  );
+  const earlier = own && versionBefore(own, started);
   const servedBy = (one: Version | undefined): Served => {
     const isOwn = (cell: Operation): boolean =>
       !!one && cell.service === service && cell.version === one.name;

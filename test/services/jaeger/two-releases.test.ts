@@ -1,7 +1,7 @@
 // The walk of docs/jaeger.md, on a real Jaeger with its store in memory and with Badger.
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { promisify } from 'node:util';
 import { ROOT_CONTEXT, trace } from '@opentelemetry/api';
@@ -48,24 +48,20 @@ const runExample = (otlp, ...args) =>
 
 async function expectTheWalkOfTheDocs(...flags) {
   const list = await runCommand('faults', ...flags);
-  const depth = await runCommand(
-    'faults',
-    /faults ([\da-f]{16})/.exec(list.stdout)[1].slice(0, 6),
-    ...flags,
-  );
-  const [broken, mended] = [
-    await runCommand('verify', '4.2.0', ...flags),
-    await runCommand('verify', '4.2.1', ...flags),
-  ];
+  const depth = await runCommand('faults', 'e23ae1', ...flags);
+  const known = `${temporaryFolder()}/known-faults.txt`;
+  writeFileSync(known, 'e23ae1 resolved in 4.2.1\n');
+  const verdicts = [];
+  for (const args of [['4.2.0'], ['4.2.1'], ['4.3.0'], ['4.3.1', '--known', known]])
+    verdicts.push(await runCommand('verify', ...args, ...flags));
   const [found, stack] = depth.stdout.split('\nLatest stack\n');
-  expect([list.stderr, depth.stderr, stack, broken.code, mended.code]).toEqual([
+  expect([list.stderr, depth.stderr, stack, verdicts.map(({ code }) => code)]).toEqual([
     '',
     '',
     expect.stringContaining('at priceCart'),
-    3,
-    0,
+    [3, 0, 3, 3],
   ]);
-  for (const shown of [list.stdout, found, broken.stdout, mended.stdout])
+  for (const shown of [list.stdout, found, ...verdicts.map(({ stdout }) => stdout)])
     expect(steady(readFileSync('docs/jaeger.md', 'utf8'))).toContain(steady(shown).trim());
   expect(readFileSync('README.md', 'utf8')).toContain(/tenant=acme.*/.exec(found)[0]);
 }
@@ -85,7 +81,7 @@ describe.each(Object.keys(STORES))('with %s', (store) => {
     const flags = ['--jaeger', ui, '--service', service];
     await vi.waitFor(
       async () =>
-        expect((await runCommand('faults', ...flags)).stdout).toContain('in 3,000 traces'),
+        expect((await runCommand('faults', ...flags)).stdout).toContain('in 3,151 traces'),
       30_000,
     );
     await expectTheWalkOfTheDocs(...flags);

@@ -30,6 +30,7 @@ test('a red entry span with no record is listed by its operation and status', as
   const faults = await jsonIn(spread(kinds.length, (at) => kinds[at]));
   expect(faults.map(({ count, type, message }) => `${count} ${type} ${message}`)).toEqual([
     '2 500 GET /a failed',
+    '1 Error POST /checkout failed',
     '1 Error process orders failed',
     '1 503 GET /a failed',
   ]);

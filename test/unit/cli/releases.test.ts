@@ -189,6 +189,20 @@ describe.concurrent('a release', () => {
     }
   });
 
+  test('that follows one which never started is set against the one before that', async () => {
+    const file = releases([
+      ['1'],
+      ['2', [[1, DEATH]], 0],
+      ['3'],
+      ['4', [[1, DEATH]], 0],
+      ['5', [[1, DEATH]], 0],
+    ]);
+    expect([await verdictOn('3', file), (await verdictOn('5', file))[0]]).toEqual([
+      [0, expect.stringContaining('than in 1,')],
+      3,
+    ]);
+  });
+
   test('that dies of what the one before died of does not fail for that', async () => {
     expect(
       (

@@ -19,19 +19,25 @@ export interface SpooledTrace extends FoundTrace {
 }
 
 interface Bucket {
-  pending: string;
+  /** Outside the heap, where a row that waits costs no garbage collection. */
+  pending: Buffer | undefined;
+  used: number;
   readonly blocks: { readonly position: number; readonly length: number }[];
 }
 
 /** A trace keeps so many healthy spans, and as many others. */
 export const MAX_SPANS_OF_A_TRACE = 20_000;
 const BUCKETS = 512;
-/** A bucket goes to the disk each time that it has so many characters. */
-const BLOCK = 32_768;
+/** A bucket goes to the disk each time that it has so many bytes. */
+const BLOCK = 65_536;
+const MAX_BYTES_OF_A_CHARACTER = 3;
 
 /** Spans and log records, in memory as long as they are few, and else in a temporary file. */
 export class Spool {
-  readonly #buckets = Array.from({ length: BUCKETS }, (): Bucket => ({ pending: '', blocks: [] }));
+  readonly #buckets = Array.from(
+    { length: BUCKETS },
+    (): Bucket => ({ pending: undefined, used: 0, blocks: [] }),
+  );
   readonly #rows = new Rows();
   #file: { readonly folder: string; readonly descriptor: number; size: number } | undefined;
 
@@ -64,28 +70,33 @@ export class Spool {
     let hash = 0;
     for (let at = 0; at < key.length; at++) hash = (Math.imul(hash, 31) + key.charCodeAt(at)) >>> 0;
     const bucket = this.#buckets[hash % BUCKETS] as Bucket;
-    bucket.pending += `${JSON.stringify(row)},`;
-    if (bucket.pending.length >= BLOCK) this.#writeOut(bucket);
+    const text = `${JSON.stringify(row)},`;
+    bucket.pending ??= Buffer.allocUnsafe(BLOCK);
+    const most = text.length * MAX_BYTES_OF_A_CHARACTER;
+    if (bucket.used + most > BLOCK) {
+      this.#writeOut(bucket, bucket.pending.subarray(0, bucket.used));
+      bucket.used = 0;
+    }
+    if (most > BLOCK) this.#writeOut(bucket, Buffer.from(text));
+    else bucket.used += bucket.pending.write(text, bucket.used);
   }
 
-  *#textsOf({ blocks, pending }: Bucket): Generator<string> {
+  *#textsOf({ blocks, pending, used }: Bucket): Generator<string> {
     for (const { position, length } of blocks) {
       const bytes = Buffer.allocUnsafe(length);
       readSync(this.#file?.descriptor as number, bytes, 0, length, position);
       yield bytes.toString();
     }
-    yield pending;
+    if (pending) yield pending.toString('utf8', 0, used);
   }
 
-  #writeOut(bucket: Bucket): void {
+  #writeOut(bucket: Bucket, bytes: Buffer): void {
     try {
       this.#file ??= openTemporaryFile();
-      const bytes = Buffer.from(bucket.pending);
       for (let written = 0; written < bytes.length; )
         written += writeSync(this.#file.descriptor, bytes, written);
       bucket.blocks.push({ position: this.#file.size, length: bytes.length });
       this.#file.size += bytes.length;
-      bucket.pending = '';
     } catch (thrown) {
       throw new Error(
         `cannot sort the spans in ${tmpdir()}: ${messageOf(thrown)}; set TMPDIR to a folder with room`,

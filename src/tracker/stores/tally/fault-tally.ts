@@ -8,7 +8,7 @@ import type { Query } from '../store.js';
 import { addToStep, cellOf, noSteps } from './cells.js';
 import type { FoundFailure } from './failures.js';
 import { placeOf } from './places.js';
-import { type FoundRequest, USER_KEYS, valuesIn } from './requests.js';
+import { type FoundRequest, findValue, USER_KEYS } from './requests.js';
 
 interface Tally {
   latest: Pick<FaultCounts, 'type' | 'message' | 'through'> & {
@@ -46,7 +46,7 @@ export class FaultTally {
   add(request: FoundRequest): void {
     const { failures, outcome } = request;
     if (failures.length === 0) return;
-    const [user] = USER_KEYS.flatMap((key) => valuesIn(request, key));
+    const user = findValue(request, USER_KEYS, Boolean);
     for (const tally of new Set(
       failures.flatMap((failure) => this.#addFailure(failure, request) ?? []),
     )) {

@@ -44,7 +44,7 @@ export interface FoundRequest extends Operation {
 }
 
 /** The keys that name a user. */
-export const USER_KEYS: readonly string[] = [ATTR_USER_ID, ATTR_ENDUSER_ID];
+export const USER_KEYS: readonly string[] = [ATTR_USER_ID, ATTR_ENDUSER_ID].flatMap(withBaggage);
 const KEYS_COUNTED = [
   ATTR_HTTP_RESPONSE_STATUS_CODE,
   ATTR_HTTP_STATUS_CODE,
@@ -63,10 +63,8 @@ const NONE: readonly never[] = [];
 
 /** The attributes that a query reads of a span in which nothing went wrong. A comparison reads all. */
 export function keysNeededFor({ where, fault }: Query): ReadonlySet<string> | undefined {
-  const named = [...USER_KEYS, ...where.map(([key]) => key)];
-  return fault
-    ? undefined
-    : new Set([...KEYS_COUNTED, ...named, ...named.map((key) => `baggage.${key}`)]);
+  const named = where.flatMap(([key]) => withBaggage(key));
+  return fault ? undefined : new Set([...KEYS_COUNTED, ...USER_KEYS, ...named]);
 }
 
 /** The requests of a trace that a query takes. */
@@ -77,7 +75,10 @@ export function requestsFor(
   const wanted = requestsIn(trace).filter(
     (request) =>
       (services.length === 0 || services.includes(request.service)) &&
-      where.every(([key, value]) => valuesIn(request, key).includes(value)),
+      where.every(
+        ([key, value]) =>
+          findValue(request, withBaggage(key), (own) => own === value) !== undefined,
+      ),
   );
   if (!wanted.some(({ failures }) => failures.some(({ cause }) => cause))) return wanted;
   const taken = new Set(wanted.flatMap(({ failures }) => failures));
@@ -117,15 +118,25 @@ export function requestsIn({ spans, logs }: FoundTrace): FoundRequest[] {
   });
 }
 
-/** The values under a key on any span of a request, in its resource, or in the baggage of its failures. */
-export function valuesIn({ spans, failures }: FoundRequest, key: string): string[] {
-  const holders = [
-    spans[0]?.resource,
-    ...[...spans, ...failures].map(({ attributes }) => attributes),
-  ];
-  return holders
-    .flatMap((holder) => (holder ? [textAt(holder, key), textAt(holder, `baggage.${key}`)] : []))
-    .filter((value) => value !== undefined);
+/** The first value that fits, under some keys of a request: in its resource, on any span, or on a failure. */
+export function findValue(
+  { spans, failures }: FoundRequest,
+  keys: readonly string[],
+  fits: (value: string) => boolean,
+): string | undefined {
+  const holders = [spans[0]?.resource ?? NO_ATTRIBUTES];
+  for (const { attributes } of spans) holders.push(attributes);
+  for (const { attributes } of failures) holders.push(attributes);
+  for (const key of keys)
+    for (const holder of holders) {
+      const value = textAt(holder, key);
+      if (value !== undefined && fits(value)) return value;
+    }
+  return undefined;
+}
+
+function withBaggage(key: string): string[] {
+  return [key, `baggage.${key}`];
 }
 
 /** The items of the batches in a request, each as a request of its own. */

@@ -25,7 +25,7 @@ function run(...args) {
     report,
     ...args,
   ]);
-  const { user, system } = JSON.parse(stderr);
+  const { user, system } = JSON.parse(`${stderr}`.trim().split('\n').at(-1));
   return { stdout, seconds: (user + system) / 1e6 };
 }
 

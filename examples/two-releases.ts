@@ -59,7 +59,7 @@ function release(version: string): NodeTracerProvider {
 }
 
 function priceCart(tenant: string, version: string): void {
-  const share = { '4.2.0': 0.8, '4.3.1': 0.2 }[version];
+  const share = { '4.2.0': 0.8, '4.3.1': 0.13 }[version];
   if (share && tenant === 'acme' && random() < share)
     throw new RangeError('no tax rate for currency CHF');
 }

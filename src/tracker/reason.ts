@@ -63,12 +63,14 @@ function textOf(doubt: Doubt, version: string): string {
   switch (doubt.kind) {
     case 'nothing read':
       return 'no request was read';
+    case 'unread file':
+      return `${doubt.path} breaks off before its first message ends`;
     case 'unknown service':
       return `no request of the service "${doubt.service}" was read`;
     case 'no earlier version':
       return `${doubt.service} has no version before ${version} in what was read`;
     case 'no success':
-      return `no request of ${doubt.service} that succeeded was read`;
+      return `no request of ${doubt.service} that succeeded was read, of ${version} or of the version before`;
     case 'too few requests':
       return `${doubt.service} ${doubt.version} served ${counted(doubt.count, 'request')} in what was read, and it takes ${doubt.needed}`;
     case 'unknown version':

@@ -115,11 +115,11 @@ export function compareFailed(
   };
 }
 
-/** The requests that were answered 4xx, among those that did not fail. */
+/** The requests that were answered 4xx, among all. */
 export function compareRefused(before: Served, after: Served, significance: number): ComparedShare {
   const [then, now] = [before, after].map(({ requests }) => ({
     struck: sumOf(requests, ({ refused }) => refused),
-    spared: sumOf(requests, ({ succeeded, refused }) => succeeded - refused),
+    spared: sumOf(requests, ({ count, refused }) => count - refused),
   })) as [Odds, Odds];
   const shareOf = ({ struck, spared }: Odds): number => struck / (struck + spared);
   const isMuchMore = shareOf(now) - shareOf(then) >= LEAST_MORE_REFUSED;

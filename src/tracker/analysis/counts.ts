@@ -17,6 +17,8 @@ export interface Coverage {
   readonly isWhole: boolean;
   /** Why failures may be missing from the count. There is no such reason if none is. */
   readonly doubts: readonly string[];
+  /** The files that break off before anything in them has ended. */
+  readonly unread?: readonly string[];
   /** What else the reader should know. */
   readonly notes: readonly string[];
 }

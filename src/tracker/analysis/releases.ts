@@ -145,7 +145,10 @@ function isEarlier(one: Version, other: Version): boolean {
 function orderByNumbers(first: string, second: string): number | undefined {
   const [own, others] = [first, second].map((name) => NUMBERED.exec(name));
   if (!own || !others) return undefined;
-  const order = NUMBERS.compare(own[1] as string, others[1] as string);
+  const lengthOf = (found: RegExpExecArray): number => (found[1] as string).split('.').length;
+  const padded = (found: RegExpExecArray): string =>
+    found[1] + '.0'.repeat(Math.max(lengthOf(own), lengthOf(others)) - lengthOf(found));
+  const order = NUMBERS.compare(padded(own), padded(others));
   if (order !== 0 || own[2] === others[2]) return order;
   // A pre-release comes before its release. Any other suffix may be a commit's hash.
   const [isOwnEarly, isOtherEarly] = [own, others].map(([, , suffix]) =>

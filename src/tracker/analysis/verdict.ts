@@ -47,6 +47,7 @@ export interface DecisiveFault
 /** Why a service cannot be judged. */
 export type Doubt =
   | { readonly kind: 'nothing read' }
+  | { readonly kind: 'unread file'; readonly path: string }
   | {
       readonly kind: 'unknown service' | 'no earlier version' | 'no success';
       readonly service: string;
@@ -115,6 +116,8 @@ export function judge(
       : { kind: 'unknown service', service: pair.service };
   const doubts =
     pairs.length > 0 ? pairs.flatMap((pair) => doubtOf(pair) ?? []) : [whyNoPair(all, versionsOf)];
+
+  for (const path of counts.coverage.unread ?? []) doubts.push({ kind: 'unread file', path });
 
   const comparable = pairs.filter((pair) => !doubtOf(pair));
   const tests = sumOf(comparable, ({ after }) => after.faults.size + TESTS_OF_A_SERVICE);

@@ -18,7 +18,7 @@ export function listText(
 ): string {
   const faults = all.toSorted((a, b) => rankOf(a) - rankOf(b));
   const [top] = faults;
-  if (!top && coverage.doubts.length > 0)
+  if (!top && (coverage.doubts.length > 0 || coverage.unread?.length))
     return `Not all traces${windowOf(view)} could be read. The ${coverage.traceCount.toLocaleString('en')} that were have no fault to list.`;
   if (!top)
     return `No failures in ${whatWasRead(coverage, view)}${hasIgnored ? ', apart from those ignored' : ''}.`;

@@ -110,6 +110,19 @@ describe.concurrent('a red span with no event', () => {
     ]);
   });
 
+  test('may be a 5xx whose status was never set, and is none if a span beneath a lost one has the event', async () => {
+    const lost = {
+      kind: 'internal',
+      isLost: true,
+      children: [{ kind: 'internal', events: [error('down')] }],
+    };
+    const traces = [
+      { name: 'GET', attributes: answered(503, { 'url.path': '/cart' }) },
+      { red: true, children: [lost] },
+    ];
+    expect(await titlesOf(traces)).toEqual(['1 GET /cart failed', '1 down']);
+  });
+
   test('is grouped by its path without ids', async () => {
     const paths = ['/api/cart', '/api/checkout', '/v2/orders/17', '/v2/orders/A-93?page=2'];
     const traces = paths.map((path) => ({
@@ -132,8 +145,18 @@ test.concurrent.each([
     [error('13 INTERNAL: no such card')],
     '1 13 INTERNAL: no such card',
   ],
+  [
+    'the status that it was answered with',
+    [error('Request failed with status code 500')],
+    '1 Request failed with status code 500',
+  ],
 ])("a caller's %s counts only in a list of the caller alone", async (_, events, own) => {
-  const called = { service: 'payments', name: 'Charge', red: 'no such card' };
+  const called = {
+    service: 'payments',
+    name: 'Charge',
+    red: 'no such card',
+    attributes: answered(500),
+  };
   const traces = [
     { red: true, events, children: [{ kind: 'client', red: true, children: [called] }] },
   ];

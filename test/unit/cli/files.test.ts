@@ -66,10 +66,11 @@ describe.concurrent('the same counts come of', () => {
     fileOf(text, 'mixed/shop/traces.jsonl');
     fileOf('# The traces of Monday\n', 'mixed/README.md');
     fileOf('[info] started\n', 'mixed/collector.log');
+    spawnSync('mkfifo', [`${folder}/mixed/a-pipe`]);
     const { stdout, stderr } = await runCommand('faults', '--json', '--from', `${folder}/mixed`);
     expect([countsOf(JSON.parse(stdout)), stderr]).toEqual([
       COUNTS,
-      expect.stringMatching(/README\.md, .*collector\.log\.\n$/),
+      expect.stringMatching(/README\.md, .*a-pipe, .*collector\.log\.\n$/),
     ]);
   });
 
@@ -126,12 +127,30 @@ test.concurrent.each([
     fileOf(`{"a":"${'x'.repeat(33 * 2 ** 20)}"}`),
     /line 1: this JSON is over 32 MB/,
   ],
+  [
+    'a last line that has ended and is not whole',
+    fileOf(`${text}{"resourceSpans":[{\n`),
+    /line 5: the JSON breaks off/,
+  ],
   ['a file that is not there', `${folder}/none.json`, /cannot read .*none\.json: ENOENT/],
 ])('%s is refused by name', async (_, file, message) => {
   expect(await runCommand('faults', '--from', file)).toEqual({
     code: 1,
     stdout: '',
     stderr: expect.stringMatching(message),
+  });
+});
+
+test.concurrent.each([
+  ['a first line that is cut', `${lines[0].slice(150)}\n${text}`],
+  ['zeros at its start', `\0\0\0\0\0\0\0\0${text}`],
+])('a file of traces with %s is not passed over in a folder', async (name, content) => {
+  mkdirSync(`${folder}/${name}`);
+  fileOf(text, `${name}/a.jsonl`);
+  fileOf(content, `${name}/b.jsonl`);
+  expect(await runCommand('faults', '--from', `${folder}/${name}`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('b.jsonl, line 1'),
   });
 });
 
@@ -258,6 +277,17 @@ describe.concurrent('verify', () => {
       code,
       stdout: expect.stringMatching(said),
     });
+  });
+
+  test('cannot tell beside a file of which nothing could be read', async () => {
+    const cut = fileOf(gzipSync(text).subarray(0, 300));
+    expect([
+      await runCommand('verify', '3', '--from', file, '--from', cut),
+      await runCommand('faults', '--from', cut),
+    ]).toMatchObject([
+      { code: 4, stdout: expect.stringContaining('breaks off') },
+      { stdout: expect.stringMatching(/^Not all traces/) },
+    ]);
   });
 
   test('says how to set a version where there is none', async () => {

@@ -68,6 +68,7 @@ describe.concurrent('a fault that was gone, and is back in 4 of 300 requests', (
     ['aa resolved in 4.2.1', 'regressed', 3],
     ['AA  Resolved in v4.10.0 # the tax', 'regressed', 3],
     ['aa resolved at 2026-01-05T10:02:00+01:00', 'regressed', 3],
+    ['aa resolved in 4.10.0.0', 'regressed', 3],
     ['aa resolved in 4.10.1', 'resolved', 0],
     ['aa resolved at 2026-01-05T09:04Z', 'resolved', 0],
     ['aa\naa resolved in 4.2.1', 'regressed', 3],
@@ -201,6 +202,15 @@ describe.concurrent('a release', () => {
       [0, expect.stringContaining('than in 1,')],
       3,
     ]);
+  });
+
+  test('whose share of 4xx stays does not fail for it, however many requests an ignored fault takes', async () => {
+    const refused = [90, { attributes: { 'http.status_code': 404 } }];
+    const file = releases([
+      ['1', [refused]],
+      ['2', [refused, [180, failing('aa')]]],
+    ]);
+    expect((await verdictOn('2', file, 'aa'))[0]).toBe(0);
   });
 
   test('that dies of what the one before died of does not fail for that', async () => {

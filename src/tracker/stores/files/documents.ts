@@ -57,7 +57,11 @@ export class Documents {
 
   /** Gives the line on which a last document begins that is still being written. */
   end(): number | undefined {
+    const hasEnded = this.#lineSize === 0;
     this.#readLine();
+    // A line that is still being written has no end, and the first line of a pretty document only a bracket.
+    if (this.#depth > 1 && hasEnded && this.#line === this.#firstLine + 1)
+      throw new InputError(this.#firstLine, CUT_OFF);
     return this.#depth > 0 ? this.#firstLine : undefined;
   }
 

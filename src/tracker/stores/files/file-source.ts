@@ -5,7 +5,7 @@ import type { FoundTrace } from '../formats/found.js';
 import type { OnProgress, Query } from '../store.js';
 import { keysNeededFor } from '../tally/requests.js';
 import type { TraceSource } from '../trace-source.js';
-import { filesIn, isFolder } from './input.js';
+import { filesIn, isFile, isFolder } from './input.js';
 import { LoggedTwice } from './logged-twice.js';
 import { type FileReader, ForeignFile, readFile } from './read-file.js';
 import { MAX_SPANS_OF_A_TRACE, Spool } from './spool.js';
@@ -20,6 +20,7 @@ export async function fileSource(
 ): Promise<TraceSource> {
   const [spool, loggedTwice] = [new Spool(), new LoggedTwice()];
   const notes: string[] = [];
+  const unread: string[] = [];
   const services = new Set<string>();
   const times = { from: Infinity, to: 0 };
   const noteItem = (service: string, time: number): void => {
@@ -41,6 +42,7 @@ export async function fileSource(
       onProgress('Reading', Math.round(bytes / MEGABYTE), 'megabyte');
     },
     note: (text) => notes.push(text),
+    noteUnread: (path) => unread.push(path),
   };
   try {
     for (const path of paths) await (isFolder(path) ? readFolder : readFile)(path, reader);
@@ -75,7 +77,7 @@ export async function fileSource(
       }
       const most = MAX_SPANS_OF_A_TRACE.toLocaleString('en');
       const cut = `A trace keeps ${most} healthy spans and as many failed ones: ${leftOut.toLocaleString('en')} more were left out.`;
-      return { traceCount, isWhole: true, doubts: leftOut > 0 ? [cut] : [], notes };
+      return { traceCount, isWhole: true, doubts: leftOut > 0 ? [cut] : [], notes, unread };
     },
     close: () => spool.close(),
   };
@@ -86,11 +88,15 @@ async function readFolder(folder: string, reader: FileReader): Promise<void> {
   const files = filesIn(folder);
   if (files.length === 0) throw new Error(`${folder} has no files`);
   const foreign = new Map<string, ForeignFile>();
-  for (const path of files)
-    await readFile(path, reader).catch((thrown) => {
+  for (const path of files) {
+    try {
+      if (!isFile(path)) throw new ForeignFile(`${path} is no regular file`);
+      await readFile(path, reader);
+    } catch (thrown) {
       if (!(thrown instanceof ForeignFile)) throw thrown;
       foreign.set(path, thrown);
-    });
+    }
+  }
   if (foreign.size === files.length) throw foreign.get(files[0] as string);
   const names = [...foreign.keys()];
   const more = names.length > FILES_NAMED ? `, and ${names.length - FILES_NAMED} more` : '';

@@ -18,6 +18,11 @@ export function isFolder(path: string): boolean {
   return path !== '-' && quietly(() => statSync(path).isDirectory()) === true;
 }
 
+/** Whether a path is that of a regular file. A pipe may never end, and cannot be read twice. */
+export function isFile(path: string): boolean {
+  return path !== '-' && quietly(() => statSync(path).isFile()) === true;
+}
+
 /** The files of a folder and of its subfolders, but for hidden ones. A link may lead in a circle. */
 export function filesIn(folder: string, seen = new Set<string>()): string[] {
   const real = realpathSync(folder);

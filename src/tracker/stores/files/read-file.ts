@@ -5,7 +5,7 @@ import type { FoundTrace } from '../formats/found.js';
 import { spansInJaegerJson } from '../formats/jaeger-json.js';
 import { exceptionLogsIn, inCamelCase, spansIn } from '../formats/otlp.js';
 import { Documents, InputError } from './documents.js';
-import { nameOfFile, textChunksOf } from './input.js';
+import { isFile, nameOfFile, textChunksOf } from './input.js';
 import { isProtobuf, ProtobufMessages } from './protobuf-messages.js';
 
 /** What takes the contents of files. */
@@ -15,6 +15,8 @@ export interface FileReader {
   take(found: FoundTrace): void;
   onBytes(count: number): void;
   note(text: string): void;
+  /** Says that nothing of a file could be read. */
+  noteUnread(path: string): void;
 }
 
 /** A file that is no telemetry from its start on. */
@@ -22,6 +24,8 @@ export class ForeignFile extends Error {}
 
 const SIGNALS = ['resourceSpans', 'batches', 'resourceLogs', 'resourceMetrics', 'resourceProfiles'];
 const IN_SNAKE_CASE = ['resource_spans', 'resource_logs', 'resource_metrics'];
+
+const START_OF_A_MESSAGE = /(?<![^\n\0])\{"resource_?(?:[sS]pans|[lL]ogs)":/;
 
 /** @throws Error that names the file and the line, for one that cannot be read. */
 export async function readFile(path: string, reader: FileReader): Promise<void> {
@@ -51,15 +55,25 @@ export async function readFile(path: string, reader: FileReader): Promise<void> 
       reader.note(
         `${unit === 'line' ? 'Line' : 'Message'} ${unfinished} of ${nameOfFile(path)} has no end yet, and was left out.`,
       );
+    if (unfinished && taken === 0) reader.noteUnread(nameOfFile(path));
     if (unknown > 0)
       reader.note(
         `${nameOfFile(path)} has messages that are neither traces nor logs: ${unknown} left out.`,
       );
   } catch (thrown) {
     if (!(thrown instanceof InputError)) throw thrown;
-    const Kind = thrown.isForeign && taken === 0 ? ForeignFile : Error;
+    const isForeign = thrown.isForeign && taken === 0 && !(await hasOtlp(path));
+    const Kind = isForeign ? ForeignFile : Error;
     throw new Kind(`${nameOfFile(path)}, ${unit} ${thrown.line}: ${thrown.message}`);
   }
+}
+
+/** A file of traces whose start is damaged must not pass for a note. */
+async function hasOtlp(path: string): Promise<boolean> {
+  if (!isFile(path)) return false;
+  for await (const chunk of textChunksOf(path))
+    if (START_OF_A_MESSAGE.test(chunk.toString('latin1'))) return true;
+  return false;
 }
 
 function readDocument(document: unknown, line: number, reader: FileReader): void {

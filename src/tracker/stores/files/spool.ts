@@ -55,7 +55,7 @@ export class Spool {
           const item = this.#rows.revive(row);
           addTo(entryOf(traces, keyOf(item), emptyTrace), item);
         }
-      for (const trace of traces.values()) yield trace.leftOut > 0 ? withParents(trace) : trace;
+      yield* traces.values();
     }
   }
 
@@ -129,18 +129,6 @@ function addTo(trace: SpooledTrace, item: FoundSpan | FoundLog): void {
     spans.push(item);
     if (isHealthy) trace.healthy++;
   }
-}
-
-/** A span whose parent was left out would pass for a request of its own. */
-function withParents(trace: SpooledTrace): SpooledTrace {
-  const ids = new Set(trace.spans.map(({ spanId }) => spanId));
-  const top = trace.spans.findLast(({ parentId }) => !parentId) ?? trace.spans.at(-1);
-  const spans = trace.spans.map((span) =>
-    span === top || !span.parentId || ids.has(span.parentId)
-      ? span
-      : { ...span, parentId: top?.spanId ?? '' },
-  );
-  return { ...trace, spans };
 }
 
 function openTemporaryFile(): { folder: string; descriptor: number; size: number } {

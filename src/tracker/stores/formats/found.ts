@@ -1,5 +1,9 @@
 // Spans and log records as they have been read, whatever their format was.
 
+import {
+  ATTR_HTTP_RESPONSE_STATUS_CODE,
+  ATTR_HTTP_STATUS_CODE,
+} from '../../../base/attribute-names.js';
 import type { FoundValue } from '../../analysis/counts.js';
 
 /** Attributes by their keys. */
@@ -50,6 +54,13 @@ export const NO_ATTRIBUTES: FoundAttributes = new Map();
 /** An attribute as text. */
 export function textAt(attributes: FoundAttributes, key: string): string | undefined {
   return attributes.get(key)?.toString();
+}
+
+/** The HTTP status among some attributes, or `NaN`. */
+export function httpStatusIn(attributes: FoundAttributes): number {
+  return Number(
+    attributes.get(ATTR_HTTP_RESPONSE_STATUS_CODE) ?? attributes.get(ATTR_HTTP_STATUS_CODE),
+  );
 }
 
 /** `JSON.parse`, but an integer that a number cannot hold, such as a user's id, becomes a text. */

@@ -11,6 +11,7 @@ import {
   type FoundAttributes,
   type FoundLog,
   type FoundSpan,
+  httpStatusIn,
   NO_ATTRIBUTES,
   textAt,
 } from './found.js';
@@ -84,6 +85,7 @@ function spanOf(
       time: millisOf(fieldsOf(event).timeUnixNano),
       attributes: attributesAt(event),
     }));
+  const needed = attributesAt(span, isRed || exceptions.length > 0 ? undefined : keys);
   return {
     traceId: idOf(span.traceId),
     spanId: idOf(span.spanId),
@@ -94,7 +96,7 @@ function spanOf(
     isRed,
     statusMessage: textOf(status.message),
     start: millisOf(span.startTimeUnixNano),
-    attributes: attributesAt(span, isRed || exceptions.length > 0 ? undefined : keys),
+    attributes: keys && httpStatusIn(needed) >= 500 ? attributesAt(span) : needed,
     resource,
     exceptions,
   };

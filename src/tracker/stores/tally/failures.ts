@@ -13,6 +13,7 @@ import {
   ATTR_HTTP_STATUS_CODE,
   ATTR_HTTP_TARGET,
   ATTR_HTTP_URL,
+  ATTR_OPERATION_OUTCOME,
   ATTR_RPC_GRPC_STATUS_CODE,
   ATTR_URL_FULL,
   ATTR_URL_PATH,
@@ -23,6 +24,7 @@ import {
   type FoundAttributes,
   type FoundException,
   type FoundSpan,
+  httpStatusIn,
   NO_ATTRIBUTES,
   textAt,
 } from '../formats/found.js';
@@ -135,11 +137,15 @@ export function saysFatal(attributes: FoundAttributes): boolean {
   return textAt(attributes, ATTR_FAILURE_FATAL) === 'true';
 }
 
+/** Whether a request has failed, by its entry span. An instrumentation may leave a 5xx with no status. */
+export function hasFailed(entry: FoundSpan): boolean {
+  const isAnswered5xx = entry.kind === 'serving' && statusOf(entry) >= 500;
+  return entry.isRed || (isAnswered5xx && !entry.attributes.has(ATTR_OPERATION_OUTCOME));
+}
+
 /** The HTTP status of a span, or `NaN`. */
 export function statusOf({ attributes }: FoundSpan): number {
-  return Number(
-    attributes.get(ATTR_HTTP_RESPONSE_STATUS_CODE) ?? attributes.get(ATTR_HTTP_STATUS_CODE),
-  );
+  return httpStatusIn(attributes);
 }
 
 function bareFailure(span: FoundSpan, message: string, fingerprint: string): FoundFailure {

@@ -26,7 +26,7 @@ import {
   textAt,
 } from '../formats/found.js';
 import type { Query } from '../store.js';
-import { type FoundFailure, saysFatal, statusOf } from './failures.js';
+import { type FoundFailure, hasFailed, saysFatal, statusOf } from './failures.js';
 import { SpanTree } from './span-tree.js';
 import { TraceFailures } from './trace-failures.js';
 
@@ -176,7 +176,7 @@ function outcomeOf(
 ): FoundRequest['outcome'] {
   const isServing = entry.kind === 'serving';
   if (entry.name === OUTSIDE_REQUESTS && !isServing) return 'none';
-  if (entry.isRed || failures.some(({ isFatal }) => isFatal)) return 'failed';
+  if (hasFailed(entry) || failures.some(({ isFatal }) => isFatal)) return 'failed';
   const isUnfinished = entry.attributes.get(ATTR_OPERATION_OUTCOME) === 'unfinished';
   const lacksParent = !isServing && !!entry.parentId && !tree.parentOf(entry);
   return isUnfinished || (lacksParent && failures.length > 0) ? 'unknown' : 'succeeded';

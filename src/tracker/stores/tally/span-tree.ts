@@ -5,6 +5,8 @@ export class SpanTree {
   /** Each after its parent. */
   readonly spans: FoundSpan[] = [];
   readonly #byId: ReadonlyMap<string, FoundSpan>;
+  /** By service: the first span through which the trace came into it. */
+  readonly #tops = new Map<string, FoundSpan>();
   readonly #nodes = new Map<
     FoundSpan,
     { parent: FoundSpan | undefined; entry: FoundSpan; depth: number }
@@ -14,12 +16,19 @@ export class SpanTree {
     // An exporter that tries again may have sent a span twice.
     this.#byId = new Map(found.map((span) => [span.spanId, span]));
     for (const span of this.#byId.values()) {
+      const top = this.#tops.get(span.service);
+      const isEarlier =
+        !top || span.start < top.start || (span.start === top.start && span.spanId < top.spanId);
+      if ((span.kind === 'serving' || !span.parentId) && isEarlier)
+        this.#tops.set(span.service, span);
+    }
+    for (const span of this.#byId.values()) {
       const line = new Set<FoundSpan>();
       let above: FoundSpan | undefined = span;
       for (
         ;
         above && !this.#nodes.has(above) && !line.has(above);
-        above = this.withId(above.parentId)
+        above = this.#namedParentOf(above)
       )
         line.add(above);
       for (const each of [...line].reverse()) this.#add(each);
@@ -54,8 +63,16 @@ export class SpanTree {
     return found;
   }
 
+  /** A span whose parent was lost or left out would pass for a request of its own. */
+  #namedParentOf({ parentId, kind, service }: FoundSpan): FoundSpan | undefined {
+    return (
+      this.withId(parentId) ??
+      (parentId && kind !== 'serving' ? this.#tops.get(service) : undefined)
+    );
+  }
+
   #add(span: FoundSpan): void {
-    const named = this.withId(span.parentId);
+    const named = this.#namedParentOf(span);
     const above = named && this.#nodes.get(named);
     const isEntry = !above || span.kind === 'serving' || named?.service !== span.service;
     this.#nodes.set(span, {

@@ -6,11 +6,18 @@ import {
   ATTR_FAILURE_ORIGIN_SPAN_ID,
 } from '../../../base/attribute-names.js';
 import { entryOf, groupBy } from '../../collections.js';
-import { type FoundException, type FoundLog, type FoundSpan, textAt } from '../formats/found.js';
+import {
+  type FoundException,
+  type FoundLog,
+  type FoundSpan,
+  httpStatusIn,
+  textAt,
+} from '../formats/found.js';
 import {
   type FoundFailure,
   failedCall,
   failuresOn,
+  hasFailed,
   relayed,
   saysFatal,
   statusOf,
@@ -22,6 +29,7 @@ import type { SpanTree } from './span-tree.js';
 
 /** A shorter message may stand in another by chance. */
 const LEAST_QUOTED = 8;
+const STATUS_5XX = /(?<![\w.:/-])5\d\d(?![\w/-]|\.\d| ?ms)/g;
 const CAUSES_COMPARED = 32;
 
 /** Takes the requests of a trace, each after those that it has called. */
@@ -43,7 +51,7 @@ export class TraceFailures {
     const entry = spans[0] as FoundSpan;
     const causes = this.#causes.get(entry) ?? [];
     const failures = this.#recorded(spans, logs);
-    for (const failure of causes.length > 0 ? failures : []) tieToCause(failure, causes);
+    for (const failure of causes.length > 0 ? failures : []) this.#tieToCause(failure, causes);
     joinFatalSpans(failures, spans);
     if (failures.length === 0) failures.push(...this.#unrecorded(spans, causes.at(-1)));
     this.#passUp(entry, failures);
@@ -64,7 +72,7 @@ export class TraceFailures {
 
   #unrecorded(spans: readonly FoundSpan[], cause: FoundFailure | undefined): FoundFailure[] {
     const entry = spans[0] as FoundSpan;
-    if (!entry.isRed)
+    if (!hasFailed(entry))
       return spans
         .filter((span) => isAnswered5xx(span) && !this.#answered.has(span))
         .map(failedCall);
@@ -82,30 +90,31 @@ export class TraceFailures {
     return [unrecorded(entry, explaining.at(-1), marked)];
   }
 
+  /** A caller that records the error or the status it was answered with tells of no new failure. */
+  #tieToCause(failure: FoundFailure, causes: readonly FoundFailure[]): void {
+    const quotes = (text: string | undefined): boolean =>
+      !!text && text.length >= LEAST_QUOTED && failure.message.includes(text);
+    const statuses = [
+      httpStatusIn(failure.attributes),
+      ...(failure.message.match(STATUS_5XX) ?? []).map(Number),
+    ];
+    const isNamed = ({ span, message, isTimed }: FoundFailure): boolean =>
+      (isTimed && quotes(message)) ||
+      quotes(span.statusMessage) ||
+      statuses.some((status) => status === statusOf(this.#tree.entryOf(span)));
+    // A process that dies of it has a fault of its own.
+    failure.cause = failure.isFatal ? undefined : causes.find(isNamed);
+    failure.origin = failure.cause?.origin ?? failure.cause;
+  }
+
   #passUp(entry: FoundSpan, failures: readonly FoundFailure[]): void {
     const caller = this.#tree.parentOf(entry);
     if (!caller) return;
-    // A proxy's span need not be red for the failure that it passes on.
-    const beneath =
-      failures.length === 0 && statusOf(entry) >= 500 ? (this.#causes.get(entry) ?? []) : [];
-    const hasFailed =
-      entry.isRed || statusOf(entry) >= 500 || failures.some(({ isFatal }) => isFatal);
-    const passed = hasFailed ? [...beneath, ...failures] : [];
+    const passed = hasFailed(entry) || failures.some(({ isFatal }) => isFatal) ? failures : [];
     if (passed.length > 0) this.#answered.add(caller);
     const causes = entryOf(this.#causes, this.#tree.entryOf(caller), () => []);
     causes.push(...passed.slice(0, CAUSES_COMPARED - causes.length));
   }
-}
-
-/** A caller that records the error it was answered with tells of no new failure. */
-function tieToCause(failure: FoundFailure, causes: readonly FoundFailure[]): void {
-  const isQuoted = ({ span, message, isTimed }: FoundFailure): boolean =>
-    [isTimed ? message : undefined, span.statusMessage].some(
-      (text) => !!text && text.length >= LEAST_QUOTED && failure.message.includes(text),
-    );
-  // A process that dies of it has a fault of its own.
-  failure.cause = failure.isFatal ? undefined : causes.find(isQuoted);
-  failure.origin = failure.cause?.origin ?? failure.cause;
 }
 
 /** Where an event had been exported before its process died, a short span says so. */

@@ -9,10 +9,17 @@ interface ProcessEvents {
 
 /** A test's fake timers may be put away before they have run. */
 const timerAtLoad = globalThis.setTimeout;
+const RECHECK_MILLIS = 20;
 /** One listener serves all alarms, since Node warns of more than ten. */
 const atExit = /* @__PURE__ */ new Set<Alarm>();
 const processEvents = (): ProcessEvents | undefined =>
   (globalThis as { process?: ProcessEvents }).process;
+
+function start(startTimer: typeof setTimeout, ring: () => void, millis: number): void {
+  // A timer keeps the Context in which it was set, and so the spans of some request.
+  const timer = within(ROOT_CONTEXT, (delay) => startTimer(ring, delay), millis);
+  (timer as { unref?(): void }).unref?.();
+}
 
 function runAtExit(): void {
   for (const alarm of [...atExit]) alarm.onExit?.();
@@ -38,11 +45,15 @@ export class Alarm {
       this.onRing();
     };
     this.#setting = setting;
-    for (const startTimer of new Set([setTimeout, timerAtLoad])) {
-      // A timer keeps the Context in which it was set, and so the spans of some request.
-      const timer = within(ROOT_CONTEXT, (delay) => startTimer(ring, delay), millis);
-      (timer as { unref?(): void }).unref?.();
-    }
+    const current = setTimeout;
+    // While fake timers stand, a real one would ring out of their order.
+    const ringIfPutAway = (): void => {
+      if (setTimeout !== current) ring();
+      else if (this.#setting === setting)
+        start(timerAtLoad, ringIfPutAway, Math.max(millis, RECHECK_MILLIS));
+    };
+    start(current, ring, millis);
+    if (current !== timerAtLoad) start(timerAtLoad, ringIfPutAway, millis);
     if (!this.onExit) return;
     if (atExit.size === 0)
       processEvents()?.on?.('beforeExit', Object.assign(runAtExit, { [IS_OURS]: true }));

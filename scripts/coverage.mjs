@@ -14,7 +14,7 @@ import { root } from './shell.mjs';
  * In percent of lines and of branches. Most of `node/` is tested by `test:flag`, which is not counted, and a
  * child is never seen to take a missing `else`.
  */
-const THRESHOLDS = { library: [95, 90], cli: [95, 67], node: [65, 55] };
+const THRESHOLDS = { library: [95, 90], cli: [95, 70], node: [78, 68] };
 const [CHILDREN, MAPPED] = ['coverage-of-children', 'mapped'].map((name) =>
   join(root, '.cache', name),
 );

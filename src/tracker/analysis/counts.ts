@@ -135,3 +135,18 @@ export interface FaultDetails {
   /** Whether the items of a batch were compared, in place of requests. */
   readonly isOfItems: boolean;
 }
+
+/** Names an operation in all its versions. Two services may have operations of one name. */
+export function operationKeyOf({ service, name }: Operation): string {
+  return `${service}\0${name}`;
+}
+
+/** Whether a failure came after another. Within a millisecond, the order in which traces are read must not decide. */
+export function isLater(
+  time: number,
+  traceId: string,
+  otherTime: number,
+  otherId: string,
+): boolean {
+  return time > otherTime || (time === otherTime && traceId > otherId);
+}

@@ -3,6 +3,7 @@
 import { cleanMessage, cleanName, cleanValue } from '../../redact/text.js';
 import { addTo, entryOf, groupBy } from '../collections.js';
 import type { Counts, FailureCounts, FaultCounts, Operation, RequestCounts } from './counts.js';
+import { isLater, operationKeyOf } from './counts.js';
 import { isResolved, type KnownFault, lineFor } from './known-faults.js';
 import { hasRegressed } from './regressions.js';
 import { firstWith, firstWithout, lastReturn, type Version, versionsOf } from './releases.js';
@@ -56,7 +57,7 @@ const MAX_LISTED = 20;
 
 /** All faults, redacted: a service without this library has redacted nothing. */
 export function listFaults(counts: Counts, known: readonly KnownFault[]): FaultList {
-  const byOperation = groupBy(counts.requests, keyOf);
+  const byOperation = groupBy(counts.requests, operationKeyOf);
   const versionsOfService = versionsByService(counts);
   const undecided: string[] = [];
   const statusOf = ({ fingerprint, byOperation: cells }: FaultCounts): Fault['status'] => {
@@ -69,7 +70,7 @@ export function listFaults(counts: Counts, known: readonly KnownFault[]): FaultL
     return 'open';
   };
   const faults = counts.faults.map((fault) => {
-    const requests = [...new Set(fault.byOperation.map(keyOf))].flatMap(
+    const requests = [...new Set(fault.byOperation.map(operationKeyOf))].flatMap(
       (key) => byOperation.get(key) ?? [],
     );
     return faultOf(fault, requests, statusOf(fault));
@@ -96,9 +97,9 @@ export function versionsByService({ requests, faults }: Counts): (service: strin
 
 /** The failures that came last. */
 export function latestOf(cells: readonly FailureCounts[]): FailureCounts {
-  const isLater = (a: FailureCounts, b: FailureCounts): boolean =>
-    a.lastSeen > b.lastSeen || (a.lastSeen === b.lastSeen && a.traceId > b.traceId);
-  return cells.reduce((latest, cell) => (isLater(cell, latest) ? cell : latest));
+  return cells.reduce((latest, cell) =>
+    isLater(cell.lastSeen, cell.traceId, latest.lastSeen, latest.traceId) ? cell : latest,
+  );
 }
 
 /** The sum of one count over some cells. */
@@ -116,7 +117,7 @@ function faultOf(
   const services = [...new Set(cells.map(({ service }) => service))].sort();
   const { newIn, goneIn, backIn } = releasesOf(fault, services.length === 1 ? requests : []);
   const latest = latestOf(cells);
-  const operations = [...groupBy(cells, keyOf).values()].map((same) => {
+  const operations = [...groupBy(cells, operationKeyOf).values()].map((same) => {
     const { service, name } = same[0] as FailureCounts;
     return {
       service: cleanName(service),
@@ -167,10 +168,6 @@ function releasesOf({ fingerprint, byOperation }: FaultCounts, requests: readonl
     goneIn: goneIn ?? returned?.goneIn,
     backIn: returned?.backIn,
   };
-}
-
-function keyOf({ service, name }: Operation): string {
-  return `${service}\0${name}`;
 }
 
 function nameOrNull(name: string | undefined): string | null {

@@ -1,6 +1,7 @@
 import { ATTR_FAILURE_HINT } from '../../../base/attribute-names.js';
 import { cleanMessage } from '../../../redact/text.js';
 import type { FailureCounts, FaultCounts, Stretch } from '../../analysis/counts.js';
+import { isLater } from '../../analysis/counts.js';
 import { addTo } from '../../collections.js';
 import { counted } from '../../counted.js';
 import { textAt } from '../formats/found.js';
@@ -141,11 +142,6 @@ export class FaultTally {
     this.#tallies.set(fingerprint, tally);
     return tally;
   }
-}
-
-/** Within a millisecond, the order in which traces are read must not decide. */
-function isLater(time: number, traceId: string, otherTime: number, otherId: string): boolean {
-  return time > otherTime || (time === otherTime && traceId > otherId);
 }
 
 function latestOf({ type, message, time, origin }: FoundFailure, traceId: string): Tally['latest'] {

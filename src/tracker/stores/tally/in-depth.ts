@@ -1,6 +1,7 @@
 // One fault in depth. A first reading finds what its failures have, and a second counts that among all.
 
 import type { FaultDetails } from '../../analysis/counts.js';
+import { operationKeyOf } from '../../analysis/counts.js';
 import { NO_ATTRIBUTES } from '../formats/found.js';
 import type { FoundFailure } from './failures.js';
 import { type FoundRequest, itemsIn } from './requests.js';
@@ -57,7 +58,7 @@ export class InDepth {
     for (const unit of this.#unitsIn(request)) {
       const hasFailed = this.#hasFault(unit);
       const isHealthy = unit.outcome === 'succeeded' && unit.failures.length === 0;
-      if (this.#operations.has(operationOf(unit)) && (hasFailed || isHealthy))
+      if (this.#operations.has(operationKeyOf(unit)) && (hasFailed || isHealthy))
         this.#tally.add(unit, hasFailed);
     }
   }
@@ -72,7 +73,7 @@ export class InDepth {
   }
 
   #addToSample(failed: FoundRequest): void {
-    if (this.#operations.size < MAX_OPERATIONS) this.#operations.add(operationOf(failed));
+    if (this.#operations.size < MAX_OPERATIONS) this.#operations.add(operationKeyOf(failed));
     if (this.#seen++ % this.#stride === 0) this.#sample.push(traitsOf(failed));
     if (this.#sample.length < 2 * SAMPLE) return;
     this.#sample = this.#sample.filter((_, at) => at % 2 === 0);
@@ -86,9 +87,4 @@ export class InDepth {
   #unitsIn(request: FoundRequest): FoundRequest[] {
     return this.#isOfItems ? itemsIn(request) : [request];
   }
-}
-
-/** Two services may have operations of one name. */
-function operationOf({ service, name }: FoundRequest): string {
-  return `${service}\0${name}`;
 }

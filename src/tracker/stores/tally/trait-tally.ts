@@ -1,4 +1,5 @@
 import type { FoundValue, Trait, TraitCounts, TraitHits } from '../../analysis/counts.js';
+import { operationKeyOf } from '../../analysis/counts.js';
 import { entryOf } from '../../collections.js';
 import type { FoundRequest } from './requests.js';
 import { has, RANGE_SHARES, traitsOf } from './traits.js';
@@ -25,7 +26,7 @@ export class TraitTally {
 
   add(request: FoundRequest, hasFailed: boolean): void {
     const none = (): TraitHits => ({ size: 0, hits: this.#traits.map(() => 0) });
-    const both = entryOf(this.#operations, `${request.service}\0${request.name}`, () => ({
+    const both = entryOf(this.#operations, operationKeyOf(request), () => ({
       failed: none(),
       healthy: none(),
     }));

@@ -1,8 +1,12 @@
+import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const source = fileURLToPath(new URL('src', import.meta.url));
 const coverageOfChildren = fileURLToPath(new URL('.cache/coverage-of-children', import.meta.url));
+const isCovering = process.argv.includes('--coverage');
+// What an earlier run has left is of another build, and would pass for code that this one has run.
+if (isCovering) rmSync(coverageOfChildren, { recursive: true, force: true });
 
 export default defineConfig({
   resolve: {
@@ -27,7 +31,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/unit/**/*.test.ts'],
           exclude: ['test/unit/load/**'],
-          env: process.argv.includes('--coverage') ? { NODE_V8_COVERAGE: coverageOfChildren } : {},
+          env: isCovering ? { NODE_V8_COVERAGE: coverageOfChildren } : {},
           setupFiles: ['test/support/tracing.ts'],
           testTimeout: 60_000,
         },

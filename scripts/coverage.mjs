@@ -14,7 +14,7 @@ import { root } from './shell.mjs';
  * In percent of lines and of branches. Most of `node/` is tested by `test:flag`, which is not counted, and a
  * child is never seen to take a missing `else`.
  */
-const THRESHOLDS = { library: [95, 90], cli: [95, 70], node: [78, 68] };
+const THRESHOLDS = { library: [95, 90], cli: [95, 70], node: [72, 60] };
 const [CHILDREN, MAPPED] = ['coverage-of-children', 'mapped'].map((name) =>
   join(root, '.cache', name),
 );
@@ -74,7 +74,6 @@ function addPlaces({ path, statementMap, s, fnMap, f, branchMap, b }, places) {
 rmSync(MAPPED, { recursive: true, force: true });
 compileInto(MAPPED, { sourceMap: true });
 const places = placesRun();
-rmSync(CHILDREN, { recursive: true });
 const files = readJson(join(root, 'coverage/coverage-final.json'));
 for (const file of Object.values(files)) addPlaces(file, places);
 const coverageMap = coverage.createCoverageMap(files);

@@ -20,7 +20,8 @@ export default defineConfig({
     maxWorkers: 2,
     coverage: {
       include: ['src/**'],
-      exclude: ['src/node/last-export/thread-text.ts'],
+      // The page runs in a browser, where `test:page` tests it.
+      exclude: ['src/node/last-export/thread-text.ts', 'src/tracker/page/**'],
       // scripts/coverage.mjs adds the child processes, and has the thresholds.
       reporter: ['json'],
     },

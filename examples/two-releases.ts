@@ -5,7 +5,6 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { context, SpanKind, SpanStatusCode, type Tracer, trace } from '@opentelemetry/api';
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
-import { JsonTraceSerializer } from '@opentelemetry/otlp-transformer';
 import { resourceFromAttributes } from '@opentelemetry/resources';
 import { BatchSpanProcessor, type SpanExporter } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
@@ -13,6 +12,7 @@ import { logFields } from 'otel-errors';
 import { attach } from 'otel-errors/node';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
 import { JAEGER_URL, jaegerAnswers, OTLP_TRACES_URL } from './support/jaeger.js';
+import { lineOf } from './support/trace-tree.js';
 
 const REQUESTS = 3000;
 const MINUTES = 50;
@@ -30,7 +30,7 @@ if (file) writeFileSync(file, '');
 /** Writes a line of OTLP JSON for each batch, as the Collector's file exporter does. */
 const toFile = (path: string): SpanExporter => ({
   export(spans, done) {
-    appendFileSync(path, `${Buffer.from(JsonTraceSerializer.serializeRequest(spans) ?? [])}\n`);
+    appendFileSync(path, lineOf(spans));
     done({ code: 0 });
   },
   async shutdown() {},

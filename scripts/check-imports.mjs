@@ -38,12 +38,21 @@ const WITHIN_SDK = [
 ];
 /** And within `tracker/`, where the analysis knows neither a store nor a view. */
 const WITHIN_TRACKER = [
+  'server',
+  'alerts',
+  'receiver',
+  'http',
+  'page-data',
+  'page',
   'terminal',
+  'answers.ts',
+  'flag-values.ts',
   'json.ts',
   'reason.ts',
   'stores',
   'analysis',
   'vendor',
+  'trace-url.ts',
   'counted.ts',
   'collections.ts',
 ];
@@ -60,8 +69,9 @@ function mayImport(file, target, typeOnly) {
       return rankOf(file) >= 0 && rankOf(path) >= rankOf(file);
     return folderOf(path) === folderOf(file) || layerOf(path) > layerOf(file);
   }
-  if (target.startsWith('node:')) return /^(?:cli|node|tracker\/stores)\//.test(file);
-  if (file.startsWith('tracker/vendor/')) return true;
+  if (target.startsWith('node:'))
+    return /^(?:cli|node|tracker\/(?:server|alerts|receiver|http|page-data|stores))\//.test(file);
+  if (/^tracker\/(?:vendor|page)\//.test(file)) return true;
   if (target === '@opentelemetry/api') return typeOnly || file === 'base/api.ts';
   return typeOnly && folderOf(file) === 'integrations';
 }
@@ -69,8 +79,9 @@ function mayImport(file, target, typeOnly) {
 const faults = [];
 const imports = new Map();
 const files = readdirSync(join(root, 'src'), { recursive: true }).filter((file) =>
-  file.endsWith('.ts'),
+  /\.tsx?$/.test(file),
 );
+const sourceOf = (path) => files.find((file) => file.replace(/\.tsx?$/, '.js') === path);
 for (const file of files.map((path) => path.replaceAll('\\', '/'))) {
   if (layerOf(file) < 0) faults.push(`src/${file} is in no layer`);
   imports.set(file, []);
@@ -84,7 +95,7 @@ for (const file of files.map((path) => path.replaceAll('\\', '/'))) {
   )) {
     if (!mayImport(file, target, typeOnly)) faults.push(`src/${file} must not import ${target}`);
     if (target.startsWith('.'))
-      imports.get(file).push(posix.join(posix.dirname(file), target).replace(/\.js$/, '.ts'));
+      imports.get(file).push(sourceOf(posix.join(posix.dirname(file), target)));
   }
 }
 

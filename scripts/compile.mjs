@@ -24,14 +24,32 @@ export function compileInto(folder, { sourceMap = false } = {}) {
     });
   }
   bundleProtobufjs(join(folder, 'esm/tracker/vendor/protobufjs.js'));
+  bundlePage(join(folder, 'esm/tracker/page/bundle.js'));
+}
+
+function licencesOf(...names) {
+  const texts = names.map(
+    (name) => `${name}:\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`,
+  );
+  return `/*!\n${texts.join('\n')}*/`;
+}
+
+function bundlePage(outfile) {
+  buildSync({
+    entryPoints: [join(root, 'src/tracker/page/main.tsx')],
+    outfile,
+    bundle: true,
+    minify: true,
+    target: ['chrome110', 'firefox115', 'safari16.4'],
+    format: 'esm',
+    // A browser reads a line's end as \n before it takes the hash of a script.
+    banner: { js: licencesOf('preact', 'uplot').replaceAll('\r', '') },
+  });
 }
 
 /** The command carries its own copy, with the licences, since the package depends on the API alone. */
 function bundleProtobufjs(outfile) {
-  const licences = ['protobufjs', 'long'].map(
-    (name) => `${name}:\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`,
-  );
-  const js = `/*!\n${licences.join('\n')}*/
+  const js = `${licencesOf('protobufjs', 'long')}
 import { createRequire } from 'node:module';
 const require = createRequire(import.meta.url);`;
   buildSync({

@@ -1,5 +1,8 @@
 // `npm start`: a checkout service on a bad day. Every failure here is a real one.
-import { spawnSync } from 'node:child_process';
+
+import { execFileSync, spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import { batch, report } from 'otel-errors';
@@ -36,6 +39,9 @@ function showRequest(title: string, name: string, ...flags: string[]): void {
 }
 
 showRequest('# One failing request, with stock instrumentation', 'shop-stock');
+const TRACES = fileURLToPath(new URL('dist/traces.jsonl', import.meta.url));
+rmSync(TRACES, { force: true });
+process.env.TRACES_FILE = TRACES;
 const FLAG = ['--import', 'otel-errors/register'];
 showRequest(`\n# The same service, with ${FLAG.join(' ')}`, 'shop', ...FLAG);
 
@@ -72,6 +78,15 @@ console.log('\n# The one log line, written at the root after every span has ende
 pino(logErrors({ base: null }), process.stdout).error(error);
 console.log('\n# The same error, as a report');
 console.log(report(error, { color }));
+
+const REPORT = new URL('dist/report.html', import.meta.url);
+const COMMAND = fileURLToPath(new URL('../../dist/esm/cli/main.js', import.meta.url));
+execFileSync(
+  process.execPath,
+  [COMMAND, 'faults', '--from', relative('', TRACES), '--html', fileURLToPath(REPORT)],
+  { stdio: 'pipe' },
+);
+console.log(`\n# These failures as a page, which you can open in a browser\n${REPORT}`);
 if (tracing.exporting) {
   const flag = JAEGER_URL === 'http://localhost:16686' ? '' : ` --jaeger ${JAEGER_URL}`;
   console.log(`\n# To see what fails most, run\nnpx otel-errors faults${flag}`);

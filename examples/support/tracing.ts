@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs';
 import { context, propagation } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
@@ -10,13 +11,13 @@ import {
 } from '@opentelemetry/sdk-trace-base';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { JAEGER_URL, jaegerAnswers, NO_JAEGER, OTLP_TRACES_URL } from './jaeger.js';
-import { drawTrace } from './trace-tree.js';
+import { drawTrace, lineOf } from './trace-tree.js';
 
 /** The SDK of an example. */
 export interface Tracing {
   /** Whether Jaeger takes the spans. */
   readonly exporting: boolean;
-  /** Prints the traces that have ended since the last call. */
+  /** Prints the traces that have ended since the last call, and adds them to `TRACES_FILE`, if that is set. */
   printTraces(): Promise<void>;
   /** Waits until the ended spans have been exported. */
   flush(): Promise<void>;
@@ -47,6 +48,7 @@ export async function startTracing(service: string, { keepSpans = true } = {}): 
       await provider.forceFlush().catch(([error]: [Error]) => warn(error));
       const spans = memory.getFinishedSpans();
       memory.reset();
+      if (process.env.TRACES_FILE) appendFileSync(process.env.TRACES_FILE, lineOf(spans));
       for (const root of spans.filter((span) => !span.parentSpanContext)) {
         console.log(drawTrace(root, spans));
         if (exporting) console.log(`→ ${JAEGER_URL}/trace/${root.spanContext().traceId}`);

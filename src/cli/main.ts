@@ -2,8 +2,9 @@
 import { rawCodeOf } from '../base/values.js';
 import { painter, printable } from '../describe/terminal.js';
 import { cleanMessage } from '../redact/text.js';
+import { UsageError } from '../tracker/flag-values.js';
 import { messageOf } from '../tree/message.js';
-import { commandOf, UsageError } from './command.js';
+import { commandOf } from './command.js';
 import { Progress } from './progress.js';
 import { runCommand } from './run.js';
 
@@ -12,12 +13,14 @@ import { runCommand } from './run.js';
 async function main(args: string[]): Promise<void> {
   const command = commandOf(args);
   if (typeof command === 'string') return console.log(command);
+  if (command.name === 'serve') return (await import('./serve.js')).serve(command.settings);
+  if (command.name === 'dev') return (await import('./dev/dev.js')).dev(command);
 
   const paint = painter(process.stdout.isTTY === true && !process.env.NO_COLOR);
   const progress = new Progress();
-  const { text, notes, exitCode } = await runCommand(command, paint, progress).finally(() =>
-    progress.clear(),
-  );
+  const { text, notes, exitCode } = await runCommand(command, paint, (...how) =>
+    progress.show(...how),
+  ).finally(() => progress.clear());
   process.exitCode = exitCode;
   process.stdout.write(`${text}\n`);
   for (const note of notes) console.error(printable(note));

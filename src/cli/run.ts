@@ -1,23 +1,18 @@
 import type { Paint } from '../describe/terminal.js';
-import type { Counts, Coverage, FaultCounts } from '../tracker/analysis/counts.js';
-import { depthOf } from '../tracker/analysis/depth.js';
 import { listExpected } from '../tracker/analysis/expected.js';
-import { type Fault, listFaults } from '../tracker/analysis/faults.js';
-import { isResolved, type KnownFault } from '../tracker/analysis/known-faults.js';
 import { judge, type Release } from '../tracker/analysis/verdict.js';
+import { type Counted, countIn, faultIn } from '../tracker/answers.js';
 import { counted } from '../tracker/counted.js';
-import { depthAsJson, faultAsJson, jsonOf, verdictAsJson } from '../tracker/json.js';
+import { depthAsJson, jsonOf, listAsJson, verdictAsJson } from '../tracker/json.js';
 import { readKnownFaults } from '../tracker/stores/known-faults-file.js';
-import { openStore } from '../tracker/stores/open-store.js';
-import type { Query, Store } from '../tracker/stores/store.js';
+import { openSnapshot, openStore } from '../tracker/stores/open-store.js';
+import type { OnProgress } from '../tracker/stores/store.js';
 import { depthText } from '../tracker/terminal/fault-depth.js';
 import { closingLines, expectedText, listText } from '../tracker/terminal/fault-list.js';
 import { verdictText } from '../tracker/terminal/verdict.js';
 import type { View } from '../tracker/terminal/view.js';
-import type { Command } from './command.js';
-import type { Progress } from './progress.js';
+import type { QueryCommand } from './command.js';
 
-const FINGERPRINTS_NAMED = 5;
 const EXIT_CODES = { pass: 0, fail: 3, unknown: 4 };
 
 /** What a command has to say: its result for stdout, and what the reader must know for stderr. */
@@ -27,11 +22,7 @@ export interface Output {
   readonly exitCode: number;
 }
 
-interface Run {
-  readonly store: Store;
-  readonly counts: Counts;
-  readonly known: readonly KnownFault[];
-  readonly faults: readonly Fault[];
+interface Run extends Counted {
   readonly view: View;
   readonly json: boolean;
 }
@@ -41,58 +32,54 @@ type Answer = Pick<Output, 'text'> & Partial<Output> & { readonly closing?: read
 
 /** Asks the store, and gives what is to be printed. */
 export async function runCommand(
-  command: Command,
+  command: QueryCommand,
   paint: Paint,
-  progress: Progress,
+  onProgress: OnProgress,
 ): Promise<Output> {
-  const { asks, json } = command;
+  const { asks, filter, html: path, minRequests } = command;
   const known = command.known ? await readKnownFaults(command.known) : [];
-  const store = await openStore(command.store, queryOf(command, known), (...how) =>
-    progress.show(...how),
-  );
+  const query = { ...filter, known, fault: asks.for === 'fault' ? asks.start : undefined };
+  const snapshot = path ? await openSnapshot(command.store, filter, onProgress) : undefined;
+  const store = await (snapshot?.open(query) ?? openStore(command.store, query, onProgress));
   try {
-    const counts = await store.count();
-    const { faults, undecided } = listFaults(counts, known);
-    const run = { store, counts, known, faults, view: { ...command.view, paint }, json };
-    const { text, closing = [], notes = [], exitCode = 0 } = await answer(asks, run);
-    const all = [
-      ...counts.coverage.notes,
-      ...counts.coverage.doubts,
-      ...undecided.map(undecidedNote),
-      ...notes,
-    ];
-    // JSON has no room for closing lines, so beside it they go to stderr.
-    return json || closing.length === 0
-      ? { text, notes: [...all, ...closing], exitCode }
-      : { text: `${text}\n\n${closing.join('\n')}`, notes: all, exitCode };
+    const counted = await countIn(store, known);
+    const output = await outputOf(command, counted, paint);
+    if (!path || !snapshot) return output;
+    const { writeReport } = await import('../tracker/page-data/report.js');
+    await writeReport(counted, {
+      path,
+      minRequests,
+      source: { ...command.source, readAt: Date.now() },
+      opensWith: { releases: asks.for === 'verdict', fault: query.fault },
+      countFor: async (fault) => countIn(await snapshot.open({ ...query, fault }), known),
+    });
+    return { ...output, notes: [...output.notes, `The report is in ${path}.`] };
   } finally {
     store.close();
+    snapshot?.close();
   }
 }
 
-function queryOf({ filter, asks }: Command, known: readonly KnownFault[]): Query {
-  const startsOf = (lines: readonly KnownFault[]): string[] => lines.map(({ start }) => start);
-  const resolved = startsOf(known.filter(isResolved));
-  const fault = asks.for === 'fault' ? asks.start : undefined;
-  // Of two lines for one fault, the last holds.
-  const isIgnored = (line: KnownFault, at: number): boolean =>
-    !isResolved(line) &&
-    !known.some(
-      (later, index) =>
-        index > at &&
-        isResolved(later) &&
-        (later.start.startsWith(line.start) || line.start.startsWith(later.start)),
-    );
-  return {
-    ...filter,
-    ignored: startsOf(known.filter(isIgnored)),
-    watched: fault ? [...resolved, fault] : resolved,
-    fault,
+async function outputOf(command: QueryCommand, counted: Counted, paint: Paint): Promise<Output> {
+  const { json, flags, source } = command;
+  const run = {
+    ...counted,
+    view: { links: source.links, since: source.since, flags, paint },
+    json,
   };
+  const { text, closing = [], notes = [], exitCode = 0 } = await answer(command, run);
+  const all = [...counted.notes, ...notes];
+  // JSON has no room for closing lines, so beside it they go to stderr.
+  return json || closing.length === 0
+    ? { text, notes: [...all, ...closing], exitCode }
+    : { text: `${text}\n\n${closing.join('\n')}`, notes: all, exitCode };
 }
 
-function answer(asks: Command['asks'], run: Run): Answer | Promise<Answer> {
-  if (asks.for === 'verdict') return verify(asks.release, run);
+function answer(
+  { asks, filter: { services }, minRequests }: QueryCommand,
+  run: Run,
+): Answer | Promise<Answer> {
+  if (asks.for === 'verdict') return verify({ version: asks.version, services, minRequests }, run);
   if (asks.for === 'fault') return showFault(asks.start, run);
   return asks.for === 'expected' ? showExpected(run) : showFaults(run);
 }
@@ -101,7 +88,7 @@ function showFaults(run: Run): Answer {
   const { counts, faults, view, json } = run;
   const listed = faults.filter(({ status }) => status !== 'ignored');
   const text = json
-    ? jsonOf(listed.map((fault) => faultAsJson(fault, view.links)))
+    ? jsonOf(listAsJson(faults, view.links))
     : listText(listed, counts.coverage, view, listed.length < faults.length);
   return { text, closing: closingOf(run) };
 }
@@ -111,18 +98,9 @@ function showExpected({ counts, view, json }: Run): Answer {
   return { text: json ? jsonOf(expected) : expectedText(expected, counts.coverage, view) };
 }
 
-async function showFault(
-  start: string,
-  { store, counts, faults, view, json }: Run,
-): Promise<Answer> {
-  const fault = onlyMatch(faults, start, view, counts.coverage);
-  const own = counts.faults.find(
-    ({ fingerprint }) => fingerprint === fault.fingerprint,
-  ) as FaultCounts;
-  // All that came with the version in which it is new, such as its hosts, would stand out against the earlier ones.
-  const versions =
-    fault.newIn === null ? undefined : new Set(own.byOperation.map(({ version }) => version));
-  const depth = depthOf(own, await store.details(versions));
+async function showFault(start: string, run: Run): Promise<Answer> {
+  const { view, json } = run;
+  const { fault, depth } = await faultIn(run, start, view.since);
   return {
     text: json ? jsonOf(depthAsJson(fault, depth, view.links)) : depthText(fault, depth, view),
   };
@@ -144,29 +122,4 @@ function verify(release: Release, run: Run): Answer {
 function closingOf({ counts, faults }: Run): string[] {
   const ignored = faults.filter(({ status }) => status === 'ignored');
   return closingLines(ignored, listExpected(counts), counts.coverage);
-}
-
-function undecidedNote(fingerprint: string): string {
-  return `Cannot tell whether the failures of ${fingerprint} are later than the version that resolved it. Write "resolved at" with a time.`;
-}
-
-function onlyMatch(
-  faults: readonly Fault[],
-  wanted: string,
-  { since }: View,
-  { doubts }: Coverage,
-): Fault {
-  const matches = faults.filter(({ fingerprint }) => fingerprint.startsWith(wanted));
-  const [only, other] = matches;
-  if (only && !other) return only;
-  const named = matches.slice(0, FINGERPRINTS_NAMED).map(({ fingerprint }) => fingerprint);
-  const window = since ? `the last ${since}` : 'the input';
-  const advice = since
-    ? `; try ${doubts.length > 0 ? 'a higher --limit' : 'a longer --since'}`
-    : '';
-  throw new Error(
-    only
-      ? `"${wanted}" is the start of ${matches.length} fingerprints, such as ${named.join(', ')}`
-      : `no fault of ${window} has the fingerprint "${wanted}"${advice}`,
-  );
 }

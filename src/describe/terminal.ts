@@ -1,4 +1,4 @@
-const ANSI = { red: 31, yellow: 33, cyan: 36, dim: 2 } as const;
+const ANSI = { red: 31, green: 32, yellow: 33, cyan: 36, bold: 1, dim: 2 } as const;
 // Controls, line separators, and the marks that reorder text on screen.
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u061C\u200E\u200F\u202A-\u202E\u2066-\u2069]/gu;
 

@@ -1,12 +1,8 @@
-import { basename } from 'node:path';
 import { printable } from '../describe/terminal.js';
 import { isFirstNotice } from '../guard/diagnostics.js';
+import { isLauncher } from './launchers.js';
 import { process } from './process.js';
 import { writeToStderr } from './stderr.js';
-
-/** The scripts of package managers, which get the flag through `NODE_OPTIONS` and need no SDK. */
-const PACKAGE_MANAGER =
-  /^(?:np[mx](?:-cli)?|pnp[mx]|yarn(?:pkg|-[\w.-]{1,32})?|corepack)(?:\.[cm]?js)?$/;
 
 /** Whether the standard variable turns OpenTelemetry off. */
 export function isSdkDisabled(): boolean {
@@ -15,7 +11,6 @@ export function isSdkDisabled(): boolean {
 
 /** Writes one line to stderr, once. Most services have no `diag` logger, so nobody would see it there. */
 export function notice(message: string): void {
-  const isPackageManager = PACKAGE_MANAGER.test(basename(process.argv[1] ?? ''));
-  if (isSdkDisabled() || isPackageManager || !isFirstNotice(message)) return;
+  if (isSdkDisabled() || isLauncher() || !isFirstNotice(message)) return;
   writeToStderr(`otel-errors: ${printable(message)}\n`);
 }

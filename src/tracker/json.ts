@@ -5,15 +5,11 @@ import type { Depth } from './analysis/depth.js';
 import type { Fault } from './analysis/faults.js';
 import type { ReleaseVerdict } from './analysis/verdict.js';
 import { reasonOf } from './reason.js';
+import { traceUrl } from './trace-url.js';
 
 /** A value as JSON, in which no character can act on a terminal. */
 export function jsonOf(value: unknown): string {
   return JSON.stringify(value, null, 2).split('\n').map(printable).join('\n');
-}
-
-/** The page of a trace in Jaeger's UI, if there is one. */
-export function traceUrl(links: string | undefined, traceId: string): string | null {
-  return links && traceId ? `${links}/trace/${encodeURIComponent(traceId)}` : null;
 }
 
 /** A fault of the list. */
@@ -43,4 +39,11 @@ export function depthAsJson(
 export function verdictAsJson(judged: ReleaseVerdict): object {
   const { verdict, version, services, fatal, regressed } = judged;
   return { verdict, reason: reasonOf(judged), version, services, fatal, regressed };
+}
+
+/** The list, which leaves out the ignored faults. */
+export function listAsJson(faults: readonly Fault[], links: string | undefined): object[] {
+  return faults
+    .filter(({ status }) => status !== 'ignored')
+    .map((fault) => faultAsJson(fault, links));
 }

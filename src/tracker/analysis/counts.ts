@@ -6,6 +6,9 @@ export interface Stretch {
   readonly to: number;
 }
 
+/** In so many equal steps a window is counted. */
+export const STEPS = 48;
+
 /** The value of an attribute. A list is its items as one text. */
 export type FoundValue = string | number | boolean;
 
@@ -32,9 +35,12 @@ export interface Operation {
 
 /** The failures of one fault in one operation. */
 export interface FailureCounts extends Operation {
+  /** The other service, if these failures only follow from one there. */
+  readonly through: string | undefined;
   count: number;
-  /** How many of them a process died of. */
+  /** How many of them a process died of, and when last. */
   fatal: number;
+  lastFatal: number;
   lastSeen: number;
   /** The trace of the last. */
   traceId: string;
@@ -46,14 +52,13 @@ export interface FaultCounts {
   readonly type: string;
   readonly message: string;
   readonly hint: string | undefined;
-  /** The other service, if these requests have failed only through one. */
-  readonly through: string | undefined;
   readonly firstSeen: number;
   readonly byOperation: readonly Readonly<FailureCounts>[];
   /** By `file:line`. */
   readonly byPlace: ReadonlyMap<string, number>;
-  /** In equal steps of the window, oldest first. */
+  /** Its failures, and the requests that it has struck, in the steps of the window. */
   readonly byTime: readonly number[];
+  readonly requestsByTime: readonly number[];
   readonly users: number;
   /** How many requests it has struck, and how many of those are known to have succeeded. */
   readonly requests: number;
@@ -125,6 +130,52 @@ export interface TraitCounts {
   readonly recordedOnly: ReadonlySet<string>;
 }
 
+/** Which requests are compared. Each has a rank from 0 to 1 by its trace, so every store takes the same. */
+export interface Comparison {
+  readonly fingerprint: string;
+  /** If given, only those of these versions. */
+  readonly versions: ReadonlySet<string | undefined> | undefined;
+  /** The rank below which one that has the fault is taken. */
+  readonly failedBelow: number;
+  /** The same for the others, by the key of their operation. */
+  readonly othersBelow: ReadonlyMap<string, number>;
+}
+
+/** An event, or a log record. */
+export interface TraceEvent {
+  readonly time: number;
+  readonly attributes: ReadonlyMap<string, FoundValue>;
+}
+
+/** What is shown of a span. */
+export interface TraceSpan {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly parentId: string;
+  readonly service: string;
+  readonly name: string;
+  readonly isRed: boolean;
+  readonly statusMessage: string | undefined;
+  readonly start: number;
+  readonly duration: number;
+  readonly attributes: ReadonlyMap<string, FoundValue>;
+  readonly exceptions: readonly TraceEvent[];
+  readonly logLines: readonly TraceEvent[];
+}
+
+/** A trace, and the span in it that it was chosen for. */
+export interface ChosenTrace {
+  readonly spans: readonly TraceSpan[];
+  readonly spanId: string;
+}
+
+/** The items of the batches in one request. */
+export interface ItemCounts {
+  readonly total: number;
+  readonly failed: number;
+  readonly byFault: ReadonlyMap<string, number>;
+}
+
 /** What a store knows of one fault beside its counts. */
 export interface FaultDetails {
   /** The attributes of the latest failure. */
@@ -134,6 +185,14 @@ export interface FaultDetails {
   readonly traitCounts: TraitCounts;
   /** Whether the items of a batch were compared, in place of requests. */
   readonly isOfItems: boolean;
+  /** The trace of the latest failure, and one in which the same operation went well. */
+  readonly failedTrace: ChosenTrace | undefined;
+  readonly healthyTrace: ChosenTrace | undefined;
+  /** The log lines and the items of the latest failure's request. */
+  readonly logLines: readonly TraceEvent[];
+  readonly items: ItemCounts | undefined;
+  /** The other faults of the same traces, each with the share of those that has it. */
+  readonly related: ReadonlyMap<string, number>;
 }
 
 /** Names an operation in all its versions. Two services may have operations of one name. */

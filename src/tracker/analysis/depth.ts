@@ -1,10 +1,20 @@
 import { ATTR_EXCEPTION_STACKTRACE, ATTR_FAILURE_SOURCE } from '../../base/attribute-names.js';
-import { secretsAmong } from '../../redact/attributes.js';
 import { redactByLook } from '../../redact/redact.js';
 import { cleanMessage, cleanName, cut } from '../../redact/text.js';
-import { addTo } from '../collections.js';
-import type { FaultCounts, FaultDetails, FoundValue } from './counts.js';
+import { addTo, groupBy } from '../collections.js';
+import type {
+  Comparison,
+  Counts,
+  FaultCounts,
+  FaultDetails,
+  FoundValue,
+  RequestCounts,
+} from './counts.js';
+import { operationKeyOf } from './counts.js';
+import { requestsBeside, sumOf } from './faults.js';
 import { type Finding, type Findings, findingsOf } from './findings.js';
+import { redacted, redactedPairs } from './redacted.js';
+import { struckInSample } from './shares.js';
 
 /** All that is shown of one fault beside its entry in the list, redacted. */
 export interface Depth extends Findings, Pick<FaultDetails, 'isOfItems' | 'traceIds'> {
@@ -16,8 +26,32 @@ export interface Depth extends Findings, Pick<FaultDetails, 'isOfItems' | 'trace
   readonly versions: readonly (readonly [string, number])[];
 }
 
+const COMPARED = { failed: 1000, others: 4000 };
 const MAX_STACK = 16_384;
 const OUR_KEYS = /^(exception|failure)\.|^code\.(file|line|function)\.|^error\.type$/;
+
+/** Which requests show what a fault's failures have in common. Past some thousands, more would add nothing. */
+export function comparisonFor(
+  fault: FaultCounts,
+  isNew: boolean,
+  { requests, coverage }: Counts,
+): Comparison {
+  // All that came with the version in which it is new, such as its hosts, would stand out against the earlier ones.
+  const versions = isNew ? new Set(fault.byOperation.map(({ version }) => version)) : undefined;
+  const cells = requestsBeside(fault, requests).filter(
+    ({ version }) => !versions || versions.has(version),
+  );
+  const struck = coverage.isWhole ? fault.requests : struckInSample(fault.fingerprint, cells);
+  const operations = groupBy(cells, operationKeyOf);
+  const below = (same: readonly RequestCounts[]): number =>
+    COMPARED.others / operations.size / sumOf(same, ({ count }) => count);
+  return {
+    fingerprint: fault.fingerprint,
+    versions,
+    failedBelow: COMPARED.failed / struck,
+    othersBelow: new Map([...operations].map(([key, same]) => [key, below(same)])),
+  };
+}
 
 /** One fault in depth. Its texts may come from a service that has redacted nothing. */
 export function depthOf(
@@ -28,7 +62,6 @@ export function depthOf(
   const [stack, source] = [ATTR_EXCEPTION_STACKTRACE, ATTR_FAILURE_SOURCE].map((key) =>
     latest.get(key)?.toString(),
   );
-  const properties = [...latest].filter(([key]) => !OUR_KEYS.test(key));
   const versions = new Map<string, number>();
   for (const { version, count } of byOperation)
     if (version !== undefined) addTo(versions, cleanName(version), count);
@@ -42,16 +75,10 @@ export function depthOf(
     common: common.map(safe),
     uncompared: uncompared.map(safe),
     stack: stack ? cleanMessage(stack, MAX_STACK) : null,
-    properties: Object.fromEntries(
-      properties.map(([key, value]) => [cleanName(key), redacted(key, value)]),
-    ),
+    properties: Object.fromEntries(redactedPairs(latest, (key) => !OUR_KEYS.test(key))),
     isOfItems,
     source: source ? cut(redactByLook(source), MAX_STACK) : null,
     versions: [...versions].sort((a, b) => b[1] - a[1]),
     traceIds,
   };
-}
-
-function redacted(key: string, value: FoundValue): FoundValue {
-  return (secretsAmong({ [key]: value })?.[key] as FoundValue | undefined) ?? value;
 }

@@ -54,6 +54,7 @@ export interface FaultList {
 }
 
 const MAX_LISTED = 20;
+const TREND_STEPS = 12;
 
 /** All faults, redacted: a service without this library has redacted nothing. */
 export function listFaults(counts: Counts, known: readonly KnownFault[]): FaultList {
@@ -84,6 +85,18 @@ export function listFaults(counts: Counts, known: readonly KnownFault[]): FaultL
   return { faults, undecided };
 }
 
+/** Deaths and regressions come first, and the faults that failed no request last. */
+export function byUrgency(faults: readonly Fault[]): Fault[] {
+  return faults.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
+
+function rankOf({ status, fatal, backIn, requests, recovered }: Fault): number {
+  if (status === 'resolved' || status === 'ignored') return 4;
+  if (fatal > 0) return 0;
+  if (status === 'regressed' || backIn) return 1;
+  return requests > 0 && requests === recovered ? 3 : 2;
+}
+
 /** Gives the versions of a service. */
 export function versionsByService({ requests, faults }: Counts): (service: string) => Version[] {
   const versions = new Map<string, Version[]>();
@@ -93,6 +106,15 @@ export function versionsByService({ requests, faults }: Counts): (service: strin
       faults.flatMap(({ byOperation }) => byOperation.filter(isOwn));
     return entryOf(versions, service, () => versionsOf(requests.filter(isOwn), failures()));
   };
+}
+
+/** The requests of the operations that a fault has struck. */
+export function requestsBeside(
+  { byOperation }: FaultCounts,
+  requests: Counts['requests'],
+): RequestCounts[] {
+  const keys = new Set(byOperation.map(operationKeyOf));
+  return requests.filter((cell) => keys.has(operationKeyOf(cell)));
 }
 
 /** The failures that came last. */
@@ -138,7 +160,7 @@ function faultOf(
     firstSeen: new Date(fault.firstSeen).toISOString(),
     lastSeen: new Date(latest.lastSeen).toISOString(),
     hint: fault.hint ? cleanMessage(fault.hint) : null,
-    trend: [...fault.byTime],
+    trend: trendOf(fault.byTime),
     newIn: nameOrNull(newIn),
     traceId: latest.traceId,
     operations: mostOf(operations),
@@ -150,7 +172,9 @@ function faultOf(
     backIn: nameOrNull(backIn),
     status,
     fatal: sumOf(cells, ({ fatal }) => fatal),
-    through: nameOrNull(fault.through),
+    through: cells.every(({ through }) => through !== undefined)
+      ? nameOrNull(latest.through)
+      : null,
   };
 }
 
@@ -168,6 +192,13 @@ function releasesOf({ fingerprint, byOperation }: FaultCounts, requests: readonl
     goneIn: goneIn ?? returned?.goneIn,
     backIn: returned?.backIn,
   };
+}
+
+function trendOf(byTime: readonly number[]): number[] {
+  const width = byTime.length / TREND_STEPS;
+  return Array.from({ length: TREND_STEPS }, (_, at) =>
+    sumOf(byTime.slice(at * width, (at + 1) * width), Number),
+  );
 }
 
 function nameOrNull(name: string | undefined): string | null {

@@ -31,8 +31,14 @@ export function lineFor(fingerprint: string, known: readonly KnownFault[]): Know
 }
 
 /** Whether a line says that its fault is resolved. */
-export function isResolved({ resolvedIn, resolvedAt }: KnownFault): boolean {
-  return resolvedIn !== undefined || resolvedAt !== undefined;
+export function isResolved(line: KnownFault | undefined): boolean {
+  return line?.resolvedIn !== undefined || line?.resolvedAt !== undefined;
+}
+
+/** Whether the line that holds for a fault says that it is ignored. */
+export function isIgnored(fingerprint: string, known: readonly KnownFault[]): boolean {
+  const line = lineFor(fingerprint, known);
+  return !!line && !isResolved(line);
 }
 
 /** Gives what is wrong with a line that has none of the forms. */

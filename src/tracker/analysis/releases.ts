@@ -125,6 +125,14 @@ export function versionBefore(version: Version, versions: readonly Version[]): V
   return earlier ?? (only && !another && !isEarlier(version, only) ? only : undefined);
 }
 
+/** The latest first. */
+export function latestFirst(versions: readonly Version[]): Version[] {
+  const ranks = new Map(
+    versions.map((one) => [one, versions.filter((other) => isEarlier(other, one)).length]),
+  );
+  return versions.toSorted((a, b) => (ranks.get(b) ?? 0) - (ranks.get(a) ?? 0) || b.last - a.last);
+}
+
 /** Where their order cannot be told, it is the one that served most. */
 function latestOf(versions: readonly Version[]): Version | undefined {
   const last = versions.filter((one) => !versions.some((other) => isEarlier(one, other)));

@@ -12,7 +12,7 @@ import {
 } from './compare-versions.js';
 import type { Counts, FailureCounts, FaultCounts, Operation } from './counts.js';
 import { latestOf, sumOf, versionsByService } from './faults.js';
-import { isResolved, type KnownFault, lineFor } from './known-faults.js';
+import { isIgnored, type KnownFault, lineFor } from './known-faults.js';
 import { hasRegressed } from './regressions.js';
 import { type Version, versionBefore } from './releases.js';
 
@@ -103,10 +103,13 @@ export function judge(
   ];
   const all = [...new Set(cells.map(({ service }) => service))].sort();
   const having = all.filter((service) => versionsOf(service).some(({ name }) => name === version));
-  const heeded = counts.faults.filter(({ fingerprint, through }) => {
-    const line = lineFor(fingerprint, known);
-    return through === undefined && (!line || isResolved(line));
-  });
+  // A failure that began in another service is judged with that service.
+  const heeded = counts.faults
+    .filter(({ fingerprint }) => !isIgnored(fingerprint, known))
+    .map((fault) => ({
+      ...fault,
+      byOperation: fault.byOperation.filter(({ through }) => through === undefined),
+    }));
   const pairs = (release.services.length > 0 ? release.services : having).map((service) =>
     pairOf({ ...counts, faults: heeded }, service, release, versionsOf(service)),
   );

@@ -1,17 +1,24 @@
-import type { Counts, FaultDetails } from '../analysis/counts.js';
+import type { Comparison, Counts, FaultDetails } from '../analysis/counts.js';
 import type { FoundTrace } from './formats/found.js';
 import type { OnProgress, Query, Store } from './store.js';
 import { FaultTally } from './tally/fault-tally.js';
 import { InDepth } from './tally/in-depth.js';
 import { RequestTally } from './tally/request-tally.js';
 import { type FoundRequest, requestsFor } from './tally/requests.js';
+import { type RequestSummary, summaryOf } from './tally/summaries.js';
 import type { TraceSource } from './trace-source.js';
 
 /** Answers a query by reading whole traces, from files or from Jaeger, into the same tallies. */
 export class TraceStore implements Store {
   #inDepth: InDepth | undefined;
   /** A trace that is sampled is often counted next. */
-  #latest: { readonly trace: FoundTrace; readonly requests: FoundRequest[] } | undefined;
+  #latest:
+    | {
+        readonly trace: FoundTrace;
+        readonly requests: FoundRequest[];
+        readonly summaries: RequestSummary[];
+      }
+    | undefined;
 
   constructor(
     readonly source: TraceSource,
@@ -23,13 +30,16 @@ export class TraceStore implements Store {
     const { window } = this.source;
     const faults = new FaultTally(window, this.query);
     let requests = new RequestTally(window, this.query);
-    const count = this.#eachRequest((request) => {
-      faults.add(request);
-      this.#gather(request);
-    });
+    const count = (trace: FoundTrace): void => {
+      const read = this.#read(trace);
+      for (const summary of read.summaries) faults.add(summary);
+      this.#gather(trace, read.requests);
+    };
     const startSample = () => {
       requests = new RequestTally(window, this.query);
-      return this.#eachRequest((request) => requests.add(request));
+      return (trace: FoundTrace): void => {
+        for (const summary of this.#read(trace).summaries) requests.add(summary);
+      };
     };
     const coverage = await this.source.read({ count, startSample }, this.#progress('Counting'));
     return {
@@ -41,14 +51,12 @@ export class TraceStore implements Store {
     };
   }
 
-  async details(versions: ReadonlySet<string | undefined> | undefined): Promise<FaultDetails> {
+  async details(comparison: Comparison): Promise<FaultDetails> {
     const inDepth = this.#inDepth;
     if (!inDepth) throw new Error('no failure of the fault has been counted');
     const startSample = () => {
-      inDepth.startComparison();
-      return this.#eachRequest((request) => {
-        if (!versions || versions.has(request.version)) inDepth.compare(request);
-      });
+      const compare = inDepth.startComparison(comparison);
+      return (trace: FoundTrace): void => compare(trace, requestsFor(trace, this.query));
     };
     await this.source.read({ startSample }, this.#progress('Comparing'));
     return inDepth.details();
@@ -59,20 +67,25 @@ export class TraceStore implements Store {
   }
 
   /** If a second fingerprint begins so too, no details are asked for. */
-  #gather(request: FoundRequest): void {
+  #gather(trace: FoundTrace, requests: readonly FoundRequest[]): void {
     const { fault } = this.query;
-    const match =
-      fault && request.failures.find(({ fingerprint }) => fingerprint.startsWith(fault));
+    if (!fault) return;
+    const match = requests
+      .flatMap(({ failures }) => failures)
+      .find(({ fingerprint }) => fingerprint.startsWith(fault));
     if (match) this.#inDepth ??= new InDepth(match.fingerprint);
-    this.#inDepth?.gather(request);
+    this.#inDepth?.gather(trace, requests);
   }
 
-  #eachRequest(take: (request: FoundRequest) => void): (trace: FoundTrace) => void {
-    return (trace) => {
-      if (this.#latest?.trace !== trace)
-        this.#latest = { trace, requests: requestsFor(trace, this.query) };
-      for (const request of this.#latest.requests) take(request);
-    };
+  #read(trace: FoundTrace): {
+    readonly requests: FoundRequest[];
+    readonly summaries: RequestSummary[];
+  } {
+    if (this.#latest?.trace !== trace) {
+      const requests = requestsFor(trace, this.query);
+      this.#latest = { trace, requests, summaries: requests.map(summaryOf) };
+    }
+    return this.#latest;
   }
 
   #progress(doing: string): (traceCount: number) => void {

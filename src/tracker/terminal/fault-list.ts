@@ -1,7 +1,7 @@
 import { printable } from '../../describe/terminal.js';
 import type { Coverage } from '../analysis/counts.js';
 import type { ExpectedError } from '../analysis/expected.js';
-import { type Fault, sumOf } from '../analysis/faults.js';
+import { byUrgency, type Fault, sumOf } from '../analysis/faults.js';
 import { counted } from '../counted.js';
 import { entryOf } from './fault-entry.js';
 import { headline, rows } from './layout.js';
@@ -9,14 +9,14 @@ import { tracesAt, type View } from './view.js';
 
 const MAX_ENTRIES = 50;
 
-/** The faults as text for a person. Deaths and regressions come first, and those that failed no request last. */
+/** The faults as text for a person. */
 export function listText(
   all: readonly Fault[],
   coverage: Coverage,
   view: View,
   hasIgnored: boolean,
 ): string {
-  const faults = all.toSorted((a, b) => rankOf(a) - rankOf(b));
+  const faults = byUrgency(all);
   const [top] = faults;
   if (!top && (coverage.doubts.length > 0 || coverage.unread?.length))
     return `Not all traces${windowOf(view)} could be read. The ${coverage.traceCount.toLocaleString('en')} that were have no fault to list.`;
@@ -80,13 +80,6 @@ export function closingLines(
         ]
       : []),
   ];
-}
-
-function rankOf({ status, fatal, backIn, requests, recovered }: Fault): number {
-  if (status === 'resolved') return 4;
-  if (fatal > 0) return 0;
-  if (status === 'regressed' || backIn) return 1;
-  return requests > 0 && requests === recovered ? 3 : 2;
 }
 
 function totalOf(

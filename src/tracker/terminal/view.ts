@@ -1,5 +1,5 @@
 import type { Paint } from '../../describe/terminal.js';
-import { traceUrl } from '../json.js';
+import { traceUrl } from '../trace-url.js';
 
 /** How an answer is shown in a terminal. */
 export interface View {

@@ -3,6 +3,7 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { operationKeyOf } from '../../../src/tracker/analysis/counts.js';
 import { findingsOf } from '../../../src/tracker/analysis/findings.js';
 import { spansIn } from '../../../src/tracker/stores/formats/otlp.js';
 import { InDepth } from '../../../src/tracker/stores/tally/in-depth.js';
@@ -41,9 +42,11 @@ function simulate(plant) {
       return request;
     });
     const fault = new InDepth('f');
-    for (const request of requests) fault.gather(request);
-    fault.startComparison();
-    for (const request of requests) fault.compare(request);
+    const traceOf = ({ spans }) => ({ spans, logs: [] });
+    for (const request of requests) fault.gather(traceOf(request), [request]);
+    const othersBelow = new Map(requests.map((request) => [operationKeyOf(request), 1]));
+    const compare = fault.startComparison({ failedBelow: 1, othersBelow });
+    for (const request of requests) compare(traceOf(request), [request]);
     return findingsOf(fault.details().traitCounts).common;
   });
 }

@@ -30,7 +30,7 @@ const DEPLOYS = {
   },
 };
 
-const QUERY = { services: [], where: [], ignored: [], watched: [] };
+const QUERY = { services: [], where: [], known: [] };
 const hundredFaults = Object.fromEntries(
   Array.from({ length: 100 }, (_, at) => [`b${at}`, 1 / 300]),
 );

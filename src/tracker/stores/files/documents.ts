@@ -38,7 +38,11 @@ export class Documents {
   #lineParts: Buffer[] = [];
   #lineSize = 0;
 
-  constructor(take: (document: unknown, line: number) => void) {
+  /** @param onDamage - If given, it is told of a line that cannot be read, and the next one is read. */
+  constructor(
+    take: (document: unknown, line: number) => void,
+    readonly onDamage?: (error: InputError) => void,
+  ) {
     this.#take = take;
   }
 
@@ -46,7 +50,8 @@ export class Documents {
   add(chunk: Buffer): void {
     for (let start = 0; start < chunk.length; ) {
       // Within a document of many lines, no line is worth trying.
-      const newline = this.#depth > 0 ? chunk.lastIndexOf('\n') : chunk.indexOf('\n', start);
+      const newline =
+        this.#depth > 0 && !this.onDamage ? chunk.lastIndexOf('\n') : chunk.indexOf('\n', start);
       const end = newline < start ? chunk.length : newline + 1;
       this.#lineParts.push(chunk.subarray(start, end));
       this.#lineSize += end - start;
@@ -61,15 +66,38 @@ export class Documents {
     this.#readLine();
     // A line that is still being written has no end, and the first line of a pretty document only a bracket.
     if (this.#depth > 1 && hasEnded && this.#line === this.#firstLine + 1)
-      throw new InputError(this.#firstLine, CUT_OFF);
+      this.#passOver(new InputError(this.#firstLine, CUT_OFF));
     return this.#depth > 0 ? this.#firstLine : undefined;
   }
 
-  /** Most lines are one document, and parsing finds that out far faster than a look at each byte. */
   #readLine(): void {
     const [first, second] = this.#lineParts;
     const line = first && !second ? first : Buffer.concat(this.#lineParts);
     [this.#lineParts, this.#lineSize] = [[], 0];
+    this.#readOrPassOver(line);
+  }
+
+  #readOrPassOver(line: Buffer): void {
+    const [number, hadBegun] = [this.#line, this.#depth > 0];
+    try {
+      this.#read(line);
+    } catch (thrown) {
+      this.#passOver(thrown);
+      this.#line = hadBegun ? number : number + 1;
+      // It may be the line before that broke off.
+      if (hadBegun) this.#readOrPassOver(line);
+    }
+  }
+
+  #passOver(thrown: unknown): void {
+    if (!this.onDamage || !(thrown instanceof InputError)) throw thrown;
+    this.onDamage(thrown);
+    [this.#parts, this.#size, this.#depth] = [[], 0, 0];
+    [this.#isInString, this.#isEscaped] = [false, false];
+  }
+
+  /** Most lines are one document, and parsing finds that out far faster than a look at each byte. */
+  #read(line: Buffer): void {
     const mayBeWhole = this.#depth === 0 && line[0] === OPEN_OBJECT && line.length <= MAX_DOCUMENT;
     const document = mayBeWhole ? quietly(() => parseExactly(line.toString())) : undefined;
     if (document === undefined) this.#scan(line);

@@ -5,12 +5,11 @@ import type { FoundTrace } from '../formats/found.js';
 import type { OnProgress, Query } from '../store.js';
 import { keysNeededFor } from '../tally/requests.js';
 import type { TraceSource } from '../trace-source.js';
-import { filesIn, isFile, isFolder } from './input.js';
-import { LoggedTwice } from './logged-twice.js';
-import { type FileReader, ForeignFile, readFile } from './read-file.js';
-import { MAX_SPANS_OF_A_TRACE, Spool } from './spool.js';
-
-const FILES_NAMED = 5;
+import { doubtsOfLeftOut } from './bounded-trace.js';
+import { LoggedTwice, logKeyOf } from './logged-twice.js';
+import type { FileReader } from './read-file.js';
+import { readPaths } from './read-paths.js';
+import { Spool } from './spool.js';
 
 /** The traces of some files and folders. The window is all of them, unless the query has one. */
 export async function fileSource(
@@ -45,7 +44,7 @@ export async function fileSource(
     noteUnread: (path) => unread.push(path),
   };
   try {
-    for (const path of paths) await (isFolder(path) ? readFolder : readFile)(path, reader);
+    await readPaths(paths, reader);
   } catch (thrown) {
     spool.close();
     throw thrown;
@@ -69,39 +68,14 @@ export async function fileSource(
       const sample = startSample();
       let [traceCount, leftOut] = [0, 0];
       for (const trace of spool.traces()) {
-        if (!hasWanted(trace) || loggedTwice.isRepeat(trace)) continue;
+        if (!hasWanted(trace) || loggedTwice.isRepeat(logKeyOf(trace))) continue;
         sample(trace);
         count?.(trace);
         leftOut += trace.leftOut;
         if (trace.spans.length > 0 || trace.logs[0]?.traceId) onTraces(++traceCount);
       }
-      const most = MAX_SPANS_OF_A_TRACE.toLocaleString('en');
-      const cut = `A trace keeps ${most} healthy spans and as many failed ones: ${leftOut.toLocaleString('en')} more were left out.`;
-      return { traceCount, isWhole: true, doubts: leftOut > 0 ? [cut] : [], notes, unread };
+      return { traceCount, isWhole: true, doubts: doubtsOfLeftOut(leftOut), notes, unread };
     },
     close: () => spool.close(),
   };
-}
-
-/** A note or a log may lie beside the traces. */
-async function readFolder(folder: string, reader: FileReader): Promise<void> {
-  const files = filesIn(folder);
-  if (files.length === 0) throw new Error(`${folder} has no files`);
-  const foreign = new Map<string, ForeignFile>();
-  for (const path of files) {
-    try {
-      if (!isFile(path)) throw new ForeignFile(`${path} is no regular file`);
-      await readFile(path, reader);
-    } catch (thrown) {
-      if (!(thrown instanceof ForeignFile)) throw thrown;
-      foreign.set(path, thrown);
-    }
-  }
-  if (foreign.size === files.length) throw foreign.get(files[0] as string);
-  const names = [...foreign.keys()];
-  const more = names.length > FILES_NAMED ? `, and ${names.length - FILES_NAMED} more` : '';
-  if (names.length > 0)
-    reader.note(
-      `Passed over, as they are not OTLP: ${names.slice(0, FILES_NAMED).join(', ')}${more}.`,
-    );
 }

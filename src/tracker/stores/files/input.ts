@@ -8,6 +8,7 @@ import { quietly } from '../../../base/values.js';
 import { messageOf } from '../../../tree/message.js';
 
 const CHUNK = 2 ** 20;
+const GZIP = '1f8b';
 const UTF_16 = new Map([
   ['fffe', 'utf-16le'],
   ['feff', 'utf-16be'],
@@ -40,6 +41,12 @@ export function nameOfFile(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
+/** Whether a file that begins so is neither compressed nor in UTF-16. */
+export function isPlain(start: Buffer): boolean {
+  const mark = start.toString('hex', 0, 2);
+  return mark !== GZIP && !UTF_16.has(mark);
+}
+
 /** The text of a file, in UTF-8. `-` is standard input. */
 export async function* textChunksOf(path: string): AsyncGenerator<Buffer> {
   try {
@@ -53,7 +60,7 @@ export async function* textChunksOf(path: string): AsyncGenerator<Buffer> {
         createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize: CHUNK }),
         () => {},
       );
-    const [byteOrder, bytes] = mark === '1f8b' ? await withStart(unzip()) : [mark, raw];
+    const [byteOrder, bytes] = mark === GZIP ? await withStart(unzip()) : [mark, raw];
     const encoding = UTF_16.get(byteOrder);
     const decoder = encoding && new TextDecoder(encoding);
     for await (const chunk of bytes)

@@ -29,10 +29,15 @@ export class LoggedTwice {
       }
   }
 
-  /** Whether all that a trace has is a log record with no ids, of a failure that has an event. */
-  isRepeat({ logs: [log] }: FoundTrace): boolean {
-    return !!log && !log.traceId && this.#events.has(keyOf(log.service, log, 0));
+  /** Whether the log record with a key is of a failure that has an event. */
+  isRepeat(logKey: string | undefined): boolean {
+    return logKey !== undefined && this.#events.has(logKey);
   }
+}
+
+/** The key of a trace that is only a log record with no ids. */
+export function logKeyOf({ logs: [log] }: FoundTrace): string | undefined {
+  return log && !log.traceId ? keyOf(log.service, log, 0) : undefined;
 }
 
 function keyOf(service: string, { time, attributes }: FoundException, seconds: number): string {

@@ -27,44 +27,72 @@ const IN_SNAKE_CASE = ['resource_spans', 'resource_logs', 'resource_metrics'];
 
 const START_OF_A_MESSAGE = /(?<![^\n\0])\{"resource_?(?:[sS]pans|[lL]ogs)":/;
 
-/** @throws Error that names the file and the line, for one that cannot be read. */
-export async function readFile(path: string, reader: FileReader): Promise<void> {
-  let [unit, taken, unknown] = ['line', 0, 0];
-  const take = (document: unknown, line: number): void => {
-    readDocument(document, line, reader);
-    taken++;
-  };
-  let parts: Documents | ProtobufMessages | undefined;
-  try {
-    for await (const chunk of textChunksOf(path)) {
-      if (!parts && isProtobuf(chunk)) {
-        const { decodeMessage } = await import('../formats/otlp-protobuf.js');
-        unit = 'message';
-        parts = new ProtobufMessages((bytes, number) => {
-          const message = decodeMessage(bytes);
-          if (message) take(message, number);
-          else unknown++;
-        });
-      }
-      parts ??= new Documents(take);
-      parts.add(chunk);
-      reader.onBytes(chunk.length);
-    }
-    const unfinished = parts?.end();
+/** Takes the chunks of one file in turn, in whichever form it has. */
+export class FileParser {
+  /** How many messages it has read. */
+  taken = 0;
+  unit = 'line';
+  #unknown = 0;
+  #parts: Documents | ProtobufMessages | undefined;
+
+  /** @param onDamage - If given, it is told of a line that cannot be read, and the next one is read. */
+  constructor(
+    readonly reader: Pick<FileReader, 'keys' | 'take'>,
+    readonly onDamage?: (error: InputError) => void,
+  ) {}
+
+  /** @throws InputError for what cannot be read. */
+  async add(chunk: Buffer): Promise<void> {
+    this.#parts ??= isProtobuf(chunk)
+      ? await this.#protobufMessages()
+      : new Documents(this.#take, this.onDamage);
+    this.#parts.add(chunk);
+  }
+
+  /** Says what has been left out so far. More may be added afterwards. */
+  end(name: string, reader: Pick<FileReader, 'note' | 'noteUnread'>): void {
+    const unfinished = this.#parts?.end();
     if (unfinished)
       reader.note(
-        `${unit === 'line' ? 'Line' : 'Message'} ${unfinished} of ${nameOfFile(path)} has no end yet, and was left out.`,
+        `${this.unit === 'line' ? 'Line' : 'Message'} ${unfinished} of ${name} has no end yet, and was left out.`,
       );
-    if (unfinished && taken === 0) reader.noteUnread(nameOfFile(path));
-    if (unknown > 0)
+    if (unfinished && this.taken === 0) reader.noteUnread(name);
+    if (this.#unknown > 0)
       reader.note(
-        `${nameOfFile(path)} has messages that are neither traces nor logs: ${unknown} left out.`,
+        `${name} has messages that are neither traces nor logs: ${this.#unknown} left out.`,
       );
+  }
+
+  readonly #take = (document: unknown, line: number): void => {
+    readDocument(document, line, this.reader);
+    this.taken++;
+  };
+
+  async #protobufMessages(): Promise<ProtobufMessages> {
+    const { decodeMessage } = await import('../formats/otlp-protobuf.js');
+    this.unit = 'message';
+    return new ProtobufMessages((bytes, number) => {
+      const message = decodeMessage(bytes);
+      if (message) this.#take(message, number);
+      else this.#unknown++;
+    });
+  }
+}
+
+/** @throws Error that names the file and the line, for one that cannot be read. */
+export async function readFile(path: string, reader: FileReader): Promise<void> {
+  const parser = new FileParser(reader);
+  try {
+    for await (const chunk of textChunksOf(path)) {
+      await parser.add(chunk);
+      reader.onBytes(chunk.length);
+    }
+    parser.end(nameOfFile(path), reader);
   } catch (thrown) {
     if (!(thrown instanceof InputError)) throw thrown;
-    const isForeign = thrown.isForeign && taken === 0 && !(await hasOtlp(path));
+    const isForeign = thrown.isForeign && parser.taken === 0 && !(await hasOtlp(path));
     const Kind = isForeign ? ForeignFile : Error;
-    throw new Kind(`${nameOfFile(path)}, ${unit} ${thrown.line}: ${thrown.message}`);
+    throw new Kind(`${nameOfFile(path)}, ${parser.unit} ${thrown.line}: ${thrown.message}`);
   }
 }
 
@@ -76,7 +104,7 @@ async function hasOtlp(path: string): Promise<boolean> {
   return false;
 }
 
-function readDocument(document: unknown, line: number, reader: FileReader): void {
+function readDocument(document: unknown, line: number, reader: FileParser['reader']): void {
   const has = (key: string): boolean => Array.isArray(read(document, key));
   const readPart = (part: unknown): void => readDocument(part, line, reader);
   if (Array.isArray(document)) document.forEach(readPart);

@@ -4,12 +4,14 @@ import type { FoundValue } from '../../analysis/counts.js';
 import { entryOf } from '../../collections.js';
 import {
   type FoundAttributes,
+  type FoundException,
   type FoundLog,
   type FoundSpan,
   NO_ATTRIBUTES,
 } from '../formats/found.js';
 
 type Pairs = [string, FoundValue][];
+type EventRow = [time: number, attributes: Pairs];
 type LogRow = [traceId: string, spanId: string, resource: number, time: number, attributes: Pairs];
 type SpanRow = [
   ...LogRow,
@@ -18,7 +20,9 @@ type SpanRow = [
   kind: FoundSpan['kind'],
   /** Only a red span has one. */
   statusMessage: string | null,
-  exceptions: [time: number, attributes: Pairs][],
+  exceptions: EventRow[],
+  duration: number,
+  logLines: EventRow[],
 ];
 
 /** A span or a log record, as JSON can hold it. */
@@ -29,6 +33,20 @@ export class Rows {
   readonly #resources: Pick<FoundSpan, 'service' | 'resource'>[] = [];
   readonly #numbers = new Map<string, number>();
   #latest: { readonly resource: FoundAttributes; readonly number: number } | undefined;
+
+  /** @param resources - What `resourcesAsJson` gave, to read the rows that were made then. */
+  constructor(resources = '[]') {
+    for (const [service, pairs] of JSON.parse(resources) as [string, Pairs][])
+      this.#resources.push({ service, resource: attributesOf(pairs) });
+  }
+
+  resourcesAsJson(): string {
+    return JSON.stringify(this.#resources.map(({ service, resource }) => [service, [...resource]]));
+  }
+
+  resourceAt(number: number): FoundAttributes {
+    return this.#resources[number]?.resource ?? NO_ATTRIBUTES;
+  }
 
   ofSpan(span: FoundSpan): Row {
     const {
@@ -42,27 +60,25 @@ export class Rows {
       isRed,
       statusMessage = '',
     } = span;
-    const exceptions = span.exceptions.map((event): [number, Pairs] => [
-      event.time,
-      [...event.attributes],
-    ]);
     const status = isRed ? statusMessage : null;
     return [
       traceId,
       spanId,
-      this.#numberOf(span),
+      this.numberOf(span),
       start,
       [...attributes],
       parentId,
       name,
       kind,
       status,
-      exceptions,
+      span.exceptions.map(rowOfEvent),
+      span.duration,
+      span.logLines.map(rowOfEvent),
     ];
   }
 
   ofLog(log: FoundLog): Row {
-    return [log.traceId, log.spanId, this.#numberOf(log), log.time, [...log.attributes]];
+    return [log.traceId, log.spanId, this.numberOf(log), log.time, [...log.attributes]];
   }
 
   revive(row: Row): FoundSpan | FoundLog {
@@ -70,7 +86,7 @@ export class Rows {
     const { service, resource } = this.#resources[number] as FoundSpan;
     const attributes = attributesOf(pairs);
     if (row.length === 5) return { traceId, spanId, service, resource, time, attributes };
-    const [, , , , , parentId, name, kind, status, events] = row;
+    const [, , , , , parentId, name, kind, status, exceptions, duration, logLines] = row;
     return {
       traceId,
       spanId,
@@ -83,11 +99,14 @@ export class Rows {
       start: time,
       attributes,
       resource,
-      exceptions: events.map(([at, own]) => ({ time: at, attributes: attributesOf(own) })),
+      exceptions: exceptions.map(eventOf),
+      duration,
+      logLines: logLines.map(eventOf),
     };
   }
 
-  #numberOf({ service, resource }: FoundSpan | FoundLog): number {
+  /** The number of an item's resource. */
+  numberOf({ service, resource }: FoundSpan | FoundLog): number {
     if (this.#latest?.resource !== resource) {
       const add = (): number => this.#resources.push({ service, resource }) - 1;
       this.#latest = {
@@ -101,4 +120,12 @@ export class Rows {
 
 function attributesOf(pairs: Pairs): FoundAttributes {
   return pairs.length > 0 ? new Map(pairs) : NO_ATTRIBUTES;
+}
+
+function rowOfEvent({ time, attributes }: FoundException): EventRow {
+  return [time, [...attributes]];
+}
+
+function eventOf([time, pairs]: EventRow): FoundException {
+  return { time, attributes: attributesOf(pairs) };
 }

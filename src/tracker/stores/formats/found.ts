@@ -9,7 +9,7 @@ import type { FoundValue } from '../../analysis/counts.js';
 /** Attributes by their keys. */
 export type FoundAttributes = ReadonlyMap<string, FoundValue>;
 
-/** An exception event. */
+/** An event. */
 export interface FoundException {
   /** Epoch milliseconds, or 0 if it has no time. */
   readonly time: number;
@@ -29,9 +29,13 @@ export interface FoundSpan {
   readonly statusMessage: string | undefined;
   /** Epoch milliseconds. */
   readonly start: number;
+  /** Milliseconds. */
+  readonly duration: number;
   readonly attributes: FoundAttributes;
   readonly resource: FoundAttributes;
   readonly exceptions: readonly FoundException[];
+  /** The events named `log`. */
+  readonly logLines: readonly FoundException[];
 }
 
 /** A log record of an exception. Its ids are empty if it was made outside any span. */

@@ -4,6 +4,7 @@ import { ATTR_SERVICE_NAME } from '../../../base/attribute-names.js';
 import { read, readList, readText } from '../../../base/values.js';
 import { isTime } from '../../../error/clock.js';
 import type { FoundValue } from '../../analysis/counts.js';
+import { groupBy } from '../../collections.js';
 import type { FoundAttributes, FoundSpan } from './found.js';
 
 /** The spans of a list of traces. What is missing or of the wrong type reads as empty. */
@@ -41,10 +42,14 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
     (reference) =>
       read(reference, 'refType') === 'CHILD_OF' && idAt(reference, 'traceID', 32) === traceId,
   );
-  const events = readList(span, 'logs').map((log) => ({
-    time: millisAt(log, 'timestamp'),
-    attributes: tagsAt(log, 'fields'),
-  }));
+  const events = groupBy(
+    readList(span, 'logs').map((log) => ({
+      time: millisAt(log, 'timestamp'),
+      attributes: tagsAt(log, 'fields'),
+    })),
+    (event) => take(event.attributes, 'event'),
+  );
+  const micros = read(span, 'duration');
   return {
     traceId,
     spanId: idAt(span, 'spanID', 16),
@@ -55,9 +60,11 @@ function spanOf(span: unknown, resource: FoundAttributes): FoundSpan {
     isRed: `${isError}` === 'true' || code === 'ERROR',
     statusMessage: message?.toString(),
     start: millisAt(span, 'startTime'),
+    duration: typeof micros === 'number' && micros > 0 ? micros / 1000 : 0,
     attributes,
     resource,
-    exceptions: events.filter((event) => take(event.attributes, 'event') === 'exception'),
+    exceptions: events.get('exception') ?? [],
+    logLines: events.get('log') ?? [],
   };
 }
 

@@ -1,6 +1,7 @@
 // Reads OTLP's JSON. What is missing or of the wrong type reads as empty.
 
 import {
+  ATTR_BATCH_FAILURE_GROUPS,
   ATTR_EXCEPTION_MESSAGE,
   ATTR_EXCEPTION_TYPE,
   ATTR_SERVICE_NAME,
@@ -9,6 +10,7 @@ import { isTime } from '../../../error/clock.js';
 import type { FoundValue } from '../../analysis/counts.js';
 import {
   type FoundAttributes,
+  type FoundException,
   type FoundLog,
   type FoundSpan,
   httpStatusIn,
@@ -36,7 +38,7 @@ const NO_ITEMS: readonly never[] = [];
 /**
  * The spans of a `TracesData` message.
  *
- * @param keys - If given, a span in which nothing went wrong keeps only these attributes.
+ * @param keys - If given, a span in which nothing went wrong keeps only these attributes, and no span is read for display.
  */
 export function spansIn(traces: object, keys?: ReadonlySet<string>): FoundSpan[] {
   const spans: FoundSpan[] = [];
@@ -79,12 +81,7 @@ function spanOf(
 ): FoundSpan {
   const status = fieldsOf(span.status);
   const isRed = RED.includes(status.code);
-  const exceptions = itemsAt(span, 'events')
-    .filter((event) => fieldsOf(event).name === 'exception')
-    .map((event) => ({
-      time: millisOf(fieldsOf(event).timeUnixNano),
-      attributes: attributesAt(event),
-    }));
+  const exceptions = eventsOf(span, 'exception');
   const needed = attributesAt(span, isRed || exceptions.length > 0 ? undefined : keys);
   return {
     traceId: idOf(span.traceId),
@@ -96,10 +93,27 @@ function spanOf(
     isRed,
     statusMessage: textOf(status.message),
     start: millisOf(span.startTimeUnixNano),
+    duration: keys ? 0 : durationOf(span),
     attributes: keys && httpStatusIn(needed) >= 500 ? attributesAt(span) : needed,
     resource,
     exceptions,
+    logLines: keys ? NO_ITEMS : eventsOf(span, 'log'),
   };
+}
+
+function eventsOf(span: Fields, name: string): FoundException[] {
+  return itemsAt(span, 'events')
+    .filter((event) => fieldsOf(event).name === name)
+    .map((event) => ({
+      time: millisOf(fieldsOf(event).timeUnixNano),
+      attributes: attributesAt(event),
+    }));
+}
+
+function durationOf({ startTimeUnixNano: start, endTimeUnixNano: end }: Fields): number {
+  const nanos =
+    typeof start === 'object' || typeof end === 'object' ? 0 : Number(end) - Number(start);
+  return nanos > 0 && nanos < Infinity ? Math.round(nanos / 1000) / 1000 : 0;
 }
 
 function logOf(record: Fields, resource: FoundAttributes): FoundLog | undefined {
@@ -142,20 +156,20 @@ function attributesAt(owner: unknown, keys?: ReadonlySet<string>): FoundAttribut
   for (const attribute of itemsAt(owner, 'attributes')) {
     const { key, value } = fieldsOf(attribute);
     const plain =
-      typeof key === 'string' && (!keys || keys.has(key)) ? plainValue(value) : undefined;
+      typeof key === 'string' && (!keys || keys.has(key)) ? plainValue(value, key) : undefined;
     if (plain !== undefined) attributes = (attributes ?? new Map()).set(key as string, plain);
   }
   return attributes ?? NO_ATTRIBUTES;
 }
 
-function plainValue(value: unknown, depth = 0): FoundValue | undefined {
+function plainValue(value: unknown, key: string, depth = 0): FoundValue | undefined {
   const { stringValue, intValue, doubleValue, boolValue, arrayValue } = fieldsOf(value);
   if (typeof stringValue === 'string') return stringValue;
   if (typeof boolValue === 'boolean') return boolValue;
   if (arrayValue && depth < 8)
     return itemsAt(arrayValue, 'values')
-      .map((item) => plainValue(item, depth + 1))
-      .join(' ');
+      .map((item) => plainValue(item, key, depth + 1))
+      .join(key === ATTR_BATCH_FAILURE_GROUPS ? '\n' : ' ');
   const given = intValue ?? doubleValue;
   const number = typeof given === 'object' ? Number.NaN : Number(given);
   if (!Number.isFinite(number)) return undefined;

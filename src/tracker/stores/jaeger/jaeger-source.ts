@@ -33,18 +33,38 @@ export function jaegerSource(address: JaegerAddress, limit: number, query: Query
   const window = { from: Math.max(0, now - (query.sinceMillis ?? HOUR)), to: now };
   return {
     window,
-    async read(reader, onProgress) {
-      const known = await servicesIn(address);
-      const services = query.services.length > 0 ? query.services : known;
-      const coverage = await new JaegerReading(address, services, reader, onProgress).run(
-        window,
-        limit,
-      );
-      const unknown = services.filter((service) => !known.includes(service));
-      return { ...coverage, notes: unknown.map((name) => `Jaeger knows no service "${name}".`) };
-    },
+    read: (reader, onProgress) =>
+      readStretch(
+        { address, services: query.services, limit, stretch: window, endsNow: true },
+        reader,
+        onProgress,
+      ),
     close() {},
   };
+}
+
+/** What is read of a Jaeger. */
+export interface StretchOfJaeger {
+  readonly address: JaegerAddress;
+  /** With none, all. */
+  readonly services: readonly string[];
+  readonly limit: number;
+  readonly stretch: Stretch;
+  readonly endsNow: boolean;
+}
+
+/** Reads the traces of a stretch of time. */
+export async function readStretch(
+  { address, services: wanted, limit, stretch, endsNow }: StretchOfJaeger,
+  reader: TraceReader,
+  onProgress: (traceCount: number) => void,
+): Promise<Coverage> {
+  const known = await servicesIn(address);
+  const services = wanted.length > 0 ? wanted : known;
+  const reading = new JaegerReading(address, services, reader, onProgress);
+  const coverage = await reading.run(stretch, limit, endsNow ? CLOCK_SKEW : 0);
+  const unknown = services.filter((service) => !known.includes(service));
+  return { ...coverage, notes: unknown.map((name) => `Jaeger knows no service "${name}".`) };
 }
 
 class JaegerReading {
@@ -64,8 +84,8 @@ class JaegerReading {
     this.#take = reader.startSample();
   }
 
-  async run(window: Stretch, most: number): Promise<Omit<Coverage, 'notes'>> {
-    const whole = { from: window.from, to: window.to + CLOCK_SKEW };
+  async run(window: Stretch, most: number, skew: number): Promise<Omit<Coverage, 'notes'>> {
+    const whole = { from: window.from, to: window.to + skew };
     const sampled = new Set<string>();
     const isWhole = await this.#sample(whole, most, sampled);
     if (!isWhole) {

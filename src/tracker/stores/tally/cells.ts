@@ -1,8 +1,7 @@
 // Where a count goes: its operation, and its step in time.
 
-import type { Operation, Stretch } from '../../analysis/counts.js';
+import { type Operation, STEPS, type Stretch } from '../../analysis/counts.js';
 
-const STEPS = 12;
 /** An operation may have an id in its name. Past a bound, new ones are counted under this. */
 const OTHER = '(other operations)';
 
@@ -22,17 +21,23 @@ export function addToStep(
   steps[step] = (steps[step] ?? 0) + count;
 }
 
-/** The counts of an operation, which are made if there are none yet. */
+/**
+ * The counts of an operation, which are made if there are none yet.
+ *
+ * @param part - Tells apart several counts of one operation.
+ */
 export function cellOf<T>(
   cells: Map<string, T>,
   { service, name, version }: Operation,
   isFull: boolean,
   make: (operation: Operation) => T,
+  part = '',
 ): T {
-  const key = `${service}\0${version}\0${name}`;
+  const key = `${service}\0${version}\0${name}\0${part}`;
   let cell = cells.get(key);
   if (cell) return cell;
-  if (isFull && name !== OTHER) return cellOf(cells, { service, name: OTHER, version }, true, make);
+  if (isFull && name !== OTHER)
+    return cellOf(cells, { service, name: OTHER, version }, true, make, part);
   cell = make({ service, name, version });
   cells.set(key, cell);
   return cell;

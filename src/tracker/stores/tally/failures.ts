@@ -48,6 +48,8 @@ export interface FoundFailure {
   cause?: FoundFailure | undefined;
   /** The same for the first of a chain of such failures. */
   origin?: FoundFailure | undefined;
+  /** The requests that have the failures of that chain, by their places in the trace. */
+  causedIn?: readonly number[] | undefined;
 }
 
 const ONLY_A_METHOD = /^(?:HTTP )?[A-Z]{3,7}$/;

@@ -1,26 +1,20 @@
-import { ATTR_FAILURE_HINT } from '../../../base/attribute-names.js';
-import { cleanMessage } from '../../../redact/text.js';
 import type { FailureCounts, FaultCounts, Stretch } from '../../analysis/counts.js';
 import { isLater } from '../../analysis/counts.js';
+import { isResolved, lineFor } from '../../analysis/known-faults.js';
 import { addTo } from '../../collections.js';
 import { counted } from '../../counted.js';
-import { textAt } from '../formats/found.js';
 import type { Query } from '../store.js';
 import { addToStep, cellOf, noSteps } from './cells.js';
-import type { FoundFailure } from './failures.js';
-import { placeOf } from './places.js';
-import { type FoundRequest, findValue, USER_KEYS } from './requests.js';
+import type { FailureSummary, RequestSummary } from './summaries.js';
 
 interface Tally {
-  latest: Pick<FaultCounts, 'type' | 'message' | 'through'> & {
-    readonly time: number;
-    readonly traceId: string;
-  };
+  latest: Pick<FailureSummary, 'type' | 'message' | 'time'> & { readonly traceId: string };
   hint: { readonly text: string; readonly time: number } | undefined;
   firstSeen: number;
   readonly byOperation: Map<string, FailureCounts>;
   readonly byPlace: Map<string, number>;
   readonly byTime: number[];
+  readonly requestsByTime: number[];
   readonly users: Set<string>;
   requests: number;
   recovered: number;
@@ -30,7 +24,6 @@ const MAX_FAULTS = 10_000;
 /** Of one fault, and of all. */
 const MAX_NAMES = { own: 1000, all: 100_000 };
 const MAX_USERS = 500_000;
-const MAX_TEXT = 2048;
 
 /** Counts failures by fingerprint, in bounded memory. It can take more at any time. */
 export class FaultTally {
@@ -41,17 +34,19 @@ export class FaultTally {
 
   constructor(
     readonly window: Stretch,
-    readonly query: Pick<Query, 'watched'>,
+    readonly query: Pick<Query, 'known' | 'fault'>,
   ) {}
 
-  add(request: FoundRequest): void {
-    const { failures, outcome } = request;
+  add(request: RequestSummary): void {
+    const { failures, outcome, user, start } = request;
     if (failures.length === 0) return;
-    const user = findValue(request, USER_KEYS, Boolean);
     for (const tally of new Set(
       failures.flatMap((failure) => this.#addFailure(failure, request) ?? []),
     )) {
-      if (outcome !== 'none') tally.requests++;
+      if (outcome !== 'none') {
+        tally.requests++;
+        addToStep(tally.requestsByTime, this.window, start, 1);
+      }
       if (outcome === 'succeeded') tally.recovered++;
       if (!user || tally.users.has(user) || this.#users === MAX_USERS) continue;
       tally.users.add(user);
@@ -66,7 +61,6 @@ export class FaultTally {
         fingerprint,
         type: latest.type,
         message: latest.message,
-        through: latest.through,
         hint: hint?.text,
         byOperation: [...byOperation.values()],
         users: users.size,
@@ -84,8 +78,9 @@ export class FaultTally {
     ].filter((doubt) => doubt !== false);
   }
 
-  #addFailure(failure: FoundFailure, request: FoundRequest): Tally | undefined {
-    const { fingerprint, count, time, attributes } = failure;
+  #addFailure(failure: FailureSummary, request: RequestSummary): Tally | undefined {
+    const { fingerprint, count, time, place, hint } = failure;
+    const through = failure.origin?.service;
     const { traceId } = request;
     const tally = this.#tallies.get(fingerprint) ?? this.#open(failure, traceId);
     if (!tally) {
@@ -96,18 +91,28 @@ export class FaultTally {
     const isFull = ({ size }: ReadonlyMap<string, unknown>): boolean =>
       size >= MAX_NAMES.own || (size > 0 && this.#names >= MAX_NAMES.all);
     const before = byOperation.size + byPlace.size;
-    const cell = cellOf(byOperation, request, isFull(byOperation), (operation) => ({
-      ...operation,
-      count: 0,
-      fatal: 0,
-      lastSeen: time,
-      traceId,
-    }));
+    const cell = cellOf(
+      byOperation,
+      request,
+      isFull(byOperation),
+      (operation) => ({
+        ...operation,
+        through,
+        count: 0,
+        fatal: 0,
+        lastFatal: 0,
+        lastSeen: time,
+        traceId,
+      }),
+      through,
+    );
     cell.count += count;
-    if (failure.isFatal) cell.fatal++;
+    if (failure.isFatal) {
+      cell.fatal++;
+      cell.lastFatal = Math.max(cell.lastFatal, time);
+    }
     if (isLater(time, traceId, cell.lastSeen, cell.traceId))
       Object.assign(cell, { lastSeen: time, traceId });
-    const place = placeOf(attributes);
     if (place !== undefined && (byPlace.has(place) || !isFull(byPlace)))
       addTo(byPlace, place, count);
     this.#names += byOperation.size + byPlace.size - before;
@@ -116,17 +121,19 @@ export class FaultTally {
     tally.firstSeen = Math.min(tally.firstSeen, time);
     if (isLater(time, traceId, tally.latest.time, tally.latest.traceId))
       tally.latest = latestOf(failure, traceId);
-    const hint = textAt(attributes, ATTR_FAILURE_HINT);
-    if (hint && time >= (tally.hint?.time ?? 0)) tally.hint = { text: bounded(hint), time };
+    if (hint && time >= (tally.hint?.time ?? 0)) tally.hint = { text: hint, time };
     return tally;
   }
 
   /** Past the bound, there is as much room again for what must not be missed. */
-  #open(failure: FoundFailure, traceId: string): Tally | undefined {
+  #open(failure: FailureSummary, traceId: string): Tally | undefined {
     const { fingerprint, isFatal, time } = failure;
     const { size } = this.#tallies;
+    const { known, fault } = this.query;
     const isUrgent = (): boolean =>
-      isFatal || this.query.watched.some((start) => fingerprint.startsWith(start));
+      isFatal ||
+      (!!fault && fingerprint.startsWith(fault)) ||
+      isResolved(lineFor(fingerprint, known));
     if (size >= 2 * MAX_FAULTS || (size >= MAX_FAULTS && !isUrgent())) return undefined;
     const tally: Tally = {
       latest: latestOf(failure, traceId),
@@ -135,6 +142,7 @@ export class FaultTally {
       byOperation: new Map(),
       byPlace: new Map(),
       byTime: noSteps(),
+      requestsByTime: noSteps(),
       users: new Set(),
       requests: 0,
       recovered: 0,
@@ -144,17 +152,6 @@ export class FaultTally {
   }
 }
 
-function latestOf({ type, message, time, origin }: FoundFailure, traceId: string): Tally['latest'] {
-  return {
-    type: bounded(type),
-    message: bounded(message),
-    through: origin?.span.service,
-    time,
-    traceId,
-  };
-}
-
-/** A cut must not split a secret, so a long text is redacted now. */
-function bounded(text: string): string {
-  return text.length > MAX_TEXT ? Buffer.from(cleanMessage(text, MAX_TEXT)).toString() : text;
+function latestOf({ type, message, time }: FailureSummary, traceId: string): Tally['latest'] {
+  return { type, message, time, traceId };
 }

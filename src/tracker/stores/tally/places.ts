@@ -66,6 +66,16 @@ export function placeOf(attributes: FoundAttributes): string | undefined {
   return undefined;
 }
 
+/** Whose frame a line of a stack is, in any of the languages. Gives nothing for a line that is no frame. */
+export function ownerOfFrame(text: string): 'application' | 'package' | undefined {
+  if (text.length > MAX_FRAME_LENGTH) return undefined;
+  const language = Object.values(LANGUAGES).find(({ frame }) => frame.test(text));
+  if (language) return language.foreign.test(text) ? 'package' : 'application';
+  if (!/^\s{1,64}at /.test(text)) return undefined;
+  const frame = parseFrame(text);
+  return frame && isOfApplication(frame) ? 'application' : 'package';
+}
+
 function linesOf(stack: string): string[] {
   return stack.split('\n', LINES_SEARCHED).filter(({ length }) => length <= MAX_FRAME_LENGTH);
 }

@@ -1,17 +1,15 @@
-import { ATTR_OPERATION_OUTCOME, ATTR_OPERATION_REASON } from '../../../base/attribute-names.js';
 import { fingerprintOfEvent } from '../../../describe/fingerprint.js';
 import type { ExpectedCounts, RequestCounts, Stretch } from '../../analysis/counts.js';
+import { isIgnored } from '../../analysis/known-faults.js';
 import { addTo, entryOf, groupBy } from '../../collections.js';
-import { textAt } from '../formats/found.js';
 import type { Query } from '../store.js';
 import { addToStep, cellOf, noSteps } from './cells.js';
-import { type FoundFailure, statusOf } from './failures.js';
-import type { FoundRequest } from './requests.js';
+import type { RequestSummary } from './summaries.js';
 
 const MAX_OPERATIONS = 20_000;
 const MAX_FAULTS_OF_OPERATIONS = 100_000;
 const MAX_REASONS = 1000;
-const [NO_REASON, OTHER_REASONS] = ['(no reason given)', '(other reasons)'];
+const OTHER_REASONS = '(other reasons)';
 
 /** Counts requests by their outcome, in bounded memory. It can take more at any time. */
 export class RequestTally {
@@ -21,11 +19,11 @@ export class RequestTally {
 
   constructor(
     readonly window: Stretch,
-    readonly query: Pick<Query, 'ignored'>,
+    readonly query: Pick<Query, 'known'>,
   ) {}
 
-  add(request: FoundRequest): void {
-    const { start, outcome, spans } = request;
+  add(request: RequestSummary): void {
+    const { start, outcome } = request;
     const cell = cellOf(
       this.#operations,
       request,
@@ -55,8 +53,7 @@ export class RequestTally {
     if (outcome === 'failed') this.#addFailed(cell, request);
     if (outcome !== 'succeeded') return;
     cell.succeeded++;
-    const status = spans[0]?.kind === 'serving' ? statusOf(spans[0]) : 0;
-    if (status >= 400 && status < 500) cell.refused++;
+    if (request.isRefused) cell.refused++;
   }
 
   counts(): RequestCounts[] {
@@ -67,23 +64,21 @@ export class RequestTally {
     return [...this.#expected.values()];
   }
 
-  #addFailed(cell: RequestCounts, { failures, countedElsewhere }: FoundRequest): void {
-    const isIgnored = (failure: FoundFailure | undefined): boolean =>
-      !!failure && this.query.ignored.some((start) => failure.fingerprint.startsWith(start));
+  #addFailed(cell: RequestCounts, { failures, countedElsewhere }: RequestSummary): void {
+    const { known } = this.query;
     const heeded = [...failures, ...countedElsewhere].filter(
-      (failure) => !isIgnored(failure) && !isIgnored(failure.origin),
+      ({ fingerprint, origin }) =>
+        !isIgnored(fingerprint, known) && !(origin && isIgnored(origin.fingerprint, known)),
     );
     if (heeded.length === 0) return;
     // Each failure that a cap has passed over stands for one more request.
     const count = heeded.reduce((most, failure) => Math.max(most, failure.count), 1);
-    const through = heeded.every(({ origin }) => origin)
-      ? heeded[0]?.origin?.span.service
-      : undefined;
+    const through = heeded.every(({ origin }) => origin) ? heeded[0]?.origin?.service : undefined;
     cell.failed += count;
     if (through !== undefined) addTo(cell.failedThrough, through, count);
   }
 
-  #addFaults({ byFault }: RequestCounts, { failures, outcome }: FoundRequest): void {
+  #addFaults({ byFault }: RequestCounts, { failures, outcome }: RequestSummary): void {
     // A failure that began in another service is judged with that service, and here only as a failed request.
     const own = failures.filter(({ origin }) => !origin);
     for (const [fingerprint, same] of groupBy(own, (failure) => failure.fingerprint)) {
@@ -94,16 +89,8 @@ export class RequestTally {
     }
   }
 
-  /** One error may mark each span that it passes, and only some of them have its reason. */
-  #addExpected({ spans, service, start, traceId }: FoundRequest): void {
-    const marked = spans.filter(
-      ({ attributes }) => attributes.get(ATTR_OPERATION_OUTCOME) === 'expected',
-    );
-    if (marked.length === 0) return;
-    const reasons = new Set(
-      marked.flatMap(({ attributes }) => textAt(attributes, ATTR_OPERATION_REASON) ?? []),
-    );
-    for (const given of reasons.size > 0 ? reasons : [NO_REASON]) {
+  #addExpected({ expected, service, start, traceId }: RequestSummary): void {
+    for (const given of expected) {
       const key = fingerprintOfEvent('', given);
       const hasRoom = this.#expected.has(key) || this.#expected.size < MAX_REASONS;
       const reason = hasRoom ? given : OTHER_REASONS;

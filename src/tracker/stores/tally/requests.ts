@@ -72,7 +72,8 @@ export function requestsFor(
   trace: FoundTrace,
   { services, where }: Pick<Query, 'services' | 'where'>,
 ): FoundRequest[] {
-  const wanted = requestsIn(trace).filter(
+  return wantedAmong(
+    requestsIn(trace),
     (request) =>
       (services.length === 0 || services.includes(request.service)) &&
       where.every(
@@ -80,16 +81,21 @@ export function requestsFor(
           findValue(request, withBaggage(key), (own) => own === value) !== undefined,
       ),
   );
-  if (!wanted.some(({ failures }) => failures.some(({ cause }) => cause))) return wanted;
-  const taken = new Set(wanted.flatMap(({ failures }) => failures));
-  const isCountedElsewhere = ({ cause }: FoundFailure, steps = 0): boolean =>
-    !!cause &&
-    steps < MAX_SERVICES_IN_LINE &&
-    (taken.has(cause) || isCountedElsewhere(cause, steps + 1));
+}
+
+/** Some of all the requests of a trace. A failure that follows from one in another of them is counted there. */
+export function wantedAmong<
+  Request extends { readonly failures: readonly Pick<FoundFailure, 'causedIn'>[] },
+>(requests: readonly Request[], isWanted: (request: Request, at: number) => boolean): Request[] {
+  const wanted = requests.filter(isWanted);
+  if (!wanted.some(({ failures }) => failures.some(({ causedIn }) => causedIn))) return wanted;
+  const taken = new Set<Request | undefined>(wanted);
+  const isCountedElsewhere = ({ causedIn }: Pick<FoundFailure, 'causedIn'>): boolean =>
+    causedIn?.some((at) => taken.has(requests[at])) === true;
   return wanted.map((request) => ({
     ...request,
     failures: request.failures.filter((failure) => !isCountedElsewhere(failure)),
-    countedElsewhere: request.failures.filter((failure) => isCountedElsewhere(failure)),
+    countedElsewhere: request.failures.filter(isCountedElsewhere),
   }));
 }
 
@@ -99,7 +105,7 @@ export function requestsIn({ spans, logs }: FoundTrace): FoundRequest[] {
   const byEntry = groupBy(tree.spans, (span) => tree.entryOf(span));
   const logsByEntry = logs.length > 0 ? joinLogs(logs, tree, byEntry) : undefined;
   const finder = logsByEntry || spans.some(mayHaveFailed) ? new TraceFailures(tree) : undefined;
-  return [...byEntry].reverse().map(([entry, own]) => {
+  const requests = [...byEntry].reverse().map(([entry, own]): FoundRequest => {
     const failures = finder?.of(own, logsByEntry?.get(entry) ?? NONE) ?? NONE;
     const { traceId, service, name, start, resource } = entry;
     const version = textAt(resource, ATTR_SERVICE_VERSION);
@@ -116,6 +122,20 @@ export function requestsIn({ spans, logs }: FoundTrace): FoundRequest[] {
       outcome,
     };
   });
+  if (finder && requests.length > 1) noteCauses(requests);
+  return requests;
+}
+
+function noteCauses(requests: readonly FoundRequest[]): void {
+  const places = new Map(
+    requests.flatMap(({ failures }, at) => failures.map((failure) => [failure, at])),
+  );
+  for (const failure of places.keys()) {
+    const line: number[] = [];
+    for (let { cause } = failure; cause && line.length < MAX_SERVICES_IN_LINE; cause = cause.cause)
+      line.push(places.get(cause) ?? -1);
+    if (line.length > 0) failure.causedIn = line;
+  }
 }
 
 /** The first value that fits, under some keys of a request: in its resource, on any span, or on a failure. */
@@ -135,7 +155,8 @@ export function findValue(
   return undefined;
 }
 
-function withBaggage(key: string): string[] {
+/** The keys under which an attribute may stand. */
+export function withBaggage(key: string): string[] {
   return [key, `baggage.${key}`];
 }
 
@@ -211,8 +232,10 @@ function spanFor({ traceId, spanId, service, resource, time }: FoundLog): FoundS
     isRed: false,
     statusMessage: undefined,
     start: time,
+    duration: 0,
     attributes: NO_ATTRIBUTES,
     resource,
     exceptions: NONE,
+    logLines: NONE,
   };
 }

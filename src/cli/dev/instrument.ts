@@ -1,0 +1,23 @@
+// `dev --instrument` loads this into each Node process. It starts the stock SDK in those that are the application.
+
+import { readFileSync } from 'node:fs';
+import { createRequire, register } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
+import { quietly, readText } from '../../base/values.js';
+import { isLauncher } from '../../node/launchers.js';
+
+const stock = new URL(import.meta.url).searchParams.get('stock');
+
+if (stock && isMainThread && !isLauncher()) {
+  const require = createRequire(stock);
+  const name = readText(
+    quietly(() => JSON.parse(readFileSync('package.json', 'utf8'))),
+    'name',
+  );
+  if (name && !process.env.OTEL_RESOURCE_ATTRIBUTES?.includes('service.name='))
+    process.env.OTEL_SERVICE_NAME ||= name;
+  // Without the hook, what an ES module imports is not instrumented.
+  register(pathToFileURL(require.resolve('@opentelemetry/instrumentation/hook.mjs')));
+  await import(stock);
+}

@@ -36,7 +36,12 @@ export function faultDataOf(
       ...fault,
       share: sharesOf({ ...counts, faults: [own] }).get(fault.fingerprint) ?? null,
     },
-    depth,
+    depth: {
+      ...depth,
+      properties: Object.fromEntries(
+        Object.entries(depth.properties).filter(([key]) => !key.startsWith('baggage.')),
+      ),
+    },
     timeline: timelineOf(own, counts),
     place: place && cleanValue(place),
     stack: partsOf(depth.stack ?? ''),

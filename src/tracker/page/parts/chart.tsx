@@ -120,7 +120,7 @@ function plotsOf({ timeline, window: { from, to }, shares, element, onPoint }: D
         width: element.clientWidth,
         height: isFirst ? 150 : 110,
         ms: 1,
-        padding: [isFirst ? 24 : 8, 8, isLast ? 0 : 8, 0],
+        padding: [isFirst ? 24 : 16, 8, isLast ? 0 : 8, 0],
         legend: { show: false },
         cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: 'fault' } },
         scales: { x: { range: [from, to] }, y: { range: (_, __, most) => [0, most || 1] } },

@@ -5,14 +5,10 @@ import { Time } from '../parts/time.js';
 import { numberText, percentText, shortPlace, traitText } from '../words.js';
 
 /** The four answers that a person on call needs first. */
-export function FaultSummary({
-  data: { fault, depth, place, timeline },
-}: {
-  data: FaultData;
-}): ComponentChild {
-  const { count, share, fatal, recovered, users, requests, newIn, backIn, operations } = fault;
-  // The version is the answer to "since when".
-  const trait = [...depth.common, ...depth.uncompared].find(({ key }) => key !== 'service.version');
+export function FaultSummary({ data }: { data: FaultData }): ComponentChild {
+  const { fault, place, timeline } = data;
+  const { count, share, fatal, recovered, requests, newIn, backIn, operations } = fault;
+  const [who, detail] = forWhom(data);
   const isOlder = newIn === null && timeline.failures.slice(0, 2).some(Boolean) && count > 1;
   return (
     <dl class="summary">
@@ -38,22 +34,8 @@ export function FaultSummary({
         {backIn ? `Back in ${backIn}. ` : newIn && `New in ${newIn}. `}Last seen{' '}
         <Time at={fault.lastSeen} />
       </Answer>
-      <Answer
-        question="For whom"
-        answer={
-          trait
-            ? traitText(trait)
-            : users !== null
-              ? counted(users, 'user')
-              : requests > 0
-                ? counted(requests, 'request')
-                : 'No known request'
-        }
-      >
-        {trait &&
-          `${percentText(trait.failed)} of failures${users === null ? '' : `, ${counted(users, 'user')}`}`}
-        {!trait && users !== null && `in ${counted(requests, 'request')}`}
-        {!trait && users === null && requests > 0 && 'None of them names a user'}
+      <Answer question="For whom" answer={who}>
+        {detail}
       </Answer>
       <Answer
         question="Where"
@@ -73,6 +55,23 @@ export function FaultSummary({
       </Answer>
     </dl>
   );
+}
+
+/** The best answer that the traces give, and what it rests on. */
+function forWhom({
+  fault: { users, requests },
+  depth,
+  baggage: [entry],
+}: FaultData): [string, string] {
+  // The version is the answer to "since when".
+  const trait = [...depth.common, ...depth.uncompared].find(({ key }) => key !== 'service.version');
+  const ofUsers = users === null ? '' : `, ${counted(users, 'user')}`;
+  if (trait) return [traitText(trait), `${percentText(trait.failed)} of failures${ofUsers}`];
+  if (users !== null) return [counted(users, 'user'), `in ${counted(requests, 'request')}`];
+  if (entry) return [entry.join('='), 'in the baggage of the latest failure'];
+  return requests > 0
+    ? [counted(requests, 'request'), 'No user is named']
+    : ['No known request', ''];
 }
 
 function Answer({

@@ -76,13 +76,16 @@ function Row({ fault }: { fault: FaultRow }): ComponentChild {
       <td class="trend">
         <Trend counts={trend} />
       </td>
-      <td class="figure" data-label="failures">
+      <td class="figure" data-label={count === 1 ? 'failure' : 'failures'}>
         <strong>{numberText(count)}</strong>
       </td>
-      <td class="figure" data-label="rate">
+      <td class={share === null ? 'figure none' : 'figure'} data-label="rate">
         {share === null ? '–' : percentText(share)}
       </td>
-      <td class="figure" data-label="users">
+      <td
+        class={users === null ? 'figure none' : 'figure'}
+        data-label={users === 1 ? 'user' : 'users'}
+      >
         {users === null ? '–' : numberText(users)}
       </td>
       <td class="seen">

@@ -26,7 +26,7 @@ export interface Depth extends Findings, Pick<FaultDetails, 'isOfItems' | 'trace
   readonly versions: readonly (readonly [string, number])[];
 }
 
-const COMPARED = { failed: 1000, others: 4000 };
+const COMPARED = { failed: 1000, others: 2000 };
 const MAX_STACK = 16_384;
 const OUR_KEYS = /^(exception|failure)\.|^code\.(file|line|function)\.|^error\.type$/;
 

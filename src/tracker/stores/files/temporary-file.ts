@@ -30,10 +30,18 @@ export class TemporaryFile {
     return { position, length };
   }
 
-  textAt({ position, length }: Extent): string {
-    const bytes = Buffer.allocUnsafe(length);
+  textAt(extent: Extent): string {
+    return this.#read(extent, Buffer.allocUnsafe(extent.length)).toString();
+  }
+
+  /** They begin a memory of their own, so a typed array can be laid over them. */
+  bytesAt(extent: Extent): Buffer {
+    return this.#read(extent, Buffer.allocUnsafeSlow(extent.length));
+  }
+
+  #read({ position, length }: Extent, bytes: Buffer): Buffer {
     readSync(this.#open?.descriptor as number, bytes, 0, length, position);
-    return bytes.toString();
+    return bytes;
   }
 
   close(): void {

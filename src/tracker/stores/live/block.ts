@@ -1,24 +1,14 @@
 // Some traces of the index, on the disk: the spans that came together, and the summary of each trace as a whole.
 
-import { crc32 } from 'node:zlib';
 import { logKeyOf } from '../files/logged-twice.js';
 import { type Row, Rows } from '../files/rows.js';
 import type { Extent, TemporaryFile } from '../files/temporary-file.js';
 import type { FoundAttributes, FoundLog, FoundSpan, FoundTrace } from '../formats/found.js';
 import type { Filter } from '../store.js';
+import { hashOf } from '../tally/rank.js';
 import { type FoundRequest, requestsIn, withBaggage } from '../tally/requests.js';
-import { type RequestSummary, summaryOf } from '../tally/summaries.js';
-
-/** A trace as it is known so far. */
-export interface TraceSummary {
-  readonly key: string;
-  /** Whether it was read whatever its outcome, and not only for its failure. */
-  readonly isSampled: boolean;
-  readonly logKey: string | undefined;
-  /** By service: when its last span began. */
-  readonly lastStarts: readonly (readonly [service: string, time: number])[];
-  readonly requests: readonly RequestSummary[];
-}
+import { summaryOf } from '../tally/summaries.js';
+import { decodeSummaries, encodeSummaries, type TraceSummary } from './summaries-of-block.js';
 
 /** The items of a trace that one block has. */
 export interface TracePart {
@@ -27,34 +17,16 @@ export interface TracePart {
   readonly items: readonly (FoundSpan | FoundLog)[];
 }
 
-/** A request of which nothing is to be said but that it was served is a list, which is far faster to parse. */
-type RequestRow =
-  | RequestSummary
-  | [service: string, name: string, version: string | null, start: number, isRefused: boolean];
-type SummaryRow = [
-  key: string,
-  isSampled: boolean,
-  logKey: string | null,
-  lastStarts: TraceSummary['lastStarts'],
-  requests: RequestRow[],
-];
-
 const [BETWEEN_PAIRS, BETWEEN_REQUESTS] = ['\0', '\u0001'];
 /** A longer value is no name of anything, and cannot be filtered by. */
 const MAX_VALUE_SEARCHED = 1024;
-const NONE: readonly never[] = [];
-
-/** The hash of a trace's key. */
-export function hashOf(key: string): number {
-  return crc32(key);
-}
 
 /** Gathers the traces of a block. */
 export class BlockWriter {
   readonly #rows = new Rows();
   readonly #parts: string[] = [];
   readonly #hashes: number[] = [];
-  readonly #summaries: SummaryRow[] = [];
+  readonly #summaries: TraceSummary[] = [];
   readonly #attributes: string[] = [];
   readonly #times = { from: Infinity, to: 0 };
 
@@ -78,13 +50,15 @@ export class BlockWriter {
     for (const { service, start } of whole.spans) noteTime(service, start);
     for (const { service, time } of whole.logs) noteTime(service, time);
     const requests = requestsIn(whole);
-    this.#summaries.push([
-      key,
+    this.#summaries.push({
+      at: this.#summaries.length,
+      firstRequest: this.#attributes.length,
+      isTrace: !!requests[0]?.traceId,
       isSampled,
-      logKeyOf(whole) ?? null,
-      [...lastStarts],
-      requests.map(rowOf),
-    ]);
+      logKey: logKeyOf(whole),
+      requests: requests.map(summaryOf),
+      lastStarts: requests.map(({ service }) => lastStarts.get(service) ?? 0),
+    });
     for (const request of requests) this.#attributes.push(this.#attributesOf(request));
   }
 
@@ -94,8 +68,10 @@ export class BlockWriter {
     this.#parts.forEach((part, at) => {
       offsets[at + 1] = (offsets[at] as number) + Buffer.byteLength(part);
     });
+    const { json, numbers } = encodeSummaries(this.#summaries);
     return new Block(file, origin, this.#times, Uint32Array.from(this.#hashes), offsets, {
-      summaries: write(JSON.stringify(this.#summaries)),
+      json: file.append(json),
+      numbers: file.append(numbers),
       attributes: write(this.#attributes.join(BETWEEN_REQUESTS)),
       resources: write(this.#rows.resourcesAsJson()),
     });
@@ -122,7 +98,7 @@ export class Block {
     readonly times: { readonly from: number; readonly to: number },
     readonly hashes: Uint32Array,
     readonly offsets: Float64Array,
-    readonly extents: Readonly<Record<'summaries' | 'attributes' | 'resources', Extent>>,
+    readonly extents: Readonly<Record<'json' | 'numbers' | 'attributes' | 'resources', Extent>>,
   ) {
     this.replacedIn = new Uint32Array(hashes.length);
   }
@@ -142,15 +118,12 @@ export class Block {
     return { key, isSampled, items: own.map((row) => rows.revive(row)) };
   }
 
-  summaries(): TraceSummary[] {
-    const rows = JSON.parse(this.file.textAt(this.extents.summaries)) as SummaryRow[];
-    return rows.map(([key, isSampled, logKey, lastStarts, requests]) => ({
-      key,
-      isSampled,
-      logKey: logKey ?? undefined,
-      lastStarts,
-      requests: requests.map((row) => requestOf(row, key)),
-    }));
+  forEachSummary(take: (summary: TraceSummary) => void): void {
+    const { file, extents } = this;
+    decodeSummaries(
+      { json: file.bytesAt(extents.json), numbers: file.bytesAt(extents.numbers) },
+      take,
+    );
   }
 
   /** For each request of the summaries in turn, whether it has some attributes. */
@@ -180,29 +153,4 @@ function pairsOf(attributes: FoundAttributes): string {
     if (typeof value !== 'string' || value.length <= MAX_VALUE_SEARCHED)
       text += `${key}=${value}${BETWEEN_PAIRS}`;
   return text;
-}
-
-function rowOf(request: FoundRequest): RequestRow {
-  const summary = summaryOf(request);
-  const { service, name, version, start, isRefused, outcome, failures, expected } = summary;
-  const isPlain = outcome === 'succeeded' && failures.length === 0 && expected.length === 0;
-  return isPlain ? [service, name, version ?? null, start, isRefused] : summary;
-}
-
-function requestOf(row: RequestRow, traceId: string): RequestSummary {
-  if (!Array.isArray(row)) return row;
-  const [service, name, version, start, isRefused] = row;
-  return {
-    service,
-    name,
-    version: version ?? undefined,
-    traceId,
-    start,
-    outcome: 'succeeded',
-    isRefused,
-    user: undefined,
-    expected: NONE,
-    failures: NONE,
-    countedElsewhere: NONE,
-  };
 }

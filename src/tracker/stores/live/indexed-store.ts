@@ -3,12 +3,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { setBounded } from '../../../base/bounded.js';
 import type { Comparison, Counts, Coverage, FaultDetails, Stretch } from '../../analysis/counts.js';
+import { isLater } from '../../analysis/counts.js';
 import { entryOf } from '../../collections.js';
 import type { Query, Store } from '../store.js';
 import { FAILURES_SAMPLED } from '../tally/failed-sample.js';
 import { FaultTally } from '../tally/fault-tally.js';
 import { InDepth, TRACES_SHOWN } from '../tally/in-depth.js';
-import { isCompared, rankOf } from '../tally/rank.js';
+import { isCompared } from '../tally/rank.js';
 import { RequestTally } from '../tally/request-tally.js';
 import { requestsFor } from '../tally/requests.js';
 import type { Changes, LiveStore } from './live-store.js';
@@ -100,7 +101,7 @@ export class IndexedStore implements LiveStore {
       for (const request of wanted) faults.add(request);
       if (!trace.isSampled) return;
       for (const request of wanted) requests.add(request);
-      if (trace.requests[0]?.traceId) traceCount++;
+      if (trace.isTrace) traceCount++;
     });
     return {
       window,
@@ -127,26 +128,28 @@ export class IndexedStore implements LiveStore {
 
   /** The summaries tell which few traces the command would keep or compare, and only those are loaded. */
   async #details(query: Query, comparison: Comparison, scan: Scan): Promise<FaultDetails> {
-    const failed: { readonly key: string; readonly rank: number; readonly time: number }[] = [];
-    const compared = new Set<string>();
-    await this.#index.scan(scan, ({ key, isSampled }, requests) => {
+    const failed: (Record<'place' | 'rank' | 'time', number> & { readonly traceId: string })[] = [];
+    const compared = new Set<number>();
+    await this.#index.scan(scan, ({ isSampled }, requests, place) => {
+      const rank = this.#index.rankAt(place);
       let time = -1;
       for (const request of requests) {
         const own = request.failures.filter(
           ({ fingerprint }) => fingerprint === comparison.fingerprint,
         );
         for (const failure of own) time = Math.max(time, failure.time);
-        if (isSampled && isCompared(comparison, request, own.length > 0)) compared.add(key);
+        if (isSampled && isCompared(comparison, request, { rank, hasFault: own.length > 0 }))
+          compared.add(place);
       }
-      if (time >= 0 && requests[0]) failed.push({ key, rank: rankOf(requests[0]), time });
+      if (time >= 0) failed.push({ place, rank, time, traceId: requests[0]?.traceId ?? '' });
     });
     const lowest = failed.toSorted((a, b) => a.rank - b.rank).slice(0, FAILURES_SAMPLED);
     const latest = failed
-      .sort((a, b) => b.time - a.time || (a.key < b.key ? 1 : -1))
+      .sort((a, b) => (isLater(a.time, a.traceId, b.time, b.traceId) ? -1 : 1))
       .slice(0, TRACES_SHOWN);
     const inDepth = new InDepth(comparison.fingerprint);
     await this.#load(
-      new Set([...lowest, ...latest].map(({ key }) => key)),
+      new Set([...lowest, ...latest].map(({ place }) => place)),
       query,
       inDepth.gather.bind(inDepth),
     );
@@ -154,10 +157,10 @@ export class IndexedStore implements LiveStore {
     return inDepth.details();
   }
 
-  async #load(keys: ReadonlySet<string>, query: Query, take: InDepth['gather']): Promise<void> {
+  async #load(places: ReadonlySet<number>, query: Query, take: InDepth['gather']): Promise<void> {
     let count = 0;
-    for (const key of keys) {
-      const trace = this.#index.load(key);
+    for (const place of places) {
+      const trace = this.#index.load(place);
       take(trace, requestsFor(trace, query));
       if (++count % TRACES_OF_A_TURN === 0) await nextTurn();
     }

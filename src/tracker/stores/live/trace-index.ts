@@ -17,9 +17,11 @@ import type { Rows } from '../files/rows.js';
 import { TemporaryFile } from '../files/temporary-file.js';
 import type { FoundLog, FoundSpan, FoundTrace } from '../formats/found.js';
 import type { Filter } from '../store.js';
+import { hashOf, rankOfHash } from '../tally/rank.js';
 import { wantedAmong } from '../tally/requests.js';
 import type { RequestSummary } from '../tally/summaries.js';
-import { type Block, BlockWriter, hashOf, type TracePart, type TraceSummary } from './block.js';
+import { type Block, BlockWriter, type TracePart } from './block.js';
+import type { TraceSummary } from './summaries-of-block.js';
 import { TraceTable } from './trace-table.js';
 
 /** Which traces a scan gives. */
@@ -121,32 +123,32 @@ export class TraceIndex {
     ];
   }
 
-  /** Gives each trace as it was when the scan began, with those of its requests that are wanted. */
+  /** Gives each trace as it was when the scan began, with those of its requests that are wanted, and its place. */
   async scan(
     { services, where, from, after = 0 }: Scan,
-    take: (trace: TraceSummary, requests: readonly RequestSummary[]) => void,
+    take: (trace: TraceSummary, requests: readonly RequestSummary[], place: number) => void,
   ): Promise<void> {
     const { revision } = this;
-    const isWanted = (service: string): boolean =>
+    const isWanted = ({ service }: RequestSummary): boolean =>
       services.length === 0 || services.includes(service);
     let turnBegan = performance.now();
     for (const [number, block] of this.#blocks) {
       if (number <= after || number > revision || block.times.to < from) continue;
       const matches = where.length > 0 ? block.matches(where) : undefined;
-      let next = 0;
-      block.summaries().forEach((trace, at) => {
-        const [first, replacedIn] = [next, block.replacedIn[at] as number];
-        next += trace.requests.length;
-        if ((replacedIn > 0 && replacedIn <= revision) || this.#loggedTwice.isRepeat(trace.logKey))
+      block.forEachSummary((trace) => {
+        const { at, firstRequest, requests, lastStarts, logKey } = trace;
+        const replacedIn = block.replacedIn[at] as number;
+        if ((replacedIn > 0 && replacedIn <= revision) || this.#loggedTwice.isRepeat(logKey))
           return;
-        if (trace.lastStarts.some(([service, time]) => time >= from && isWanted(service)))
-          take(
-            trace,
-            wantedAmong(
-              trace.requests,
-              ({ service }, own) => isWanted(service) && matches?.[first + own] !== false,
-            ),
-          );
+        if (
+          !requests.some((request, own) => (lastStarts[own] as number) >= from && isWanted(request))
+        )
+          return;
+        const wanted = wantedAmong(
+          requests,
+          (request, own) => isWanted(request) && matches?.[firstRequest + own] !== false,
+        );
+        take(trace, wanted, number * PLACES_OF_A_BLOCK + at);
       });
       if (performance.now() - turnBegan < MILLIS_OF_A_TURN) continue;
       await nextTurn();
@@ -154,9 +156,17 @@ export class TraceIndex {
     }
   }
 
-  /** All that is known of a trace. */
-  load(key: string): FoundTrace {
-    return joined(this.#partsOf(key).values());
+  /** The rank of the trace at a place that a scan has just given. */
+  rankAt(place: number): number {
+    return rankOfHash(this.#hashAt(place));
+  }
+
+  /** All that is known of the trace at a place. It is empty if that has been dropped since. */
+  load(place: number): FoundTrace {
+    const parts = this.#blocks.has(blockNumberOf(place))
+      ? this.#partsWith(this.#hashAt(place))
+      : undefined;
+    return joined([...(parts?.values() ?? [])].filter(({ key }) => key === parts?.get(place)?.key));
   }
 
   close(): void {
@@ -167,7 +177,9 @@ export class TraceIndex {
 
   /** Adds a part to a block, unless it brings nothing new. Gives the places of the summaries that it replaces. */
   #merge(part: Pending, writer: BlockWriter): number[] {
-    const earlier = this.#partsOf(part.key);
+    const earlier = new Map(
+      [...this.#partsWith(hashOf(part.key))].filter(([, { key }]) => key === part.key),
+    );
     const whole = joined(earlier.values());
     const wasSampled = [...earlier.values()].some(({ isSampled }) => isSampled);
     const known = new Set([...whole.spans, ...whole.logs].map(idOf));
@@ -211,11 +223,12 @@ export class TraceIndex {
     if (items.length > 0) this.#pending.set(key, { key, isSampled, items: [] });
   }
 
-  #partsOf(key: string): Map<number, TracePart> {
-    const parts = this.#table
-      .placesOf(hashOf(key))
-      .map((place) => [place, this.#partAt(place)] as const);
-    return new Map(parts.filter(([, part]) => part.key === key));
+  #partsWith(hash: number): Map<number, TracePart> {
+    return new Map(this.#table.placesOf(hash).map((place) => [place, this.#partAt(place)]));
+  }
+
+  #hashAt(place: number): number {
+    return this.#blockAt(place).hashes[place % PLACES_OF_A_BLOCK] as number;
   }
 
   #partAt(place: number): TracePart {

@@ -50,7 +50,13 @@ export class InDepth {
     this.#tally = new TraitTally(candidatesAmong(traits), recordedKeys);
     return (trace, requests) => {
       for (const request of requests) {
-        if (!isCompared(comparison, request, this.#hasFault(request))) continue;
+        if (
+          !isCompared(comparison, request, {
+            rank: rankOf(request),
+            hasFault: this.#hasFault(request),
+          })
+        )
+          continue;
         if (isHealthy(request)) this.#noteHealthy({ request, trace });
         const units = isOfItems
           ? itemsIn(request).filter((item) => operations.has(operationKeyOf(item)))

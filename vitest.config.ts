@@ -59,6 +59,17 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'page',
+          include: ['test/services/page/*.test.ts'],
+          globalSetup: ['test/services/support/start-jaeger.ts'],
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
+          expect: { poll: { timeout: 40_000 } },
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'flag',
           include: ['test/services/flag/*.test.ts'],
           // Most of these wait for a collector that does not answer.

@@ -101,6 +101,28 @@ const PARTS = {
       row(size, parsing.toFixed(1), times(ours / parsing), times(earlier / parsing));
     }
   },
+  serve() {
+    const printed = run(process.execPath, ['--import', 'tsx', 'bench/serve.mjs'], {
+      stdio: 'pipe',
+    });
+    const { intake, memory, stored, faults, cold, views } = JSON.parse(
+      printed.trim().split('\n').at(-1),
+    );
+    head(
+      "Jaeger's spans a second",
+      'Ours, until answered',
+      'Until counted',
+      'Memory after each of ten runs, MB',
+    );
+    row(
+      intake.jaeger,
+      times(intake.answered / intake.jaeger),
+      times(intake.counted / intake.jaeger),
+      memory.join(', '),
+    );
+    head('Stored, MB', 'Faults', 'A cold `faults`, s', ...Object.keys(views));
+    row(stored, faults, cold.toFixed(1), ...Object.values(views).map(times));
+  },
   scale() {
     head(
       'Job',

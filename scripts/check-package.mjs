@@ -1,6 +1,6 @@
 // Installs the package as a stranger would, from a tarball and from git, and runs its main job.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inTemporaryFolder, pack, root, run, tsc } from './shell.mjs';
@@ -51,6 +51,27 @@ inTemporaryFolder((folder) => {
     });
     if (!help.startsWith('Usage: otel-errors faults'))
       throw new Error(`the command printed: ${help}`);
+    const program = `fetch(process.env.OTEL_EXPORTER_OTLP_ENDPOINT).then(({ status }) => console.log(status))`;
+    const underDev = run('npx', ['--no', '--', 'otel-errors', 'dev', '--', 'node', '-e', program], {
+      cwd,
+      stdio: 'pipe',
+    });
+    run(
+      'npx',
+      [
+        '--no',
+        '--',
+        'otel-errors',
+        'faults',
+        '-f',
+        join(root, 'test/fixtures/file-exporter'),
+        '--html',
+        'report.html',
+      ],
+      { cwd, stdio: 'pipe' },
+    );
+    if (underDev !== '404\n' || !readFileSync(join(cwd, 'report.html'), 'utf8').includes('uplot'))
+      throw new Error(`dev or the page does not work: ${underDev}`);
     console.log(
       `Installed from ${name}, the package works by import, by require, as a flag and as a command`,
     );

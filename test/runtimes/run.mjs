@@ -1,16 +1,10 @@
 // Runs the built package on every runtime.
-import { cpSync, existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { copyInto, INSTALLS, RUNTIMES } from '../../scripts/installs.mjs';
 import { root, run, tsc } from '../../scripts/shell.mjs';
-
-const onPath = (name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name));
-const chromium =
-  process.env.CHROMIUM ??
-  ['chromium', 'chromium-browser', 'google-chrome'].flatMap(onPath).find(existsSync);
-if (!chromium)
-  throw new Error('These tests need Chromium: install it, or set CHROMIUM to its path.');
+import { CHROMIUM } from '../support/chromium.mjs';
 
 const [sdk2, sdk3] = ['sdk2', 'sdk3'].map((name) => {
   const cwd = copyInto(name, 'runtimes', `test/runtimes/${name}`);
@@ -52,7 +46,7 @@ for (const [title, cwd, program, ...args] of [
     '--config',
     JSON.stringify({ rootDir: sdk2 }),
   ],
-  ['Chromium, bundled and minified', sdk2, node, 'browser.mjs', chromium],
+  ['Chromium, bundled and minified', sdk2, node, 'browser.mjs', CHROMIUM],
   ['Bun, SDK 2', sdk2, bun, 'main.mjs'],
   ['Deno, SDK 2', sdk2, deno, 'run', '--allow-env', '--allow-read', '--allow-sys', 'main.mjs'],
   ['NestJS and Next.js recipes', recipes, node, '--test', 'recipes.test.mjs'],

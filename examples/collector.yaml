@@ -1,5 +1,5 @@
-# An OpenTelemetry Collector for a fleet. It counts every failure for Prometheus, and sends Jaeger
-# each failed trace whole, with one in a hundred of the others. Services must export every span.
+# An OpenTelemetry Collector for a fleet. It counts failures and failed requests for Prometheus, and sends
+# Jaeger each failed trace whole, with one in a hundred of the others. Services must export every span.
 # Newer Collectors deprecate some of these names: see docs/production.md.
 receivers:
   otlp:
@@ -35,6 +35,13 @@ processors:
     traces:
       span:
         - attributes["failure.fingerprint"] == nil
+  # A request may fail with no error, and so with no fingerprint.
+  filter/failed_requests:
+    error_mode: ignore
+    traces:
+      span:
+        - kind != SPAN_KIND_SERVER and kind != SPAN_KIND_CONSUMER
+        - status.code != STATUS_CODE_ERROR
   batch:
 
 connectors:
@@ -47,6 +54,13 @@ connectors:
     resource_metrics_key_attributes: [service.name]
     # Series for each service. The rest are counted together, under otel_metric_overflow.
     aggregation_cardinality_limit: ${env:MAX_FAULTS:-1000}
+    histogram: { disable: true }
+    metrics_flush_interval: ${env:METRICS_INTERVAL:-15s}
+  spanmetrics/failed_requests:
+    namespace: failed_requests
+    exclude_dimensions: [span.kind, status.code]
+    resource_metrics_key_attributes: [service.name]
+    aggregation_cardinality_limit: 1000
     histogram: { disable: true }
     metrics_flush_interval: ${env:METRICS_INTERVAL:-15s}
 
@@ -65,10 +79,14 @@ service:
       receivers: [otlp]
       processors: [memory_limiter, filter/failures]
       exporters: [spanmetrics]
+    traces/failed_requests:
+      receivers: [otlp]
+      processors: [memory_limiter, filter/failed_requests]
+      exporters: [spanmetrics/failed_requests]
     traces/sampled:
       receivers: [otlp]
       processors: [memory_limiter, tail_sampling, batch]
       exporters: [otlphttp]
     metrics:
-      receivers: [spanmetrics]
+      receivers: [spanmetrics, spanmetrics/failed_requests]
       exporters: [prometheus]

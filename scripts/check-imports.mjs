@@ -53,6 +53,7 @@ const WITHIN_TRACKER = [
   'analysis',
   'vendor',
   'trace-url.ts',
+  'percent.ts',
   'counted.ts',
   'collections.ts',
 ];

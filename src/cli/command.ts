@@ -28,7 +28,10 @@ export interface DevCommand {
 
 /** What the command line asks for. */
 export type Command =
-  QueryCommand | DevCommand | { readonly name: 'serve'; readonly settings: ServerSettings };
+  | QueryCommand
+  | DevCommand
+  | { readonly name: 'serve'; readonly settings: ServerSettings }
+  | { readonly name: 'test alert'; readonly settings: ServerSettings };
 
 /**
  * Reads the command line.
@@ -49,8 +52,11 @@ export function commandOf(args: string[]): Command | string {
   if (name === 'faults' || name === 'verify') return queryOf(name, rest, values);
   const settings = serverSettingsOf(name, values);
   if (name === 'serve') {
+    // It may be a webhook's URL, which is a secret.
+    if (rest.some((word) => word.includes('//')))
+      throw new UsageError('give a flag such as --notify before each URL');
     refuseMore(rest, values);
-    return { name, settings };
+    return { name: values['test-alert'] ? 'test alert' : name, settings };
   }
   const [program, ...own] = rest;
   if (!program) throw new UsageError('dev needs a program, as in "otel-errors dev -- node app.js"');

@@ -28,6 +28,9 @@ const OF_SERVERS = {
   receive: { type: 'string' },
   'max-size': { type: 'string' },
   data: { type: 'string' },
+  notify: { type: 'string', multiple: true },
+  alertmanager: { type: 'string', multiple: true },
+  'test-alert': { type: 'boolean' },
   instrument: { type: 'boolean' },
 } as const;
 
@@ -55,7 +58,7 @@ export function checkFlagsOf(name: string, flags: Flags): void {
   const foreign =
     {
       serve: [...Object.keys(OF_QUERIES), 'instrument'],
-      dev: [...Object.keys(OF_QUERIES), 'from'],
+      dev: [...Object.keys(OF_QUERIES), 'from', 'notify', 'alertmanager', 'test-alert'],
     }[name] ?? Object.keys(OF_SERVERS);
   const given = foreign.find((flag) => flag in flags);
   if (given)

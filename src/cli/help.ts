@@ -42,9 +42,9 @@ Options:
 export const SERVER_HELP = `Usage: otel-errors serve [options]
        otel-errors dev [options] -- COMMAND
 
-serve shows the faults on a live page. It reads the same stores as faults, and
-takes its flags --jaeger, --from, --service, --where, --known, --since and
---limit, and --min-requests of verify.
+serve shows the faults on a live page, and sends alerts. It reads the same stores
+as faults, and takes its flags --jaeger, --from, --service, --where, --known,
+--since and --limit, and --min-requests of verify.
 
 dev runs a program with the flag, receives its traces, prints each new fault,
 and exits with the program's code. It takes free ports.
@@ -57,8 +57,14 @@ Options:
   --interval TIME  How often to read what is new (default 30s)
   --receive PORT   Be the store: take traces and logs as OTLP over HTTP
   --max-size SIZE  The most to keep of those (default 512MB)
-  --data DIR       The folder for them, and for known-faults.txt
-                   (default .otel-errors)
+  --data DIR       The folder for them, for what has been alerted, and for
+                   known-faults.txt (default .otel-errors)
+  --notify URL     A webhook for alerts, such as Slack's; may be repeated
+                   (default OTEL_ERRORS_NOTIFY)
+  --alertmanager URL
+                   An Alertmanager for alerts; may be repeated
+                   (default OTEL_ERRORS_ALERTMANAGER)
+  --test-alert     Send one alert to each of those, and exit
   --instrument     For dev: also load the stock instrumentation, for a program
                    that has no SDK
   -h, --help       Print this help`;

@@ -14,6 +14,8 @@ async function main(args: string[]): Promise<void> {
   const command = commandOf(args);
   if (typeof command === 'string') return console.log(command);
   if (command.name === 'serve') return (await import('./serve.js')).serve(command.settings);
+  if (command.name === 'test alert')
+    return (await import('./test-alert.js')).testAlert(command.settings);
   if (command.name === 'dev') return (await import('./dev/dev.js')).dev(command);
 
   const paint = painter(process.stdout.isTTY === true && !process.env.NO_COLOR);

@@ -14,6 +14,9 @@ export async function serve(settings: ServerSettings): Promise<void> {
       ? `Send traces and logs to OTEL_EXPORTER_OTLP_ENDPOINT=${receiverUrl}. They are kept in ${settings.source.name}.`
       : `It follows ${settings.source.name}.`,
     `The known faults are in ${settings.known}.`,
+    settings.targets.length > 0
+      ? `Alerts go to the ${settings.targets.map(({ name }) => name).join(' and the ')}.`
+      : 'It sends no alerts. For those, give --notify or --alertmanager.',
   ];
   console.log(lines.map(printable).join('\n'));
   for (const signal of ['SIGINT', 'SIGTERM'] as const)

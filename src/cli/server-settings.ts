@@ -1,3 +1,4 @@
+import { targetsOf } from '../tracker/alerts/targets.js';
 import { millisOf, refuse, UsageError } from '../tracker/flag-values.js';
 import { isLoopback } from '../tracker/http/access.js';
 import { pathsIn } from '../tracker/server/data-folder.js';
@@ -43,7 +44,26 @@ export function serverSettingsOf(name: 'serve' | 'dev', given: Flags): ServerSet
     data,
     maxSize: bytesOf(flags['max-size']),
     intervalMillis,
+    targets:
+      name === 'dev'
+        ? []
+        : [
+            ...targetsOf('webhook', secretUrlsOf('--notify', given.notify, 'OTEL_ERRORS_NOTIFY')),
+            ...targetsOf(
+              'Alertmanager',
+              secretUrlsOf('--alertmanager', given.alertmanager, 'OTEL_ERRORS_ALERTMANAGER'),
+            ),
+          ],
   };
+}
+
+/** The URLs of a flag, or else of a variable, where spaces or commas stand between them. A mistake does not quote them. */
+function secretUrlsOf(flag: string, given: readonly string[] | undefined, variable: string): URL[] {
+  const texts = given ?? process.env[variable]?.split(/,?\s|,(?=http)/).filter(Boolean) ?? [];
+  return texts.map((text) => {
+    if (URL.canParse(text) && /^https?:\/\//i.test(text)) return new URL(text);
+    throw new UsageError(`${given ? flag : variable} must be an http or https URL`);
+  });
 }
 
 function tokenFor(host: string): string | undefined {

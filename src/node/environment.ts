@@ -24,6 +24,8 @@ interface Kind {
 }
 
 const PREFIX = 'OTEL_ERRORS_';
+/** A service may share its environment with `otel-errors serve`. */
+const OF_THE_COMMAND = ['TOKEN', 'NOTIFY', 'ALERTMANAGER'].map((name) => PREFIX + name);
 const numberFrom = (least: number, most = Infinity): Kind => ({
   wanted: `a whole number ${most < Infinity ? `from ${least} to ${most}` : `of at least ${least}`}`,
   read: (text) => (/^\d{1,9}$/.test(text) && +text >= least && +text <= most ? +text : undefined),
@@ -71,7 +73,7 @@ export function readEnvironment(): Environment {
   const values: Record<string, unknown> = {};
   const problems: string[] = [];
   for (const [name, given = ''] of Object.entries(process.env)) {
-    if (!name.startsWith(PREFIX) || !given.trim()) continue;
+    if (!name.startsWith(PREFIX) || !given.trim() || OF_THE_COMMAND.includes(name)) continue;
     const option = names.get(name) as keyof typeof KINDS | undefined;
     const value = option && KINDS[option].read(given.trim());
     if (!option)

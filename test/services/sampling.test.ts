@@ -1,9 +1,11 @@
 // Two instrumented services at 1%: by `keepFailedTraces`, and by the Collector of examples/.
+
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runCommand } from '../support/command.js';
+import { exportOf, failing } from '../support/server.js';
 import { exceptionsIn, search, traceOf } from './support/query.js';
 import { ask, runService } from './support/run-service.js';
 import { freePorts, jaegerProgram } from './support/start-jaeger.js';
@@ -107,6 +109,17 @@ test('the Collector keeps failed traces whole, and counts failures before sampli
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://${otlp}`,
   });
 
+  const bare = { service: 'bare', red: true, children: [{ kind: 'client', red: true }] };
+  const capped = failing('aa', {
+    service: 'capped',
+    attributes: { 'failure.fingerprint': 'aa', 'failure.passed_over': 24 },
+  });
+  const body = exportOf([bare, bare, { service: 'bare' }, capped]);
+  await fetch(`http://${otlp}/v1/traces`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body,
+  });
   await askForNothing(urls.express);
   const ids = [];
   for (const work of [...Array(20).fill('next'), 'fetch', 'pg', 'redis', 'axios', 'throw'])
@@ -123,9 +136,19 @@ test('the Collector keeps failed traces whole, and counts failures before sampli
   }
   await expectAboutOnePercent(shop);
 
-  const lines = (await (await fetch(`http://${metrics}/metrics`)).text())
-    .split('\n')
-    .filter((line) => line.startsWith('failures_calls_total'));
+  const all = (await (await fetch(`http://${metrics}/metrics`)).text()).split('\n');
+  const lines = all.filter((line) => line.startsWith('failures_calls_total'));
+  // A bare 500 is a failed request and no failure. What a cap has passed over is neither.
+  const series = all.flatMap(
+    (line) =>
+      /^(\w+)_calls_total.*service_name="(bare|capped)".* (\d+)$/.exec(line)?.slice(1).join(' ') ??
+      [],
+  );
+  expect(series.sort()).toEqual([
+    'failed_requests bare 2',
+    'failed_requests capped 1',
+    'failures capped 1',
+  ]);
   const countsOf = (service) =>
     lines.filter((line) => line.includes(service)).map((line) => Number(line.split(' ').at(-1)));
   expect([countsOf(shop).sort((a, b) => a - b), countsOf(payments)]).toEqual([[1, 1, 3, 20], [20]]);

@@ -19,5 +19,9 @@ if (stock && isMainThread && !isLauncher()) {
     process.env.OTEL_SERVICE_NAME ||= name;
   // Without the hook, what an ES module imports is not instrumented.
   register(pathToFileURL(require.resolve('@opentelemetry/instrumentation/hook.mjs')));
+  const listeners = process.listeners('SIGTERM');
   await import(stock);
+  // The stock module only shuts its SDK down, and the program would live on. With no listener, the flag exports and dies.
+  for (const added of process.listeners('SIGTERM'))
+    if (!listeners.includes(added)) process.off('SIGTERM', added);
 }

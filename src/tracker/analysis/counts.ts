@@ -209,3 +209,8 @@ export function isLater(
 ): boolean {
   return time > otherTime || (time === otherTime && traceId > otherId);
 }
+
+/** Whether failures may be missing from a count. */
+export function isInDoubt({ doubts, unread = [] }: Coverage): boolean {
+  return doubts.length > 0 || unread.length > 0;
+}

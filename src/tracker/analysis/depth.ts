@@ -22,11 +22,15 @@ export interface Depth extends Findings, Pick<FaultDetails, 'isOfItems' | 'trace
   readonly stack: string | null;
   readonly source: string | null;
   readonly properties: Readonly<Record<string, FoundValue>>;
+  /** Whose request the latest was, as `key=value`, if an attribute or its baggage tells. */
+  readonly tenant: string | undefined;
   /** Its failures by version, most first. */
   readonly versions: readonly (readonly [string, number])[];
 }
 
 const COMPARED = { failed: 1000, others: 2000 };
+const TENANT_KEY =
+  /(?:^|\.)(?:tenant|customer|organization|org|account|workspace)(?:[._]?(?:id|name))?$/i;
 const MAX_STACK = 16_384;
 const OUR_KEYS = /^(exception|failure)\.|^code\.(file|line|function)\.|^error\.type$/;
 
@@ -56,7 +60,7 @@ export function comparisonFor(
 /** One fault in depth. Its texts may come from a service that has redacted nothing. */
 export function depthOf(
   { byOperation }: FaultCounts,
-  { latest, traitCounts, isOfItems, traceIds }: FaultDetails,
+  { latest, traitCounts, isOfItems, traceIds, failedTrace }: FaultDetails,
 ): Depth {
   const { common, uncompared, ...counts } = findingsOf(traitCounts);
   const [stack, source] = [ATTR_EXCEPTION_STACKTRACE, ATTR_FAILURE_SOURCE].map((key) =>
@@ -76,9 +80,17 @@ export function depthOf(
     uncompared: uncompared.map(safe),
     stack: stack ? cleanMessage(stack, MAX_STACK) : null,
     properties: Object.fromEntries(redactedPairs(latest, (key) => !OUR_KEYS.test(key))),
+    tenant: tenantIn([latest, ...(failedTrace?.spans ?? []).map(({ attributes }) => attributes)]),
     isOfItems,
     source: source ? cut(redactByLook(source), MAX_STACK) : null,
     versions: [...versions].sort((a, b) => b[1] - a[1]),
     traceIds,
   };
+}
+
+function tenantIn(holders: readonly FaultDetails['latest'][]): string | undefined {
+  const isTenant = (key: string): boolean => TENANT_KEY.test(key) && !key.startsWith('cloud.');
+  const holder = holders.find((attributes) => [...attributes.keys()].some(isTenant));
+  const [pair] = holder ? redactedPairs(holder, isTenant) : [];
+  return pair && `${pair[0].replace(/^baggage\./, '')}=${pair[1]}`;
 }

@@ -22,6 +22,10 @@ const LEAST_OWN_START = 6;
 export function withStatus(text: string, fingerprint: string, change: NewStatus): string {
   if (!/^[\da-f]{1,16}$/.test(fingerprint))
     throw new RefusedEdit('only a fingerprint of up to 16 hex digits can stand in the file');
+  if (change.status !== 'open' && fingerprint.length < LEAST_OWN_START)
+    throw new RefusedEdit(
+      `a start of under ${LEAST_OWN_START} digits would hold for other faults too`,
+    );
   if ('version' in change && !/^[^\s#\p{C}]{1,128}$/u.test(change.version))
     throw new RefusedEdit('a version is one word of up to 128 characters, with no #');
   const end = /\r\n|[\r\n]/.exec(text)?.[0] ?? '\n';

@@ -75,3 +75,8 @@ export function findingsOf(counts: TraitCounts): Findings {
   );
   return { common, uncompared, failedCount, healthyCount };
 }
+
+/** A trait as it is shown, such as `tenant=acme`. */
+export function traitText({ key, relation, value }: Trait): string {
+  return `${key}${relation === '=' ? '=' : ` ${relation} `}${value}`;
+}

@@ -65,3 +65,8 @@ export function checkToken({ headers }: IncomingMessage, { token }: Access): voi
       },
     );
 }
+
+/** The address of the page for links, with a slash at its end. */
+export function pageUrlOf({ url }: Access, own: string): string {
+  return `${(url?.href ?? own).replace(/\/$/, '')}/`;
+}

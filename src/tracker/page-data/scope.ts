@@ -1,4 +1,5 @@
 import { cleanName } from '../../redact/text.js';
+import { isInDoubt } from '../analysis/counts.js';
 import type { Counted } from '../answers.js';
 import type { FaultLink, Scope } from '../page/data.js';
 
@@ -13,7 +14,7 @@ export function scopeOf({ counts: { window, coverage, requests, faults }, notes 
     window,
     traceCount: coverage.traceCount,
     isWhole: coverage.isWhole,
-    isInDoubt: coverage.doubts.length > 0 || !!coverage.unread?.length,
+    isInDoubt: isInDoubt(coverage),
     notes,
     services: choices(cells.map(({ service }) => service)),
     versions: choices(cells.flatMap(({ version }) => version ?? [])),

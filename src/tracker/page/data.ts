@@ -23,6 +23,8 @@ export interface Source {
   readonly storeProblem?: string | undefined;
   /** What else does not work. */
   readonly problems?: readonly string[];
+  /** Why failures may be missing, though all works now. */
+  readonly doubt?: string | undefined;
   /** Only a server has these. */
   readonly refreshMillis?: number;
   readonly receiverUrl?: string | undefined;
@@ -105,6 +107,10 @@ export interface FaultData {
       }
     | undefined;
   readonly related: readonly (FaultLink & { readonly share: number })[];
+  /** Oldest first. Only a server that sends alerts has them. */
+  readonly alerts?:
+    | readonly { readonly kind: string; readonly time: number; readonly isPending: boolean }[]
+    | undefined;
   readonly failedTrace: ShownTrace | undefined;
   readonly healthyTrace: ShownTrace | undefined;
 }

@@ -1,8 +1,10 @@
 // A fault for a ticket or a chat. All text from traces stands as code, where it can neither link nor format.
 
+import { traitText } from '../analysis/findings.js';
 import { counted } from '../counted.js';
+import { percentText } from '../percent.js';
 import type { FaultData } from './data.js';
-import { percentText, releaseTexts, traitText } from './words.js';
+import { releaseTexts } from './words.js';
 
 /** @param url - That of the fault's page, if others can open it. */
 export function markdownOf(

@@ -1,7 +1,6 @@
 // Numbers, times and places as they are shown.
 
 import type { Fault } from '../analysis/faults.js';
-import type { Finding } from '../analysis/findings.js';
 
 const UNITS = [
   ['d', 86_400_000],
@@ -19,14 +18,6 @@ const MOMENT = new Intl.DateTimeFormat(undefined, {
 /** A count. */
 export function numberText(count: number): string {
   return count.toLocaleString('en');
-}
-
-/** A share from 0 to 1. Rounding never makes it none or all. */
-export function percentText(share: number): string {
-  if (share > 0 && share < 0.0001) return '<0.01%';
-  if (share > 0.999 && share < 1) return '>99.9%';
-  const percent = Math.min(100, share * 100);
-  return `${Number(percent.toPrecision(percent < 10 ? 2 : 3))}%`;
 }
 
 /** A time, in the reader's zone. */
@@ -53,11 +44,6 @@ export function durationText(millis: number): string {
 /** The end of a path, which tells most. */
 export function shortPlace(place: string): string {
   return place.split(/[\\/]/).slice(-2).join('/');
-}
-
-/** What failures have in common. */
-export function traitText({ key, relation, value }: Finding): string {
-  return `${key}${relation === '=' ? '=' : ` ${relation} `}${value}`;
 }
 
 /** What is known of a fault's releases. */

@@ -9,31 +9,30 @@ import { bodyOf, mediaTypeOf, tooLarge } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { parseExactly } from '../stores/formats/found.js';
 import { decode, encode, TooManyFields } from '../stores/formats/otlp-protobuf.js';
+import type { Losses } from './losses.js';
 import { type Lines, linesOf, REASON_OF_REJECTION, type Signal } from './redacted-lines.js';
 import type { TraceFiles } from './trace-files.js';
 import { MalformedMessage } from './wire-values.js';
 
 const [JSON_TYPE, PROTOBUF_TYPE] = ['application/json', 'application/x-protobuf'];
+/** An exporter does not send such a body again. */
+const REFUSALS_FOR_GOOD = [400, 413, 415];
 const MAX_BYTES = 2 ** 24;
 /** So many objects, or fields, fit a small heap. A batch of 8,192 ordinary spans has fewer. */
 const MAX_PARTS = { json: 600_000, protobuf: 800_000 };
 const [OPEN_OBJECT, OPEN_ARRAY] = Buffer.from('{[');
 
-/** @param onWrite - Called after each attempt to write, with what went wrong. */
-export function receiver(
-  files: TraceFiles,
-  access: Access,
-  onWrite: (problem?: string) => void,
-): RequestListener {
+/** Serves the routes of OTLP. */
+export function receiver(files: TraceFiles, access: Access, losses: Losses): RequestListener {
   const write = (lines: readonly string[]): void => {
     try {
       files.append(lines);
     } catch (thrown) {
       const problem = `cannot write to ${files.folder}: ${messageOf(thrown)}; make room there, or lower --max-size`;
-      onWrite(problem);
+      losses.noteWrite(problem);
       throw new Refusal(503, problem, { 'retry-after': '5' });
     }
-    if (lines.length > 0) onWrite();
+    if (lines.length > 0) losses.noteWrite(undefined);
   };
   return async (request, response) => {
     const isProtobuf = mediaTypeOf(request) === PROTOBUF_TYPE;
@@ -45,6 +44,7 @@ export function receiver(
         isProtobuf,
       );
       write(lines);
+      if (rejected > 0) losses.noteRefusal(REASON_OF_REJECTION);
       send(
         response,
         200,
@@ -53,6 +53,8 @@ export function receiver(
     } catch (thrown) {
       const { status, message, headers } =
         thrown instanceof Refusal ? thrown : new Refusal(500, messageOf(thrown));
+      if (thrown instanceof Refusal && REFUSALS_FOR_GOOD.includes(status))
+        losses.noteRefusal(message);
       send(
         response,
         status,

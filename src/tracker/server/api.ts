@@ -5,6 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { quietly, read } from '../../base/values.js';
 import { cleanMessage } from '../../redact/text.js';
 import { messageOf } from '../../tree/message.js';
+import type { Alerter } from '../alerts/alerter.js';
+import { isInDoubt } from '../analysis/counts.js';
 import { type NewStatus, RefusedEdit } from '../analysis/edit-known-faults.js';
 import { listExpected } from '../analysis/expected.js';
 import { judge } from '../analysis/verdict.js';
@@ -13,7 +15,7 @@ import { countOf, UsageError } from '../flag-values.js';
 import { bodyOf, mediaTypeOf } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { depthAsJson, listAsJson, verdictAsJson } from '../json.js';
-import type { Reply, Source } from '../page/data.js';
+import type { FaultData, Reply, Source } from '../page/data.js';
 import { faultDataOf } from '../page-data/fault.js';
 import { listDataOf } from '../page-data/list.js';
 import { releasesDataOf } from '../page-data/releases.js';
@@ -21,6 +23,13 @@ import { editKnownFaults } from '../stores/known-faults-file.js';
 import { filterOf } from './filters.js';
 import type { PolledStore } from './polled-store.js';
 import type { ServerSettings } from './settings.js';
+
+/** What a route answers. */
+export interface JsonAnswer<Body = unknown> {
+  readonly body: Body;
+  /** Whether failures may be missing from it. */
+  readonly isIncomplete?: boolean;
+}
 
 /** After so long, the page is told that the store is still being read. */
 const PAGE_WAIT_MILLIS = 1000;
@@ -33,49 +42,54 @@ export class Api {
     readonly settings: ServerSettings,
     readonly store: PolledStore,
     readonly source: () => Source,
+    readonly alerter: Alerter | undefined,
   ) {}
 
-  async faults(query: URLSearchParams): Promise<unknown> {
-    const { faults, counts } = await this.#countNow(query);
-    return query.has('expected')
-      ? listExpected(counts)
-      : listAsJson(faults, this.settings.source.links);
-  }
-
-  async fault(query: URLSearchParams, start: string): Promise<unknown> {
-    const { fault, depth } = await faultIn(
-      await this.#countNow(query, start),
-      start,
-      this.#sinceOf(query),
-    );
-    return depthAsJson(fault, depth, this.settings.source.links);
-  }
-
-  async verify(query: URLSearchParams, version: string): Promise<unknown> {
-    const { counts, known } = await this.#countNow(query);
-    const { services } = filterOf(query, this.settings.filter);
-    return verdictAsJson(
-      judge(counts, { version, services, minRequests: this.#minRequestsOf(query) }, known),
+  faults(query: URLSearchParams): Promise<JsonAnswer> {
+    return this.#answer(query, undefined, ({ faults, counts }) =>
+      query.has('expected') ? listExpected(counts) : listAsJson(faults, this.settings.source.links),
     );
   }
 
-  listPage(query: URLSearchParams): Promise<Reply<unknown>> {
+  fault(query: URLSearchParams, start: string): Promise<JsonAnswer> {
+    return this.#answer(query, start, async (counted) => {
+      const { fault, depth } = await faultIn(counted, start, this.#sinceOf(query));
+      return depthAsJson(fault, depth, this.settings.source.links);
+    });
+  }
+
+  verify(query: URLSearchParams, version: string): Promise<JsonAnswer> {
+    const release = {
+      version,
+      services: filterOf(query, this.settings.filter).services,
+      minRequests: this.#minRequestsOf(query),
+    };
+    return this.#answer(query, undefined, ({ counts, known }) =>
+      verdictAsJson(judge(counts, release, known)),
+    );
+  }
+
+  listPage(query: URLSearchParams): Promise<JsonAnswer<Reply<unknown>>> {
     return this.#reply(query, undefined, listDataOf);
   }
 
-  faultPage(query: URLSearchParams, start: string): Promise<Reply<unknown>> {
-    return this.#reply(query, start, async (counted) =>
-      faultDataOf(counted, await faultIn(counted, start, this.#sinceOf(query))),
-    );
+  faultPage(query: URLSearchParams, start: string): Promise<JsonAnswer<Reply<unknown>>> {
+    return this.#reply(query, start, async (counted): Promise<FaultData> => {
+      const answer = await faultIn(counted, start, this.#sinceOf(query));
+      return {
+        ...faultDataOf(counted, answer),
+        alerts: this.alerter?.historyOf(answer.fault.fingerprint),
+      };
+    });
   }
 
-  releasesPage(query: URLSearchParams): Promise<Reply<unknown>> {
+  releasesPage(query: URLSearchParams): Promise<JsonAnswer<Reply<unknown>>> {
     return this.#reply(query, undefined, (counted) =>
       releasesDataOf(counted, this.#minRequestsOf(query)),
     );
   }
 
-  async setStatus(request: IncomingMessage, fingerprint: string): Promise<unknown> {
+  async setStatus(request: IncomingMessage, fingerprint: string): Promise<JsonAnswer> {
     // A form of another site cannot send this type.
     if (mediaTypeOf(request) !== 'application/json')
       throw new Refusal(415, 'the Content-Type must be application/json');
@@ -89,15 +103,23 @@ export class Api {
         `cannot change ${this.settings.known}: ${messageOf(thrown)}`,
       );
     }
-    return { status: change.status };
+    return { body: { status: change.status } };
   }
 
   /** A program gets no stale answer, which it would take for all being well. */
-  async #countNow(query: URLSearchParams, fault?: string): Promise<Counted> {
+  async #answer(
+    query: URLSearchParams,
+    fault: string | undefined,
+    jsonOf: (counted: Counted) => unknown,
+  ): Promise<JsonAnswer> {
     const filter = filterOf(query, this.settings.filter);
     await this.#catchUp();
     if (this.store.problem) throw new Refusal(503, this.store.problem);
-    return this.store.count(filter, fault);
+    const counted = await this.store.count(filter, fault);
+    return {
+      body: await jsonOf(counted),
+      isIncomplete: isInDoubt(counted.counts.coverage) || !!this.source().doubt,
+    };
   }
 
   /** A person gets what was last read, and is told so. */
@@ -105,7 +127,7 @@ export class Api {
     query: URLSearchParams,
     fault: string | undefined,
     dataOf: (counted: Counted) => unknown,
-  ): Promise<Reply<unknown>> {
+  ): Promise<JsonAnswer<Reply<unknown>>> {
     try {
       const filter = filterOf(query, this.settings.filter);
       await Promise.race([this.#catchUp(), sleep(PAGE_WAIT_MILLIS, undefined, { ref: false })]);
@@ -113,13 +135,10 @@ export class Api {
         this.store.readAt === undefined
           ? undefined
           : await dataOf(await this.store.count(filter, fault));
-      return { source: this.source(), data };
+      return { body: { source: this.source(), data } };
     } catch (thrown) {
-      return {
-        source: this.source(),
-        error: cleanMessage(messageOf(thrown), 500),
-        isUnknown: thrown instanceof UnknownFault,
-      };
+      const error = cleanMessage(messageOf(thrown), 500);
+      return { body: { source: this.source(), error, isUnknown: thrown instanceof UnknownFault } };
     }
   }
 

@@ -7,9 +7,13 @@ import { UsageError } from '../flag-values.js';
 import { type Access, checkHost, checkOrigin, checkToken } from '../http/access.js';
 import { Refusal } from '../http/refusal.js';
 import { documentOf } from '../page-data/html.js';
-import type { Api } from './api.js';
+import type { Api, JsonAnswer } from './api.js';
 
-type Answer = (query: URLSearchParams, name: string, request: IncomingMessage) => unknown;
+type Answer = (
+  query: URLSearchParams,
+  name: string,
+  request: IncomingMessage,
+) => Promise<JsonAnswer>;
 
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 const PAGES = /^\/(?:releases|faults\/[^/]+)?$/;
@@ -55,7 +59,8 @@ export function routes(api: Api, access: Access): RequestListener {
       throw new Refusal(405, `this route takes ${allowed}`, { allow: allowed });
     const name = quietly(() => decodeURIComponent(pattern?.exec(path)?.[1] ?? ''));
     if (name === undefined) throw new Refusal(400, 'the path is not valid');
-    sendJson(response, 200, await give(url.searchParams, name, request));
+    const { body, isIncomplete } = await give(url.searchParams, name, request);
+    sendJson(response, 200, body, isIncomplete ? { 'otel-errors-incomplete': 'true' } : {});
   }
 
   return (request, response) =>

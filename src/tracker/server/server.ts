@@ -1,7 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../tree/message.js';
+import { Alerter } from '../alerts/alerter.js';
+import { MINUTE, MINUTES_KEPT } from '../alerts/spikes.js';
+import type { KnownFault } from '../analysis/known-faults.js';
+import { countIn } from '../answers.js';
+import { pageUrlOf } from '../http/access.js';
 import { listen } from '../http/listen.js';
 import type { Source } from '../page/data.js';
+import { Losses } from '../receiver/losses.js';
 import { receiver } from '../receiver/receiver.js';
 import { TraceFiles } from '../receiver/trace-files.js';
 import type { Changes } from '../stores/live/live-store.js';
@@ -15,7 +21,6 @@ import type { ServerSettings } from './settings.js';
 /** Is given what each interval has brought. The first time, that is all that the store has. */
 export type ChangeListener = (changes: Changes, server: Server) => Promise<void>;
 
-const HOUR = 3_600_000;
 const LEAST_REFRESH_MILLIS = 2000;
 /** The longest that a timer can wait. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -26,32 +31,40 @@ export class Server {
   url = '';
   receiverUrl: string | undefined;
   readonly store: PolledStore;
+  readonly #alerter: Alerter | undefined;
   readonly #closers: (() => void)[] = [];
   readonly #stop = new AbortController();
-  #writeProblem: string | undefined;
+  readonly #losses: Losses;
+  /** The known faults when they could last be read. A mistake in the file must not stop the alerts. */
+  #known: readonly KnownFault[] = [];
   #turn: Promise<void> = Promise.resolve();
 
+  /** @throws Error that says what to do, if the data folder is in use. */
   constructor(
     readonly settings: ServerSettings,
     readonly log: (line: string) => void,
     readonly onChanges?: ChangeListener,
   ) {
+    const { data, targets, store, filter, known } = settings;
+    this.#losses = new Losses(log);
+    this.#closers.push(openDataFolder(data), () => this.#alerter?.close());
+    this.#alerter =
+      targets.length > 0 ? new Alerter(pathsIn(data).alerts, targets, log) : undefined;
     this.store = new PolledStore(
-      openLiveStore(settings.store, settings.filter),
-      settings.known,
+      openLiveStore(store, filter, this.#alerter?.catchUpFrom),
+      known,
       log,
     );
   }
 
-  /** @throws Error that says what to do, if a port or the data folder is in use. */
+  /** @throws Error that says what to do, if a port is in use. */
   async start(): Promise<void> {
-    const { data, maxSize, receive, port, access } = this.settings;
+    const { data, maxSize, receive, port, access, source } = this.settings;
     try {
-      await this.store.known();
-      this.#closers.push(openDataFolder(data));
+      this.#known = await this.store.known();
       const files =
         receive === undefined ? undefined : new TraceFiles(pathsIn(data).traces, maxSize);
-      const api = new Api(this.settings, this.store, () => this.#source());
+      const api = new Api(this.settings, this.store, () => this.#source(), this.#alerter);
       const page = await listen(access.host, port, '--port', routes(api, access));
       this.#closers.push(page.close);
       this.url = page.url;
@@ -60,7 +73,7 @@ export class Server {
           access.host,
           receive ?? 0,
           '--receive',
-          receiver(files, access, (problem) => this.#noteWrite(problem)),
+          receiver(files, access, this.#losses),
         );
         this.#closers.push(taking.close, () => files.close());
         this.receiverUrl = taking.url;
@@ -69,6 +82,7 @@ export class Server {
       this.close();
       throw thrown;
     }
+    this.#alerter?.start({ page: pageUrlOf(access, this.url), links: source.links });
     void this.#pollAtIntervals();
   }
 
@@ -99,22 +113,34 @@ export class Server {
   async #lookNow(): Promise<void> {
     const { store, settings } = this;
     await store.poll();
-    if (!this.onChanges || store.problem) return;
+    if (!this.onChanges && !this.#alerter) return;
     const query = { ...settings.filter, known: [], fault: undefined };
-    await this.onChanges(await store.live.changes(query, Date.now() - HOUR), this);
-  }
-
-  #noteWrite(problem: string | undefined): void {
-    if (problem !== this.#writeProblem) this.log(problem ?? 'traces can be written again');
-    this.#writeProblem = problem;
+    const changes = store.problem
+      ? undefined
+      : await store.live.changes(query, Date.now() - MINUTES_KEPT * MINUTE);
+    if (changes) await this.onChanges?.(changes, this);
+    const known = await store.known().catch(() => this.#known);
+    this.#known = known;
+    await this.#alerter?.take({
+      changes,
+      known,
+      problem: store.problem ?? this.#losses.writeProblem,
+      count: async (fault) =>
+        countIn(await store.live.open({ ...settings.filter, known, fault }), known),
+    });
   }
 
   #source(): Source {
+    const { writeProblem, refusals } = this.#losses;
     return {
       ...this.settings.source,
       readAt: this.store.readAt,
       storeProblem: this.store.problem,
-      problems: this.#writeProblem ? [`Traces are being refused: ${this.#writeProblem}.`] : [],
+      problems: [
+        ...(writeProblem ? [`Traces are being refused: ${writeProblem}.`] : []),
+        ...(this.#alerter?.problems ?? []),
+      ],
+      doubt: refusals,
       refreshMillis: Math.max(
         LEAST_REFRESH_MILLIS,
         Math.min(MAX_DELAY, this.settings.intervalMillis),

@@ -1,3 +1,4 @@
+import type { Target } from '../alerts/targets.js';
 import type { Access } from '../http/access.js';
 import type { Source } from '../page/data.js';
 import type { StoreSettings } from '../stores/open-store.js';
@@ -18,4 +19,6 @@ export interface ServerSettings {
   /** The path of the known-faults file. */
   readonly known: string;
   readonly minRequests: number;
+  /** Where alerts go. */
+  readonly targets: readonly Target[];
 }

@@ -1,7 +1,7 @@
 import { type Paint, printable } from '../../describe/terminal.js';
 import type { Depth } from '../analysis/depth.js';
 import type { Fault } from '../analysis/faults.js';
-import { type Finding, LEAST_FAILURES } from '../analysis/findings.js';
+import { type Finding, LEAST_FAILURES, traitText } from '../analysis/findings.js';
 import { counted } from '../counted.js';
 import { entryOf, MAX_ROWS, tallied } from './fault-entry.js';
 import { paragraph, rows } from './layout.js';
@@ -59,8 +59,8 @@ function findingsOf(
       `${counted(failedCount, `failed ${unit}`)} can prove little. It takes ${LEAST_FAILURES} to compare.`,
     ];
   const percent = (share: number): string => `${Math.round(share * 100)}%`;
-  const among = ({ key, relation, value, failed }: Finding): string =>
-    `${key}${relation === '=' ? '=' : ` ${relation} `}${value} in ${percent(failed)} of failures`;
+  const among = (finding: Finding): string =>
+    `${traitText(finding)} in ${percent(finding.failed)} of failures`;
   const lines = common.map(
     (finding) => `${among(finding)} and ${percent(finding.healthy)} of the rest`,
   );

@@ -1,5 +1,5 @@
 import { printable } from '../../describe/terminal.js';
-import type { Coverage } from '../analysis/counts.js';
+import { type Coverage, isInDoubt } from '../analysis/counts.js';
 import type { ExpectedError } from '../analysis/expected.js';
 import { byUrgency, type Fault, sumOf } from '../analysis/faults.js';
 import { counted } from '../counted.js';
@@ -18,7 +18,7 @@ export function listText(
 ): string {
   const faults = byUrgency(all);
   const [top] = faults;
-  if (!top && (coverage.doubts.length > 0 || coverage.unread?.length))
+  if (!top && isInDoubt(coverage))
     return `Not all traces${windowOf(view)} could be read. The ${coverage.traceCount.toLocaleString('en')} that were have no fault to list.`;
   if (!top)
     return `No failures in ${whatWasRead(coverage, view)}${hasIgnored ? ', apart from those ignored' : ''}.`;

@@ -115,9 +115,9 @@ describe.each(Object.entries(STORES))('on %s', (_, flags) => {
     const where = ['--where', 'service.version=4.2.0', '--where', 'browser=Safari'];
     await expectRowsOfCommand(page, ...flags, ...where);
     await page.getByLabel('Search').fill('TAX rate');
-    expect(new URL(page.url()).search).toBe(
-      `?version=4.2.0&where=browser%3DSafari&service=${service}&since=6h&q=TAX+rate`,
-    );
+    await expect
+      .poll(() => new URL(page.url()).search)
+      .toBe(`?version=4.2.0&where=browser%3DSafari&service=${service}&since=6h&q=TAX+rate`);
     await page.reload();
     await expect.poll(async () => (await rowsOf(page)).length).toBe(1);
     await page.goBack();
@@ -270,7 +270,7 @@ test.each([
     );
   });
   const server = await startServer(
-    ['--from', fileWith([failing('ab')]), '--url', `${proxy}/errors/`],
+    ['--from', fileWith([failing('abcdef')]), '--url', `${proxy}/errors/`],
     { env: { OTEL_ERRORS_TOKEN: 'open-sesame' } },
   );
   target = server.url;
@@ -281,5 +281,5 @@ test.each([
   await page.reload();
   await page.getByRole('button', { name: 'Ignore' }).click();
   await expectText(page, 'Reopen');
-  expect(page.url()).toBe(`${proxy}/errors/faults/ab`);
+  expect(page.url()).toBe(`${proxy}/errors/faults/abcdef`);
 });

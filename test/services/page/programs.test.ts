@@ -4,7 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { INSTALLS } from '../../../scripts/installs.mjs';
-import { newFolder, startCommand, startServer } from '../../support/server.js';
+import { eventually, newFolder, startCommand, startServer } from '../../support/server.js';
 
 test("Go's exporter is received", async () => {
   const server = await startServer(['--receive', '0']);
@@ -50,4 +50,15 @@ const server = express().get('/orders/:id', (req) => req.order.total).listen(0, 
   expect(stderr).toMatch(
     new RegExp(`✗ GET /orders/:id .*exception {2}TypeError: .* at +${name}:2\\n`, 's'),
   );
+});
+
+test('under dev --instrument, SIGTERM ends the program, as it does without', async () => {
+  const program = ['node', '-e', "console.log('up'); setInterval(() => {}, 1000)"];
+  const options = { cwd: INSTALLS.sdk2, env: { OTEL_NODE_RESOURCE_DETECTORS: 'env' } };
+  const dev = startCommand(
+    ['dev', '--instrument', '--data', newFolder(), '--', ...program],
+    options,
+  );
+  await eventually(() => expect(dev.output.stdout).toContain('up'));
+  expect(await dev.stop()).toMatchObject({ signal: 'SIGTERM' });
 });

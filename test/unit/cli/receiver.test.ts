@@ -157,6 +157,9 @@ test('spans with no ids are rejected and counted, also as many as a body may hav
     (await response.json()).partialSuccess.rejectedSpans,
     await totalIn(server),
   ]).toEqual([200, '1', 1]);
+  expect((await server.get('/api/page/')).source.doubt).toContain(
+    'has refused all or a part of 1 export',
+  );
   const within = (tag, bytes) =>
     Buffer.concat([
       Buffer.from([tag, bytes.length | 128, (bytes.length >> 7) | 128, bytes.length >> 14]),

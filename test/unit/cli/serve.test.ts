@@ -188,6 +188,40 @@ test('on Jaeger, a window that is longer than --since is asked of Jaeger itself'
   ]).toEqual([{ b: 1 }, { a: 1, b: 1 }, {}]);
 });
 
+test('on Jaeger, a burst is read whole as long as the command would read it so', async () => {
+  const soon = Date.now() + 3000;
+  const burst = Array.from({ length: 90 }, (_, at) =>
+    requestAt(soon + at / 10, { red: at % 9 === 0 }),
+  );
+  const jaeger = await serveTraces(burst, {
+    pick: (found, count) => (Date.now() < soon ? [] : found.slice(0, count)),
+  });
+  const server = await startServer(['--jaeger', jaeger, '--limit', '200']);
+  await eventually(async () => expect(Object.values(await countsIn(server))).toEqual([10]));
+  expect((await server.get('/api/page/')).data.scope).toMatchObject({
+    isWhole: true,
+    traceCount: 90,
+  });
+});
+
+test('many large faults can be asked for under many filters at once, in a small heap', async () => {
+  const traces = Array.from({ length: 12_000 }, (_, at) =>
+    failing(`f${at}`, {
+      name: `GET /${at}`,
+      time: Date.now(),
+      event: { 'exception.message': `${at} ${'no such order '.repeat(100)}` },
+    }),
+  );
+  const server = await startServer(['--from', fileWith(traces)]);
+  const answers = await Promise.all(
+    [1, 2, 3, 4, 5, 6].map((hours) => fetch(`${server.url}/api/faults?since=${hours}h`)),
+  );
+  expect(
+    answers.map(({ status, headers }) => [status, headers.get('otel-errors-incomplete')]),
+  ).toEqual(Array(6).fill([200, 'true']));
+  await Promise.all(answers.map((answer) => answer.arrayBuffer()));
+});
+
 test('while the store is down, the API gives no count, and the page the last one with the cause', async () => {
   const path = fileWith([failing('a')]);
   const server = await startServer(['--from', path]);
@@ -246,9 +280,10 @@ describe('the known-faults file', () => {
     expect(text).toBe('# ours\r\n# the gateway\r\nb\r\n\r\ncccccc\r\nbbbbbb11 resolved in 5\r\n');
     for (const [fingerprint, change] of [
       ['bbbbbb11', { status: 'open' }],
-      ['dd', { status: 'resolved', version: '1\nee' }],
+      ['dd', { status: 'ignored' }],
+      ['dddddd', { status: 'resolved', version: '1\nee' }],
       ['no-hex', { status: 'ignored' }],
-      ['dd', { status: 'gone' }],
+      ['dddddd', { status: 'gone' }],
     ])
       expect(await edit(fingerprint, change)).toEqual([400, text]);
   });

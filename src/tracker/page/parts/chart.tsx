@@ -3,8 +3,9 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import type { Stretch } from '../../analysis/counts.js';
 import { counted } from '../../counted.js';
+import { percentText } from '../../percent.js';
 import type { Timeline } from '../data.js';
-import { momentText, numberText, percentText } from '../words.js';
+import { momentText, numberText } from '../words.js';
 
 const FONT = '11px system-ui, sans-serif';
 const DARK = matchMedia('(prefers-color-scheme: dark)');

@@ -1,10 +1,11 @@
 import type { ComponentChild } from 'preact';
 import type { Depth } from '../../analysis/depth.js';
-import { type Finding, LEAST_FAILURES } from '../../analysis/findings.js';
+import { type Finding, LEAST_FAILURES, traitText } from '../../analysis/findings.js';
 import { counted } from '../../counted.js';
+import { percentText } from '../../percent.js';
 import { report } from '../report.js';
 import { routeTo, withParameter } from '../route.js';
-import { numberText, percentText, traitText } from '../words.js';
+import { numberText } from '../words.js';
 import { Link } from './link.js';
 import { Bar, Section } from './section.js';
 

@@ -39,6 +39,7 @@ export function Notices({
           </p>
         ))}
       </div>
+      {source?.doubt && <p class="notice">{source.doubt}</p>}
       {scope?.notes.slice(0, 5).map((note) => (
         <p key={note} class="notice">
           {note}
@@ -46,8 +47,8 @@ export function Notices({
       ))}
       {scope?.isWhole === false && (
         <p class="notice">
-          Failures are counted in full. Requests, rates and verdicts rest on a sample of{' '}
-          {counted(scope.traceCount, 'trace')}.
+          {!scope.isInDoubt && 'Failures are counted in full. '}Requests, rates and verdicts rest on
+          a sample of {counted(scope.traceCount, 'trace')}.
         </p>
       )}
     </>

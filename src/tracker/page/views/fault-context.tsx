@@ -1,17 +1,19 @@
 import type { ComponentChild } from 'preact';
 import { counted } from '../../counted.js';
+import { percentText } from '../../percent.js';
 import type { FaultData, FaultLink } from '../data.js';
 import { InCommon } from '../parts/in-common.js';
 import { Link } from '../parts/link.js';
 import { Pairs, Section } from '../parts/section.js';
+import { Time } from '../parts/time.js';
 import { routeOfFault } from '../route.js';
-import { numberText, percentText, shortPlace } from '../words.js';
+import { numberText, shortPlace } from '../words.js';
 
 const MAX_ROWS = 8;
 
 /** What else is known of a fault. */
 export function FaultContext({
-  data: { fault, depth, baggage, items, related },
+  data: { fault, depth, baggage, items, related, alerts },
 }: {
   data: FaultData;
 }): ComponentChild {
@@ -27,6 +29,15 @@ export function FaultContext({
   return (
     <div>
       <InCommon depth={depth} />
+      <Rows
+        title="Alerts"
+        rows={(alerts ?? [])
+          .toReversed()
+          .map(({ kind, time, isPending }) => [
+            isPending ? `${kind}, not yet delivered` : kind,
+            <Time key={time} at={time} />,
+          ])}
+      />
       {items && (
         <Rows
           title="Items of the latest batch"

@@ -1,8 +1,10 @@
 import type { ComponentChild, ComponentChildren } from 'preact';
+import { traitText } from '../../analysis/findings.js';
 import { counted } from '../../counted.js';
+import { percentText } from '../../percent.js';
 import type { FaultData } from '../data.js';
 import { Time } from '../parts/time.js';
-import { numberText, percentText, shortPlace, traitText } from '../words.js';
+import { numberText, shortPlace } from '../words.js';
 
 /** The four answers that a person on call needs first. */
 export function FaultSummary({ data }: { data: FaultData }): ComponentChild {
@@ -58,17 +60,13 @@ export function FaultSummary({ data }: { data: FaultData }): ComponentChild {
 }
 
 /** The best answer that the traces give, and what it rests on. */
-function forWhom({
-  fault: { users, requests },
-  depth,
-  baggage: [entry],
-}: FaultData): [string, string] {
+function forWhom({ fault: { users, requests }, depth }: FaultData): [string, string] {
   // The version is the answer to "since when".
   const trait = [...depth.common, ...depth.uncompared].find(({ key }) => key !== 'service.version');
   const ofUsers = users === null ? '' : `, ${counted(users, 'user')}`;
   if (trait) return [traitText(trait), `${percentText(trait.failed)} of failures${ofUsers}`];
   if (users !== null) return [counted(users, 'user'), `in ${counted(requests, 'request')}`];
-  if (entry) return [entry.join('='), 'in the baggage of the latest failure'];
+  if (depth.tenant) return [depth.tenant, 'in the latest failure'];
   return requests > 0
     ? [counted(requests, 'request'), 'No user is named']
     : ['No known request', ''];

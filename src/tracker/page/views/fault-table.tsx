@@ -1,10 +1,11 @@
 import type { ComponentChild } from 'preact';
+import { percentText } from '../../percent.js';
 import type { FaultRow } from '../data.js';
 import { Badges } from '../parts/badges.js';
 import { Link } from '../parts/link.js';
 import { Time } from '../parts/time.js';
 import { routeOfFault } from '../route.js';
-import { numberText, percentText, shortPlace } from '../words.js';
+import { numberText, shortPlace } from '../words.js';
 
 const TREND = { bar: 8, height: 28 };
 

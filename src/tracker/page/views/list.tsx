@@ -1,11 +1,12 @@
 import type { ComponentChild } from 'preact';
 import { useState } from 'preact/hooks';
 import { counted } from '../../counted.js';
+import { percentText } from '../../percent.js';
 import type { FaultRow, ListData, Source } from '../data.js';
 import { Placeholder } from '../parts/placeholder.js';
 import { useTitle } from '../parts/title.js';
 import { filtersOf, navigate, type Route, withParameter } from '../route.js';
-import { numberText, percentText } from '../words.js';
+import { numberText } from '../words.js';
 import { FaultTable } from './fault-table.js';
 
 interface Props {
@@ -47,6 +48,10 @@ export function ListView(props: Props): ComponentChild {
   const tab =
     tabs.find(({ value }) => value === route.query.get('status')) ?? (tabs[0] as (typeof tabs)[0]);
   const listed = faults.filter(({ status }) => status !== 'ignored');
+  const ignored = faults.reduce(
+    (sum, { status, count }) => sum + (status === 'ignored' ? count : 0),
+    0,
+  );
   useTitle('Faults');
   return (
     <>
@@ -68,6 +73,7 @@ export function ListView(props: Props): ComponentChild {
                 {counted(requests, scope.isWhole ? 'request' : 'sampled request')} failed
               </>
             )}
+            {ignored > 0 && `, apart from ${counted(ignored, 'ignored failure')}`}
           </p>
         )}
       </div>
@@ -148,7 +154,7 @@ function NoFaults({
   if (isSearching)
     return <Placeholder title={`No ${label.toLowerCase()} fault matches the search`} />;
   if (faults.length > 0) return <Placeholder title={`No ${label.toLowerCase()} faults`} />;
-  if (isCutOff || source.storeProblem || source.problems?.length || scope.isInDoubt)
+  if (isCutOff || source.storeProblem || source.problems?.length || source.doubt || scope.isInDoubt)
     return (
       <Placeholder tone="bad" title="Failures may be missing">
         What could be read has none, but not all could be read.

@@ -1,5 +1,6 @@
 import type { ComponentChild } from 'preact';
 import { counted } from '../../counted.js';
+import { percentText } from '../../percent.js';
 import type { ReleaseRow, ReleasesData } from '../data.js';
 import { Link } from '../parts/link.js';
 import { Placeholder } from '../parts/placeholder.js';
@@ -7,7 +8,7 @@ import { Bar } from '../parts/section.js';
 import { Time } from '../parts/time.js';
 import { useTitle } from '../parts/title.js';
 import { routeOfFault } from '../route.js';
-import { numberText, percentText } from '../words.js';
+import { numberText } from '../words.js';
 
 const VERDICTS = {
   pass: ['passes', 'good'],

@@ -1,4 +1,3 @@
-import querystring from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isObject, quietly, read, readList } from '../../../base/values.js';
 import { messageOf } from '../../../tree/message.js';
@@ -7,6 +6,7 @@ import type { Stretch } from '../../analysis/counts.js';
 import { type FoundSpan, parseExactly } from '../formats/found.js';
 import { spansInJaegerJson } from '../formats/jaeger-json.js';
 import { spansIn } from '../formats/otlp.js';
+import { loginHeadersOf } from '../login.js';
 
 const TIMEOUT_SECONDS = { services: 10, traces: 30 };
 const ATTEMPTS_WHEN_BUSY = 4;
@@ -153,12 +153,7 @@ async function fetchOnce(
   path: string,
   seconds: number,
 ): Promise<Answer> {
-  // A password may hold a `%` that begins no escape.
-  const login =
-    jaeger.username && Buffer.from(querystring.unescape(`${jaeger.username}:${jaeger.password}`));
-  const headers: Record<string, string> = login
-    ? { authorization: `Basic ${login.toString('base64')}` }
-    : {};
+  const headers = loginHeadersOf(jaeger);
   const signal = AbortSignal.timeout(seconds * 1000);
   try {
     const response = await fetch(`${links}/api/${path}`, { headers, signal });

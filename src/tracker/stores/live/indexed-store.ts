@@ -1,7 +1,6 @@
 // Answers queries from the summaries of an index, with the same tallies as the command.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { setBounded } from '../../../base/bounded.js';
 import type { Comparison, Counts, Coverage, FaultDetails, Stretch } from '../../analysis/counts.js';
 import { isLater } from '../../analysis/counts.js';
 import { entryOf } from '../../collections.js';
@@ -26,7 +25,6 @@ export interface Follower {
 }
 
 const MINUTE = 60_000;
-const COUNTS_KEPT = 4;
 /** For so long, a window that ends now counts as the same. */
 const MILLIS_OF_A_WINDOW = 5000;
 const TRACES_OF_A_TURN = 200;
@@ -34,7 +32,9 @@ const TRACES_OF_A_TURN = 200;
 /** A live store for those that can only give whole traces. */
 export class IndexedStore implements LiveStore {
   readonly #index = new TraceIndex();
-  readonly #counts = new Map<string, Promise<Counts>>();
+  /** The counts of many faults are large, so only one is made at a time, and only the latest is kept. */
+  #latest: { readonly key: string; readonly counts: Promise<Counts> } | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
   #lastChanges = 0;
 
   constructor(readonly follower: Follower) {}
@@ -56,8 +56,8 @@ export class IndexedStore implements LiveStore {
     const scan = { services, where, from: sinceMillis ? window.from : 0 };
     const moment = sinceMillis && Math.floor(now / MILLIS_OF_A_WINDOW);
     const key = JSON.stringify([this.#index.revision, moment, services, where, sinceMillis, known]);
-    const counts = this.#counts.get(key) ?? this.#count(query, window, scan);
-    setBounded(this.#counts, key, counts, COUNTS_KEPT);
+    if (this.#latest?.key !== key) this.#latest = { key, counts: this.#count(query, window, scan) };
+    const { counts } = this.#latest;
     return {
       count: async () => this.#withCoverage(await counts, scan),
       details: (comparison) => this.#details(query, comparison, scan),
@@ -94,7 +94,16 @@ export class IndexedStore implements LiveStore {
     this.#index.close();
   }
 
-  async #count(query: Query, window: Stretch, scan: Scan): Promise<Counts> {
+  #count(query: Query, window: Stretch, scan: Scan): Promise<Counts> {
+    const counts = this.#turn.then(() => this.#countNow(query, window, scan));
+    this.#turn = counts.then(
+      () => nextTurn(),
+      () => {},
+    );
+    return counts;
+  }
+
+  async #countNow(query: Query, window: Stretch, scan: Scan): Promise<Counts> {
     const [faults, requests] = [new FaultTally(window, query), new RequestTally(window, query)];
     let traceCount = 0;
     await this.#index.scan(scan, (trace, wanted) => {

@@ -2,6 +2,7 @@
 // may wait in a queue, so each stretch of time is asked for when it has passed, and a few times later.
 
 import type { Coverage, Stretch } from '../../analysis/counts.js';
+import { sumOf } from '../../analysis/faults.js';
 import type { JaegerAddress } from '../jaeger/api.js';
 import { jaegerSource, readStretch } from '../jaeger/jaeger-source.js';
 import type { Filter, Query, Store } from '../store.js';
@@ -14,19 +15,25 @@ const HOUR = 3_600_000;
 const DELAYS = [0, 15_000, 120_000, 600_000];
 /** Alerts compare with the hour before. */
 const LEAST_KEPT = 2 * HOUR;
-/** A poll may read this share of `--limit`, however short its stretch is. */
+/** A poll may read this share of `--limit`, however much the window has had. */
 const LEAST_SHARE = 0.1;
+
+/** How far the traces have been read with one delay, and how many that has brought in the window. */
+interface Cursor {
+  readonly delay: number;
+  to: number;
+  readings: { readonly to: number; readonly traceCount: number }[];
+}
 
 /** Follows the traces of a Jaeger. */
 export class JaegerFollower implements Follower {
   readonly #since: number;
   /** From when on the index has the traces. */
   #from: number;
-  /** For each delay, the time up to which it has read. */
-  #cursors: number[] | undefined;
+  #cursors: Cursor[] | undefined;
   #sampledUntil = 0;
-  /** Each with the end of the last stretch that it holds for. */
-  readonly #doubts = new Map<string, number>();
+  /** The latest of each kind, with the end of its stretch. */
+  readonly #doubts = new Map<string, { readonly text: string; readonly until: number }>();
   #notes: readonly string[] = [];
 
   /** @param from - The first reading goes back to this time, if the filter does not go further. */
@@ -43,25 +50,27 @@ export class JaegerFollower implements Follower {
   async poll(index: TraceIndex): Promise<void> {
     const now = Date.now();
     if (!this.#cursors) {
-      await this.#read({ from: this.#from, to: now }, index, true);
-      this.#cursors = DELAYS.map((delay) => Math.max(this.#from, now - delay));
+      const traceCount = await this.#read({ from: this.#from, to: now }, this.limit, true, index);
+      this.#cursors = DELAYS.map((delay) => ({
+        delay,
+        to: Math.max(this.#from, now - delay),
+        readings: delay === 0 ? [{ to: now, traceCount }] : [],
+      }));
       return;
     }
-    this.#from = Math.max(
-      this.#from,
-      Math.min(...this.#cursors, now - Math.max(this.#since, LEAST_KEPT)) - HOUR / 60,
+    const needed = Math.min(
+      ...this.#cursors.map(({ to }) => to),
+      now - Math.max(this.#since, LEAST_KEPT),
     );
+    this.#from = Math.max(this.#from, needed - HOUR / 60);
     index.drop(({ times }) => times.to < this.#from);
-    for (const [at, delay] of DELAYS.entries()) {
-      const [from, to] = [this.#cursors[at] as number, now - delay];
-      if (to <= from) continue;
-      await this.#read({ from, to }, index, delay === 0);
-      this.#cursors[at] = to;
-    }
+    for (const cursor of this.#cursors) await this.#advance(cursor, now - cursor.delay, index);
   }
 
   coverage(from: number): Omit<Coverage, 'traceCount'> {
-    const doubts = [...this.#doubts].filter(([, until]) => until > from).map(([doubt]) => doubt);
+    const doubts = [...this.#doubts.values()]
+      .filter(({ until }) => until > from)
+      .map(({ text }) => text);
     return { isWhole: this.#sampledUntil <= from, doubts, notes: this.#notes };
   }
 
@@ -72,16 +81,29 @@ export class JaegerFollower implements Follower {
       : new TraceStore(jaegerSource(this.address, this.limit, query), query, () => {});
   }
 
-  async #read(stretch: Stretch, index: TraceIndex, endsNow: boolean): Promise<void> {
-    const share = Math.min(1, Math.max(LEAST_SHARE, (stretch.to - stretch.from) / this.#since));
-    const { isWhole, doubts, notes } = await readStretch(
-      {
-        address: this.address,
-        services: this.filter.services,
-        limit: Math.ceil(this.limit * share),
-        stretch,
-        endsNow,
-      },
+  /** As long as the command would read all of the window, so does this. */
+  async #advance(cursor: Cursor, to: number, index: TraceIndex): Promise<void> {
+    if (to <= cursor.to) return;
+    cursor.readings = cursor.readings.filter((reading) => reading.to > to - this.#since);
+    const share = Math.min(1, Math.max(LEAST_SHARE, (to - cursor.to) / this.#since));
+    const limit = Math.max(
+      Math.ceil(this.limit * share),
+      this.limit - sumOf(cursor.readings, ({ traceCount }) => traceCount),
+    );
+    const traceCount = await this.#read({ from: cursor.to, to }, limit, false, index);
+    cursor.to = to;
+    if (traceCount > 0) cursor.readings.push({ to, traceCount });
+  }
+
+  /** Gives the number of traces in its sample. */
+  async #read(
+    stretch: Stretch,
+    limit: number,
+    endsNow: boolean,
+    index: TraceIndex,
+  ): Promise<number> {
+    const { isWhole, doubts, notes, traceCount } = await readStretch(
+      { address: this.address, services: this.filter.services, limit, stretch, endsNow },
       {
         count: (trace) => index.add(trace, this, false),
         startSample: () => (trace) => index.add(trace, this),
@@ -89,8 +111,14 @@ export class JaegerFollower implements Follower {
       () => {},
     );
     if (!isWhole) this.#sampledUntil = Math.max(this.#sampledUntil, stretch.to);
-    for (const doubt of doubts) this.#doubts.set(doubt, stretch.to);
-    for (const [doubt, until] of this.#doubts) if (until < this.#from) this.#doubts.delete(doubt);
+    for (const text of doubts) {
+      const kind = text.replace(/\d.*/, '');
+      this.#doubts.set(kind, {
+        text,
+        until: Math.max(stretch.to, this.#doubts.get(kind)?.until ?? 0),
+      });
+    }
     this.#notes = notes;
+    return traceCount;
   }
 }

@@ -1,4 +1,4 @@
-// The recipes of docs/adopting.md: a failure has one event, and no answer changes.
+// The recipes of docs/setup.md: a failure has one event, and no answer changes.
 import { buildSchema, GraphQLError, graphql } from 'graphql';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';

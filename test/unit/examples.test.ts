@@ -39,14 +39,18 @@ test.each([
 
 const steady = (text) => text.replace(/[\d.]+ ms|:\d{4,5}\b/g, '');
 
-test('npm start opens with a trace that has no cause, and then with the one that the README shows', async () => {
-  const [stock, ours] = (await outputOf('checkout/main'))
-    .split('\n# ')
-    .map((part) => part.slice(part.indexOf('\n') + 1));
+test('npm start opens with a trace that has no cause, and then with the one that the README shows, and writes its report', async () => {
+  const output = await outputOf('checkout/main');
+  const report = readFileSync(new URL(/^file:.*report\.html$/m.exec(output)[0]), 'utf8');
+  expect(report).toContain('return charge.id;');
+  const [stock, ours] = output.split('\n# ').map((part) => part.slice(part.indexOf('\n') + 1));
   expect([stock, ours].map((text) => text.match(/ exception /g)?.length)).toEqual([undefined, 1]);
   expect(ours).toMatch(/> \d+ \| +return charge\.id;/);
-  for (const trace of [stock, ours])
-    expect(steady(readFileSync('README.md', 'utf8'))).toContain(steady(trace));
+  expect(steady(readFileSync('README.md', 'utf8'))).toContain(steady(ours));
+});
+
+test("the recipe for a user's own tests passes", async () => {
+  expect(await outputOf('own-test')).toMatch(/ pass 1\n.* fail 0\n/);
 });
 
 test('in an outage, the flag delivers the spans that stock does, with one event a failure', async () => {

@@ -1,4 +1,4 @@
-// The walk of docs/jaeger.md, on a real Jaeger with its store in memory and with Badger.
+// The walk of docs/faults.md, on a real Jaeger with its store in memory and with Badger.
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -62,7 +62,7 @@ async function expectTheWalkOfTheDocs(...flags) {
     [3, 0, 3, 3],
   ]);
   for (const shown of [list.stdout, found, ...verdicts.map(({ stdout }) => stdout)])
-    expect(steady(readFileSync('docs/jaeger.md', 'utf8'))).toContain(steady(shown).trim());
+    expect(steady(readFileSync('docs/faults.md', 'utf8'))).toContain(steady(shown).trim());
   expect(readFileSync('README.md', 'utf8')).toContain(/tenant=acme.*/.exec(found)[0]);
 }
 

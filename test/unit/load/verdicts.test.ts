@@ -72,6 +72,7 @@ async function failedRuns(
     seed = (seed * 48_271) % 2_147_483_647;
     return seed / 2_147_483_647;
   };
+  const [usualRates, changedRates] = [usual, { ...usual, ...changes }].map(Object.entries);
   function* traces() {
     const resourceOf = (service, version) => ({
       'service.name': service,
@@ -81,12 +82,12 @@ async function failedRuns(
     for (const service of services)
       for (let at = 0; at < count; at++) {
         const version = versionAt(at, random);
-        const rates = version === '2' && service === 'shop' ? { ...usual, ...changes } : usual;
+        const rates = version === '2' && service === 'shop' ? changedRates : usualRates;
         let lot = random();
-        const outcome = Object.keys(rates).find((name) => {
-          lot -= rates[name];
+        const outcome = rates.find(([, rate]) => {
+          lot -= rate;
           return lot < 0;
-        });
+        })?.[0];
         const isDropped = (!outcome || outcome === 'refused') && random() > kept;
         if (!isDropped && (starts || version === '1'))
           yield traceOf(17e11 + at, resourceOf(service, version), outcome);

@@ -20,8 +20,8 @@ export async function serve(settings: ServerSettings): Promise<void> {
   ];
   console.log(lines.map(printable).join('\n'));
   for (const signal of ['SIGINT', 'SIGTERM'] as const)
-    process.once(signal, () => {
-      server.close();
+    process.once(signal, async () => {
+      await server.close();
       // A store that is being asked need not be waited for.
       process.exit(0);
     });

@@ -21,7 +21,7 @@ export async function dev({ settings, program, instrument }: DevCommand): Promis
   // The first look finds the last faults, and the second prints them.
   await server.look();
   await server.look();
-  server.close();
+  await server.close();
   if (code === 0 && !printer.hasTraces)
     log(
       `the program sent no trace here${instrument ? '' : '; if it has no SDK, give --instrument'}`,

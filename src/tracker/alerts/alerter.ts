@@ -123,8 +123,10 @@ export class Alerter {
     this.#queue(alerts);
   }
 
-  close(): void {
+  /** Sends no more, but waits for the answer to a message that is on its way, which would else be repeated. */
+  async close(): Promise<void> {
     this.#stop.abort();
+    await Promise.all(this.#senders.map(({ done }) => done));
   }
 
   #takeMinutes(
@@ -162,7 +164,6 @@ export class Alerter {
   }
 
   #save(): void {
-    if (this.#stop.signal.aborted) return;
     try {
       writeState(this.path, this.#state);
       this.#saveProblem = undefined;

@@ -1,9 +1,10 @@
 // Gives the alerts that are due their faults, and the most urgent ones what a person needs to act.
 
-import { cleanName } from '../../redact/text.js';
+import { cleanName, cleanValue } from '../../redact/text.js';
 import type { Fault } from '../analysis/faults.js';
 import { traitText } from '../analysis/findings.js';
 import { type Counted, faultIn } from '../answers.js';
+import { placeOf } from '../stores/tally/places.js';
 import { FAULTS_NAMED } from './message.js';
 import type { Due } from './rules.js';
 import { type Alert, type AlertFacts, byUrgency } from './state.js';
@@ -32,9 +33,23 @@ export async function alertsOf(
   );
   const faults = new Map([...fresh, ...all].map((fault) => [fault.fingerprint, fault]));
   const alerts = byUrgency(
-    due.flatMap(({ fingerprint, version, ...rest }): Alert[] => {
+    due.flatMap(({ fingerprint, scene, ...rest }): Alert[] => {
       const fault = faults.get(fingerprint);
-      return fault ? [{ ...rest, time, fault, version: version && cleanName(version) }] : [];
+      return fault
+        ? [
+            {
+              ...rest,
+              time,
+              fault,
+              scene: scene && {
+                ...scene,
+                service: cleanName(scene.service),
+                name: cleanName(scene.name),
+                version: scene.version && cleanName(scene.version),
+              },
+            },
+          ]
+        : [];
     }),
   );
   const facts = new Map<string, AlertFacts>();
@@ -64,9 +79,10 @@ async function factsOf(fingerprint: string, count: FactSource['count']): Promise
       })),
     ...depth.uncompared.map((finding) => ({ text: traitText(finding), failed: finding.failed })),
   ].slice(0, MAX_TRAITS);
-  const { tenant } = depth;
+  const [{ tenant }, place] = [depth, placeOf(details.latest)];
   const isNamed = !tenant || traits.some(({ text }) => text.endsWith(tenant));
   return {
+    place: place && cleanValue(place),
     sourceLine: /^> {1,9}\d{1,9} \|(.*)/m.exec(depth.source ?? '')?.[1],
     traits: isNamed ? traits : [...traits, { text: tenant }],
     related: [...details.related]

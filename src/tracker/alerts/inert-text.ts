@@ -1,7 +1,6 @@
 // Text from traces must neither call anyone nor make a link, wherever a message ends up.
 
 import { printable } from '../../describe/terminal.js';
-import { cutMessage } from '../../redact/text.js';
 
 const ZERO_WIDTH_SPACE = '\u200B';
 /** A chat makes a link of a bare domain. No domain ends as these files do, so their names stay fit to be copied. */
@@ -9,10 +8,10 @@ const ACTIVE = /@|:(?=\/)|\](?=\()|\.(?=\p{L}{2})(?![cm]?[jt]sx?\b(?!\.))/gu;
 
 /** A text on one line, in which a chat finds no address and no mention. */
 function defused(text: string, limit: number): string {
-  return printable(cutMessage(text.replace(/\s+/g, ' ').trim(), limit)).replace(
-    ACTIVE,
-    `$&${ZERO_WIDTH_SPACE}`,
-  );
+  const characters = [...text.replace(/\s+/g, ' ').trim()];
+  // The end of a message has its root cause.
+  if (characters.length > limit) characters.splice(limit / 2, characters.length - limit, '…');
+  return printable(characters.join('')).replace(ACTIVE, `$&${ZERO_WIDTH_SPACE}`);
 }
 
 /** A text as code in Slack's format. */

@@ -81,7 +81,7 @@ function closingOf(
   isAfterOthers: boolean,
 ): string[] {
   const counts = [...groupBy(rest, ({ kind }) => kind)].map(([kind, { length }]) =>
-    counted(length, NOUNS[kind]),
+    counted(length, `${isAfterOthers ? 'more ' : ''}${NOUNS[kind]}`),
   );
   if (uncarried > 0) counts.push(counted(uncarried, 'further alert'));
   return counts.length > 0

@@ -20,6 +20,8 @@ const REFUSALS_OF_A_BODY: readonly unknown[] = [400, 413];
 export class Sender {
   #problem: string | undefined;
   #isSending = false;
+  /** Settles when what is being sent has been noted, and the outbox has been stopped or is empty. */
+  done: Promise<void> = Promise.resolve();
 
   constructor(
     readonly target: Target,
@@ -39,7 +41,7 @@ export class Sender {
   wake(): void {
     if (this.#isSending) return;
     this.#isSending = true;
-    void this.#sendAll();
+    this.done = this.#sendAll();
   }
 
   async #sendAll(): Promise<void> {

@@ -18,7 +18,8 @@ export type Minutes = ReadonlyMap<number, Minute>;
 
 /** The share of requests that a fault has struck. */
 export interface Spike {
-  readonly before: number;
+  /** Nothing, if its operations were not served then. */
+  readonly before: number | undefined;
   readonly now: number;
 }
 
@@ -30,6 +31,8 @@ interface Sum {
   minutes: number;
 }
 
+type Pair = readonly [before: Sum, now: Sum];
+
 /** Milliseconds. */
 export const MINUTE = 60_000;
 /** In minutes: the stretch that is judged, the one that it is compared with, and how late spans may come. */
@@ -38,6 +41,8 @@ const [WINDOW, BASELINE, LATENESS] = [5, 60, 15];
 export const MINUTES_KEPT = WINDOW + BASELINE + LATENESS;
 const LEAST_STRUCK = 5;
 const LEAST_GROWTH = 3;
+/** What an operation must have that has no hour before it, such as a new route or a nightly job. */
+const WITH_NO_BASELINE = { struck: 20, share: 0.5 };
 /** When healthy requests are missing, at night or because their spans are late, a share grows though nothing is worse. */
 const LEAST_GROWTH_OF_COUNT = 1.5;
 /** Each fault is tested some twenty thousand times a week. */
@@ -65,13 +70,13 @@ export function minuteOf(cells: readonly RequestCounts[]): Minute {
 /**
  * The spikes in the stretches that end with one of some minutes.
  *
- * @param startOf - Gives the time before which no minute counts for a fault, or nothing if it is not to be judged.
+ * @param floorOf - Gives a share that must have tripled too, or nothing if a fault is not to be judged.
  */
 export function spikesIn(
   minutes: Minutes,
   changed: Iterable<number>,
   now: number,
-  startOf: (fingerprint: string) => number | undefined,
+  floorOf: (fingerprint: string) => number | undefined,
 ): Map<string, Spike> {
   const spikes = new Map<string, Spike>();
   for (const last of changed) {
@@ -83,16 +88,16 @@ export function spikesIn(
     };
     const [window, baseline] = [stretch(WINDOW, last), stretch(BASELINE, last - WINDOW)];
     for (const [fingerprint, operations] of struckIn(window)) {
-      const start = spikes.has(fingerprint) ? undefined : startOf(fingerprint);
-      if (start === undefined) continue;
-      const before = baseline.slice(0, Math.max(0, last - WINDOW - Math.floor(start / MINUTE)));
-      const spike = spikeOf(
-        [...operations].map((key) => [
-          sumOf(before, key, fingerprint),
-          sumOf(window, key, fingerprint),
-        ]),
+      const floor = floorOf(fingerprint);
+      if (floor === undefined) continue;
+      const sums = [...operations].map(
+        (key): Pair => [sumOf(baseline, key, fingerprint), sumOf(window, key, fingerprint)],
       );
-      if (spike) spikes.set(fingerprint, spike);
+      const spike =
+        spikeOf(sums.filter(hasBaseline)) ?? outageOf(sums.filter((pair) => !hasBaseline(pair)));
+      // Late spans may change several stretches at once, and the worst is told.
+      if (spike && hasTripled(floor, spike.now) && spike.now > (spikes.get(fingerprint)?.now ?? 0))
+        spikes.set(fingerprint, spike);
     }
   }
   return spikes;
@@ -126,8 +131,7 @@ function sumOf(
 }
 
 /** Each operation weighs as much in the hour before as it does now, so traffic that moves to a worse one is no spike. */
-function spikeOf(all: readonly (readonly [before: Sum, now: Sum])[]): Spike | undefined {
-  const operations = all.filter(([before]) => before.minutes >= WINDOW && before.total > 0);
+function spikeOf(operations: readonly Pair[]): Spike | undefined {
   const sum = (of: (before: Sum, now: Sum) => number): number =>
     operations.reduce((total, [before, now]) => total + of(before, now), 0);
   const [struck, total] = [sum((_, now) => now.struck), sum((_, now) => now.total)];
@@ -137,11 +141,26 @@ function spikeOf(all: readonly (readonly [before: Sum, now: Sum])[]): Spike | un
     before: sum((before, now) => (now.total / total) * (before.struck / before.total)),
     now: struck / total,
   };
-  // Odds, unlike shares, grow alike whatever part of the healthy requests is sampled.
-  if (shares.now * (1 - shares.before) < LEAST_GROWTH * shares.before * (1 - shares.now))
-    return undefined;
+  if (!hasTripled(shares.before, shares.now)) return undefined;
   const size = Math.round(1 / sum((before, now) => (now.total / total) ** 2 / before.total));
   return logFisher(struck, total, Math.round(shares.before * size), size) < Math.log(SIGNIFICANCE)
     ? shares
     : undefined;
+}
+
+function outageOf(operations: readonly Pair[]): Spike | undefined {
+  const [worst] = operations.map(([, now]) => now).sort((a, b) => b.struck - a.struck);
+  const isOutage =
+    worst &&
+    worst.struck >= Math.max(WITH_NO_BASELINE.struck, WITH_NO_BASELINE.share * worst.total);
+  return isOutage ? { before: undefined, now: worst.struck / worst.total } : undefined;
+}
+
+function hasBaseline([before]: Pair): boolean {
+  return before.minutes >= WINDOW && before.total > 0;
+}
+
+/** Odds, unlike shares, grow alike whatever part of the healthy requests is sampled. */
+function hasTripled(before: number, now: number): boolean {
+  return before < 1 && now * (1 - before) >= LEAST_GROWTH * before * (1 - now);
 }

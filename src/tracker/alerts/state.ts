@@ -1,5 +1,6 @@
 // What a server remembers of its alerts. It is stored as JSON, so a field may be added, and none may change.
 
+import type { Operation } from '../analysis/counts.js';
 import type { Fault } from '../analysis/faults.js';
 
 /** The kinds of alerts, the most urgent first. */
@@ -16,17 +17,26 @@ export interface FaultState {
   readonly lastFatal?: number;
   /** The version or time of the resolution that it has come back from. */
   readonly regressedFrom?: string | number | undefined;
-  /** Its latest alerts, oldest first. */
-  readonly alerts: readonly { readonly kind: Kind; readonly time: number }[];
+  /** When it was first seen, or came back, and at most which share of requests it had struck by then. */
+  readonly onset?: { readonly time: number; readonly share: number } | undefined;
+  /** When it last had a spike, also one that was learnt in silence. */
+  readonly lastSpike?: number | undefined;
+  /** Its latest alerts, oldest first. A crash has its service. */
+  readonly alerts: readonly {
+    readonly kind: Kind;
+    readonly time: number;
+    readonly service?: string | undefined;
+  }[];
 }
 
 /** What is known of an alert beside its fault. All text is redacted. */
 export interface AlertFacts {
-  /** The version that has the failure. */
-  readonly version?: string | undefined;
+  /** Where the failure that it is for was, and how many like it have just come. */
+  readonly scene?: (Operation & { readonly count: number }) | undefined;
   /** For a spike, the shares of requests. */
-  readonly shares?: { readonly before: number; readonly now: number } | undefined;
-  /** Only the most urgent alerts of an interval have these three. */
+  readonly shares?: { readonly before?: number | undefined; readonly now: number } | undefined;
+  /** Only the most urgent alerts of an interval have these four. */
+  readonly place?: string | undefined;
   readonly sourceLine?: string | undefined;
   readonly traits?: readonly {
     readonly text: string;

@@ -24,6 +24,8 @@ const LABELS: Record<Kind, string> = {
   test: 'Test',
 };
 const MAX_NAME = 60;
+/** A failure that came late, or was caught up on, says when it was. */
+const OLD_MILLIS = 600_000;
 
 /** The words of an alert. */
 export function wordingOf(alert: Alert, quote: Quote): Wording {
@@ -35,9 +37,13 @@ export function wordingOf(alert: Alert, quote: Quote): Wording {
       lines: linesOf(alert, fault, quote),
     };
   if (!outage) return { label: LABELS.test, title: 'alerts of otel-errors arrive here', lines: [] };
-  const since = `${new Date(outage.since).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  const since = momentOf(outage.since);
   return outage.isOver
-    ? { label: 'Traces are read again', title: `they could not be since ${since}`, lines: [] }
+    ? {
+        label: 'Traces are read again',
+        title: `the outage that began at ${since} is over`,
+        lines: [],
+      }
     : {
         label: LABELS.unreachable,
         title: `since ${since}, so no failure is being alerted`,
@@ -50,41 +56,34 @@ export function titleOf({ type, message }: Fault, quote: Quote, limit: number): 
   return quote(`${type}: ${message}`, limit);
 }
 
-function linesOf(
-  { kind, version, shares, sourceLine, traits = [] }: Alert,
-  fault: Fault,
-  quote: Quote,
-): string[] {
+function linesOf(alert: Alert, fault: Fault, quote: Quote): string[] {
+  const { kind, scene, sourceLine, traits = [] } = alert;
   const {
-    services,
     operations: [operation],
-    places: [place],
+    places: [top],
     requests,
-    users,
-    count,
-    fatal,
     hint,
     newIn,
   } = fault;
   const name = (text: string): string => quote(text, MAX_NAME);
-  const release =
+  const where = scene ?? operation;
+  const [preposition, version] =
     kind === 'new' && newIn
-      ? `, since release ${name(newIn)}`
-      : version
-        ? `, ${kind === 'regression' ? 'back in' : 'in'} release ${name(version)}`
-        : '';
-  const struck = [
-    counted(count, 'failure'),
-    users !== null && ` of ${counted(users, 'user')}`,
-    fatal > 0 && `; the process died ${fatal === 1 ? 'once' : counted(fatal, 'time')}`,
-    shares &&
-      `; it now strikes ${percentText(shares.now)} of requests, and struck ${percentText(shares.before)} before`,
+      ? ['since', newIn]
+      : [kind === 'regression' ? 'back in' : 'in', scene?.version];
+  const names = [
+    where && name(where.service),
+    where && requests > 0 && name(where.name),
+    version && `${preposition} release ${name(version)}`,
   ];
-  const file = place?.file.split(/[\\/]/).slice(-3).join('/');
+  const place = (alert.place ?? (top && `${top.file}:${top.line}`))
+    ?.split(/[\\/]/)
+    .slice(-3)
+    .join('/');
   return [
-    `In ${name(services.join(', '))}${operation && requests > 0 ? `, ${name(operation.name)}` : ''}${release}: ${struck.filter(Boolean).join('')}`,
+    `In ${names.filter(Boolean).join(', ')}: ${extentOf(alert, fault)}`,
     place &&
-      `At ${quote(`${file}:${place.line}`, 2 * MAX_NAME)}${sourceLine ? `: ${quote(sourceLine, 2 * MAX_NAME)}` : ''}`,
+      `At ${quote(place, 2 * MAX_NAME)}${sourceLine ? `: ${quote(sourceLine, 2 * MAX_NAME)}` : ''}`,
     ...traits.map(({ text, failed, healthy }) =>
       failed === undefined
         ? `The latest was for ${name(text)}`
@@ -92,4 +91,25 @@ function linesOf(
     ),
     hint && `Hint: ${quote(hint, 2 * MAX_NAME)}`,
   ].filter((line): line is string => !!line);
+}
+
+/** A crash and a regression count only their own failures, and not all that the fault has had. */
+function extentOf({ kind, scene, shares, time }: Alert, { count, users, lastSeen }: Fault): string {
+  const own = scene?.count ?? count;
+  const age =
+    time - Date.parse(lastSeen) > OLD_MILLIS ? `, last at ${momentOf(Date.parse(lastSeen))}` : '';
+  if (kind === 'crash')
+    return `the process died ${own === 1 ? 'once' : counted(own, 'time')}${age}`;
+  if (kind === 'regression') return counted(own, 'failure') + age;
+  if (!shares)
+    return `${counted(count, 'failure')}${users === null ? '' : ` of ${counted(users, 'user')}`}${age}`;
+  const before =
+    shares.before === undefined
+      ? 'of which there were hardly any in the hour before'
+      : `and struck ${percentText(shares.before)} before`;
+  return `it now strikes ${percentText(shares.now)} of requests, ${before}`;
+}
+
+function momentOf(time: number): string {
+  return `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
 }

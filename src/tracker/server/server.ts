@@ -47,7 +47,7 @@ export class Server {
   ) {
     const { data, targets, store, filter, known } = settings;
     this.#losses = new Losses(log);
-    this.#closers.push(openDataFolder(data), () => this.#alerter?.close());
+    this.#closers.push(openDataFolder(data));
     this.#alerter =
       targets.length > 0 ? new Alerter(pathsIn(data).alerts, targets, log) : undefined;
     this.store = new PolledStore(
@@ -79,7 +79,7 @@ export class Server {
         this.receiverUrl = taking.url;
       }
     } catch (thrown) {
-      this.close();
+      await this.close();
       throw thrown;
     }
     this.#alerter?.start({ page: pageUrlOf(access, this.url), links: source.links });
@@ -94,8 +94,9 @@ export class Server {
     return this.#turn;
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.#stop.abort();
+    await this.#alerter?.close();
     for (const close of this.#closers.splice(0).reverse()) close();
   }
 

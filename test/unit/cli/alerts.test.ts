@@ -84,6 +84,55 @@ test('a new fault, a crash and a regression alert once each, and nothing else do
   expect(await alertsAfter()).toEqual([]);
 });
 
+test('a crash and a regression name their own service, operation and count, and each service has its own hour', async () => {
+  const old = Array.from({ length: 5 }, () =>
+    failing('aaaaaa', { name: 'GET /old', version: '1.0' }),
+  );
+  const { alertsAfter, hook } = await startAlerting({
+    traces: old,
+    flags: ['--known', fileOf('aaaaaa resolved in 1.1\nbbbbbb resolved in 1.1')],
+  });
+  const textAfter = async (trace) => {
+    const before = hook.messages.length;
+    await alertsAfter({ ...trace, time: Date.now() });
+    return hook.messages
+      .slice(before)
+      .map(({ text }) => text)
+      .join();
+  };
+  expect(await textAfter(failing('aaaaaa', { name: 'POST /pay', version: '1.2' }))).toContain(
+    'In `shop`, `POST /pay`, back in release `1.2`: 1 failure\n',
+  );
+  for (const service of ['worker', 'billing'])
+    expect(
+      await textAfter(dying('aaaaaa', { service, name: 'consume', version: '7.0' })),
+    ).toContain(`In \`${service}\`, \`consume\`, in release \`7.0\`: the process died once\n`);
+  expect(await alertsAfter(failing('bbbbbb'))).toEqual(['regression bbbbbb']);
+});
+
+test('a spike that was there at the first start is learnt in silence', async () => {
+  const now = Date.now();
+  const healthy = Array.from({ length: 600 }, (_, at) => ({
+    time: now - (6 + (at % 10)) * 60_000,
+  }));
+  const { alertsAfter } = await startAlerting({
+    traces: [...healthy, ...Array.from({ length: 40 }, () => failing('aaaaaa', { time: now }))],
+  });
+  expect(await alertsAfter({ time: now })).toEqual([]);
+});
+
+test('a server that is stopped waits for the answer to what it is sending', async () => {
+  const { add, hook, server, start, alertsAfter } = await startAlerting({
+    answer: () => sleep(400, [200]),
+  });
+  add([failing('aaaaaa')]);
+  await eventually(() => expect(hook.attempts).toHaveLength(1));
+  await server.stop();
+  await start();
+  await alertsAfter();
+  expect(hook.alerts()).toEqual(['new aaaaaa', 'new fff0']);
+});
+
 test('versions with no numbers are ordered by when they were first seen', async () => {
   const { alertsAfter } = await startAlerting({
     traces: [failing('aaaaaa', { version: 'old' })],
@@ -133,7 +182,7 @@ test('an outage is one message, which names the worst, keeps faults of the same 
     },
   ]);
   expect(text).toMatch(
-    /^\*Crash:\* `Error: broken cccccc`.*\*New fault:\* `Error: broken aaaaaa`.*In the same requests: `Error: broken bbbbbb`.*And 496 new faults\. <http\S+\|Open the list>$/s,
+    /^\*Crash:\* `Error: broken cccccc`.*\*New fault:\* `Error: broken aaaaaa`.*In the same requests: `Error: broken bbbbbb`.*And 496 more new faults\. <http\S+\|Open the list>$/s,
   );
 });
 
@@ -143,7 +192,7 @@ test('more alerts than the queue holds are counted, and a webhook that refuses t
   });
   add(Array.from({ length: 1200 }, (_, at) => failing(`${100_000 + at}`)));
   await eventually(() => expect(hook.messages).toHaveLength(1));
-  expect(hook.messages[0].text).toContain('And 997 new faults, 200 further alerts.');
+  expect(hook.messages[0].text).toContain('And 997 more new faults, 200 further alerts.');
 });
 
 test.each([

@@ -221,3 +221,33 @@ test('a process that goes on dying alerts once an hour', () => {
   }
   expect(minutesOfAlerts).toEqual(['crash 0', 'crash 60', 'crash 120']);
 });
+
+test.each([
+  [
+    'a new fault that begins in a canary and then takes all requests',
+    'new,spike',
+    (at) => [{ count: 1000, rates: at < 120 ? {} : { a: at < 122 ? 0.005 : 1 } }],
+  ],
+  [
+    'a known fault that takes all of a new route',
+    'spike',
+    (at) => [
+      { count: 100, rates: { a: 0.05 } },
+      ...(at < 120 ? [] : [{ name: 'GET /v2', count: 500, rates: { a: 1 } }]),
+    ],
+  ],
+  [
+    'a known fault that takes the first traffic after a pause',
+    'spike',
+    (at) => (at > 30 && at < 120 ? [] : [{ count: 100, rates: { a: at < 120 ? 0.05 : 1 } }]),
+  ],
+  [
+    'a steady fault in the first traffic after a pause',
+    '',
+    (at) => (at > 30 && at < 120 ? [] : [{ count: 1000, rates: { a: 0.05 } }]),
+  ],
+])('%s gives the alerts "%s" in at least 95 of 100 runs', (_, kinds, trafficAt) => {
+  expect(
+    runsThat({ length: 240, trafficAt }, (alerts) => `${alerts.map(({ kind }) => kind)}` === kinds),
+  ).toBeGreaterThanOrEqual(95);
+});

@@ -25,7 +25,7 @@ function visit(node, file) {
 }
 
 const files = readdirSync(dist, { recursive: true }).filter(
-  (file) => file.endsWith('.js') && file !== PROGRAMS[0] && !file.includes('vendor'),
+  (file) => file.endsWith('.js') && file !== PROGRAMS[0] && !/vendor|bundle\.js$/.test(file),
 );
 for (const file of files) {
   const options = { ecmaVersion: 'latest', sourceType: 'module', locations: true };

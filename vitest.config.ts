@@ -20,8 +20,13 @@ export default defineConfig({
     maxWorkers: 2,
     coverage: {
       include: ['src/**'],
-      // The page runs in a browser, where `test:page` tests it.
-      exclude: ['src/node/last-export/thread-text.ts', 'src/tracker/page/**'],
+      // The page runs in a browser, where `test:page` tests it, and the SQL in the engine of `test:clickhouse`.
+      exclude: [
+        'src/node/last-export/thread-text.ts',
+        'src/tracker/page/**',
+        'src/tracker/stores/clickhouse/{details,reading}.ts',
+        'src/tracker/stores/live/live-clickhouse.ts',
+      ],
       // scripts/coverage.mjs adds the child processes, and has the thresholds.
       reporter: ['json'],
     },
@@ -65,6 +70,16 @@ export default defineConfig({
           testTimeout: 120_000,
           hookTimeout: 120_000,
           expect: { poll: { timeout: 40_000 } },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'clickhouse',
+          include: ['test/services/clickhouse/*.test.ts'],
+          testTimeout: 120_000,
+          // The first time, Go builds a Collector.
+          hookTimeout: 900_000,
         },
       },
       {

@@ -52,9 +52,6 @@ export function commandOf(args: string[]): Command | string {
   if (name === 'faults' || name === 'verify') return queryOf(name, rest, values);
   const settings = serverSettingsOf(name, values);
   if (name === 'serve') {
-    // It may be a webhook's URL, which is a secret.
-    if (rest.some((word) => word.includes('//')))
-      throw new UsageError('give a flag such as --notify before each URL');
     refuseMore(rest, values);
     return { name: values['test-alert'] ? 'test alert' : name, settings };
   }
@@ -87,6 +84,11 @@ function queryOf(name: 'faults' | 'verify', rest: string[], values: Flags): Quer
 }
 
 function refuseMore([first]: readonly string[], { from }: Flags): void {
+  // It may be a webhook's URL, or have a password.
+  if (first?.includes('://'))
+    throw new UsageError(
+      'unexpected URL; give a flag such as --jaeger, --clickhouse or --notify before each',
+    );
   const advice = from ? 'give --from before each file, or give it their folder' : 'see --help';
   if (first !== undefined) throw new UsageError(`unexpected argument "${first}"; ${advice}`);
 }

@@ -4,6 +4,7 @@ import { messageOf } from '../tree/message.js';
 
 const OF_ALL = {
   jaeger: { type: 'string' },
+  clickhouse: { type: 'string', short: 'c' },
   service: { type: 'string', multiple: true },
   from: { type: 'string', multiple: true, short: 'f' },
   where: { type: 'string', multiple: true, short: 'w' },
@@ -58,7 +59,14 @@ export function checkFlagsOf(name: string, flags: Flags): void {
   const foreign =
     {
       serve: [...Object.keys(OF_QUERIES), 'instrument'],
-      dev: [...Object.keys(OF_QUERIES), 'from', 'notify', 'alertmanager', 'test-alert'],
+      dev: [
+        ...Object.keys(OF_QUERIES),
+        'from',
+        'clickhouse',
+        'notify',
+        'alertmanager',
+        'test-alert',
+      ],
     }[name] ?? Object.keys(OF_SERVERS);
   const given = foreign.find((flag) => flag in flags);
   if (given)

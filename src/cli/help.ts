@@ -19,6 +19,9 @@ Options:
   --jaeger URL     Jaeger's UI and query address (default http://localhost:16686)
   -f, --from FILE  Read OTLP from a file or a folder, or - for standard
                    input, in place of Jaeger; may be repeated
+  -c, --clickhouse URL
+                   Count in ClickHouse, as http://user:password@host:8123/DATABASE
+                   (default OTEL_ERRORS_CLICKHOUSE), in place of Jaeger
   --service NAME   Only this service's requests; may be repeated (default all)
   -w, --where KEY=VALUE
                    Only requests with this attribute; may be repeated
@@ -43,8 +46,8 @@ export const SERVER_HELP = `Usage: otel-errors serve [options]
        otel-errors dev [options] -- COMMAND
 
 serve shows the faults on a live page, and sends alerts. It reads the same stores
-as faults, and takes its flags --jaeger, --from, --service, --where, --known,
---since and --limit, and --min-requests of verify.
+as faults, and takes its flags --jaeger, --from, --clickhouse, --service,
+--where, --known, --since and --limit, and --min-requests of verify.
 
 dev runs a program with the flag, receives its traces, prints each new fault,
 and exits with the program's code. It takes free ports.

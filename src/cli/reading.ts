@@ -2,9 +2,11 @@
 
 import { countOf, keyAndValueOf, millisOf, refuse, UsageError } from '../tracker/flag-values.js';
 import type { Source } from '../tracker/page/data.js';
+import { nameOf } from '../tracker/stores/clickhouse/client.js';
 import { nameOfFile } from '../tracker/stores/files/input.js';
 import type { StoreSettings } from '../tracker/stores/open-store.js';
 import type { Filter } from '../tracker/stores/store.js';
+import { clickHouseAddressOf, urlWithoutLogin } from './clickhouse-address.js';
 import type { Flags } from './flags.js';
 
 /** Which traces are read, and how they are judged. */
@@ -24,6 +26,7 @@ export function readingOf(values: Flags): Reading {
   if (values.known !== undefined && values.ignore !== undefined)
     throw new UsageError('--known and --ignore are two names of one flag; give one');
   const { jaeger = 'http://localhost:16686', service = [], from: files = [], where = [] } = values;
+  const clickHouse = clickHouseAddressOf(values);
   const known = values.known ?? values.ignore;
   const url = URL.canParse(jaeger) ? new URL(jaeger) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) refuse('--jaeger', 'an http or https URL', jaeger);
@@ -39,6 +42,7 @@ export function readingOf(values: Flags): Reading {
   const repeated = {
     jaeger: values.jaeger && links,
     from: files,
+    clickhouse: clickHouse && values.clickhouse && urlWithoutLogin(clickHouse),
     service: services,
     where,
     since: values.since,
@@ -48,24 +52,31 @@ export function readingOf(values: Flags): Reading {
   const flags = Object.entries(repeated).flatMap(([flag, given]) =>
     [given ?? []].flat().flatMap((each) => [`--${flag}`, each]),
   );
+  const ofTraces: StoreSettings =
+    files.length > 0
+      ? { kind: 'files', paths: [...new Set(files)] }
+      : { kind: 'jaeger', address: { jaeger: url, links }, limit };
+  const store: StoreSettings = clickHouse ? { kind: 'clickhouse', address: clickHouse } : ofTraces;
   return {
-    store:
-      files.length > 0
-        ? { kind: 'files', paths: [...new Set(files)] }
-        : { kind: 'jaeger', address: { jaeger: url, links }, limit },
+    store,
     filter: {
       services,
       where: where.map((given) => keyAndValueOf('--where', given)),
       sinceMillis: since === undefined ? undefined : millisOf('--since', since),
     },
     source: {
-      name: files.length > 0 ? files.map(nameOfFile).join(', ') : `Jaeger at ${links}`,
+      name: nameOfStore(store),
       filters: [...services.map((name) => `service=${name}`), ...where],
       since,
-      links: files.length === 0 || values.jaeger ? links : undefined,
+      links: store.kind === 'jaeger' || values.jaeger ? links : undefined,
     },
     flags,
     known,
     minRequests,
   };
+}
+
+function nameOfStore(store: StoreSettings): string {
+  if (store.kind === 'files') return store.paths.map(nameOfFile).join(', ');
+  return store.kind === 'jaeger' ? `Jaeger at ${store.address.links}` : nameOf(store.address);
 }

@@ -25,7 +25,9 @@ interface Kind {
 
 const PREFIX = 'OTEL_ERRORS_';
 /** A service may share its environment with `otel-errors serve`. */
-const OF_THE_COMMAND = ['TOKEN', 'NOTIFY', 'ALERTMANAGER'].map((name) => PREFIX + name);
+const OF_THE_COMMAND = ['TOKEN', 'NOTIFY', 'ALERTMANAGER', 'CLICKHOUSE'].map(
+  (name) => PREFIX + name,
+);
 const numberFrom = (least: number, most = Infinity): Kind => ({
   wanted: `a whole number ${most < Infinity ? `from ${least} to ${most}` : `of at least ${least}`}`,
   read: (text) => (/^\d{1,9}$/.test(text) && +text >= least && +text <= most ? +text : undefined),

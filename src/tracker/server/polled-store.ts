@@ -4,15 +4,15 @@ import { messageOf } from '../../tree/message.js';
 import type { KnownFault } from '../analysis/known-faults.js';
 import { type Counted, countIn } from '../answers.js';
 import { readKnownFaults } from '../stores/known-faults-file.js';
-import type { LiveStore } from '../stores/live/live-store.js';
+import type { Changes, LiveStore } from '../stores/live/live-store.js';
 import type { Filter } from '../stores/store.js';
 
 /** A live store, the known faults, and whether the store answers. */
 export class PolledStore {
   /** When it last answered. */
   readAt: number | undefined;
-  /** Why it does not now. */
-  problem: string | undefined;
+  /** A database may answer a poll, and then time out on the count. */
+  readonly #problems = new Map<'poll' | 'changes', string>();
   #running: Promise<void> = Promise.resolve();
   #next: Promise<void> | undefined;
 
@@ -22,6 +22,11 @@ export class PolledStore {
     readonly knownPath: string,
     readonly log: (line: string) => void,
   ) {}
+
+  /** Why the store does not answer. */
+  get problem(): string | undefined {
+    return this.#problems.get('poll') ?? this.#problems.get('changes');
+  }
 
   /** Reads what is new, after any poll that is running. It never rejects. */
   poll(): Promise<void> {
@@ -44,15 +49,35 @@ export class PolledStore {
     return countIn(await this.live.open({ ...filter, known, fault }), known);
   }
 
+  /** What has come since the last call. Nothing, if the store does not answer. */
+  async changes(filter: Filter, from: number): Promise<Changes | undefined> {
+    if (this.#problems.has('poll')) return undefined;
+    return this.#attempt('changes', () =>
+      this.live.changes({ ...filter, known: [], fault: undefined }, from),
+    );
+  }
+
   async #pollNow(): Promise<void> {
-    try {
+    await this.#attempt('poll', async () => {
       await this.live.poll();
-      if (this.problem) this.log('the store answers again');
-      [this.readAt, this.problem] = [Date.now(), undefined];
+      this.readAt = Date.now();
+    });
+  }
+
+  async #attempt<Result>(
+    step: 'poll' | 'changes',
+    work: () => Promise<Result>,
+  ): Promise<Result | undefined> {
+    const before = this.problem;
+    try {
+      const result = await work();
+      this.#problems.delete(step);
+      return result;
     } catch (thrown) {
-      const problem = cleanMessage(messageOf(thrown), 500);
-      if (problem !== this.problem) this.log(problem);
-      this.problem = problem;
+      this.#problems.set(step, cleanMessage(messageOf(thrown), 500));
+      return undefined;
+    } finally {
+      if (this.problem !== before) this.log(this.problem ?? 'the store answers again');
     }
   }
 }

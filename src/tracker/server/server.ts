@@ -115,10 +115,7 @@ export class Server {
     const { store, settings } = this;
     await store.poll();
     if (!this.onChanges && !this.#alerter) return;
-    const query = { ...settings.filter, known: [], fault: undefined };
-    const changes = store.problem
-      ? undefined
-      : await store.live.changes(query, Date.now() - MINUTES_KEPT * MINUTE);
+    const changes = await store.changes(settings.filter, Date.now() - MINUTES_KEPT * MINUTE);
     if (changes) await this.onChanges?.(changes, this);
     const known = await store.known().catch(() => this.#known);
     this.#known = known;

@@ -1,9 +1,12 @@
+import { ClickHouseStore } from './clickhouse/clickhouse-store.js';
+import type { ClickHouseAddress } from './clickhouse/client.js';
 import { fileSource } from './files/file-source.js';
 import type { JaegerAddress } from './jaeger/api.js';
 import { jaegerSource } from './jaeger/jaeger-source.js';
 import { FileFollower, singleReading } from './live/file-follower.js';
 import { IndexedStore } from './live/indexed-store.js';
 import { JaegerFollower } from './live/jaeger-follower.js';
+import { LiveClickHouse } from './live/live-clickhouse.js';
 import type { LiveStore } from './live/live-store.js';
 import type { Filter, OnProgress, Query, Store } from './store.js';
 import { TraceStore } from './trace-store.js';
@@ -11,6 +14,7 @@ import { TraceStore } from './trace-store.js';
 /** Where the traces are. */
 export type StoreSettings =
   | { readonly kind: 'files'; readonly paths: readonly string[] }
+  | { readonly kind: 'clickhouse'; readonly address: ClickHouseAddress }
   | {
       readonly kind: 'jaeger';
       readonly address: JaegerAddress;
@@ -24,6 +28,7 @@ export async function openStore(
   query: Query,
   onProgress: OnProgress,
 ): Promise<Store> {
+  if (settings.kind === 'clickhouse') return new ClickHouseStore(settings.address, query);
   const source =
     settings.kind === 'files'
       ? await fileSource(settings.paths, query, onProgress)
@@ -37,6 +42,7 @@ export async function openStore(
  * @param from - A store that is read by time is first read from here on, if the filter does not go further back.
  */
 export function openLiveStore(settings: StoreSettings, filter: Filter, from?: number): LiveStore {
+  if (settings.kind === 'clickhouse') return new LiveClickHouse(settings.address, from);
   return new IndexedStore(
     settings.kind === 'files'
       ? new FileFollower(settings.paths)

@@ -1,7 +1,8 @@
 // A trace that is put together from its spans and log records, up to a bound.
 
+import { ATTR_EXCEPTION_TYPE } from '../../../base/attribute-names.js';
 import { counted } from '../../counted.js';
-import type { FoundLog, FoundSpan, FoundTrace } from '../formats/found.js';
+import type { FoundAttributes, FoundLog, FoundSpan, FoundTrace } from '../formats/found.js';
 
 /** A trace, and how many of its spans and log records it has no room for. */
 export interface BoundedTrace extends FoundTrace {
@@ -16,15 +17,16 @@ const MAX_SPANS_OF_A_TRACE = 20_000;
 
 /** Names the trace of an item. A log record with no trace that was sent twice meets its copy under this key. */
 export function traceKeyOf(item: FoundSpan | FoundLog): string {
-  return traceKeyAt(item, 'time' in item ? item.time : item.start);
+  return item.traceId || traceKeyAt(item, 'time' in item ? item.time : item.start, item.attributes);
 }
 
-/** The same for anything else that has a trace's id, or a time in its place. */
+/** The same for anything else that has a trace's id, or in its place a time and the attributes of an exception. */
 export function traceKeyAt(
   { traceId, service }: Pick<FoundSpan, 'traceId' | 'service'>,
   time: number,
+  attributes: FoundAttributes | undefined,
 ): string {
-  return traceId || `${service} ${time}`;
+  return traceId || `${service} ${time} ${attributes?.get(ATTR_EXCEPTION_TYPE) ?? ''}`;
 }
 
 /** A trace with nothing in it. */

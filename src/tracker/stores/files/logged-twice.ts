@@ -11,7 +11,7 @@ import { type FoundException, type FoundSpan, type FoundTrace, textAt } from '..
 
 const MAX_KEPT = 200_000;
 /** The count of the failures that a cap has dropped comes about a second after them. */
-const SECONDS_NEAR = { event: [-1, 0, 1], count: [-3, -2, -1, 0, 1] };
+export const SECONDS_NEAR = { event: [-1, 0, 1], count: [-3, -2, -1, 0, 1] };
 
 /** Tells such a log record by its service, its type and its time. */
 export class LoggedTwice {

@@ -28,10 +28,12 @@ const KINDS = new Map<unknown, FoundSpan['kind']>([
   ...[3, '3', 'SPAN_KIND_CLIENT'].map((kind) => [kind, 'client'] as const),
 ]);
 const RED: readonly unknown[] = [2, '2', 'STATUS_CODE_ERROR'];
-const SEVERITY_ERROR = 17;
-const ERROR_OR_WORSE = /^(?:SEVERITY_NUMBER_)?(?:err|fatal|crit|severe|alert|emerg|panic)/i;
+/** The lowest number of a severity that is an error. */
+export const SEVERITY_ERROR = 17;
+/** For a log record whose severity has no number. */
+export const ERROR_OR_WORSE = /^(?:SEVERITY_NUMBER_)?(?:err|fatal|crit|severe|alert|emerg|panic)/i;
 /** As `exception` and `http.server.request.exception`. */
-const EVENT_OF_AN_EXCEPTION = /(?:^|\.)exception$/;
+export const EVENT_OF_AN_EXCEPTION = /(?:^|\.)exception$/;
 const NO_FIELDS: Fields = {};
 const NO_ITEMS: readonly never[] = [];
 

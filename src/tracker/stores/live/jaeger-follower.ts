@@ -1,18 +1,14 @@
-// Jaeger cannot be asked what has arrived, only what began within a time. A span arrives after it has ended, and
-// may wait in a queue, so each stretch of time is asked for when it has passed, and a few times later.
-
 import type { Coverage, Stretch } from '../../analysis/counts.js';
 import { sumOf } from '../../analysis/faults.js';
 import type { JaegerAddress } from '../jaeger/api.js';
 import { jaegerSource, readStretch } from '../jaeger/jaeger-source.js';
 import type { Filter, Query, Store } from '../store.js';
 import { TraceStore } from '../trace-store.js';
+import { DELAYS } from './delays.js';
 import type { Follower } from './indexed-store.js';
 import type { TraceIndex } from './trace-index.js';
 
 const HOUR = 3_600_000;
-/** How long after its end a stretch is read. */
-const DELAYS = [0, 15_000, 120_000, 600_000];
 /** Alerts compare with the hour before. */
 const LEAST_KEPT = 2 * HOUR;
 /** A poll may read this share of `--limit`, however much the window has had. */

@@ -3,7 +3,7 @@
 
 import type { Operation } from '../../analysis/counts.js';
 import { entryOf } from '../../collections.js';
-import type { RequestSummary } from '../tally/summaries.js';
+import { type RequestSummary, succeededRequest } from '../tally/summaries.js';
 
 /** A trace as it is known so far. */
 export interface TraceSummary {
@@ -27,7 +27,6 @@ export interface EncodedSummaries {
 }
 
 const [NUMBERS_OF_A_TRACE, NUMBERS_OF_A_REQUEST] = [4, 4];
-const NONE: readonly never[] = [];
 
 /** Encodes some summaries. */
 export function encodeSummaries(summaries: readonly TraceSummary[]): EncodedSummaries {
@@ -77,7 +76,7 @@ export function decodeSummaries(
       next += NUMBERS_OF_A_REQUEST
     ) {
       requests.push(
-        succeeded(
+        succeededRequest(
           operations[numberAt(next)] as Operation,
           numberAt(next + 1),
           numberAt(next + 3) === 1,
@@ -103,24 +102,4 @@ function isPlain({ requests }: TraceSummary): boolean {
     ({ outcome, failures, expected }) =>
       outcome === 'succeeded' && failures.length === 0 && expected.length === 0,
   );
-}
-
-function succeeded(
-  { service, name, version }: Operation,
-  start: number,
-  isRefused: boolean,
-): RequestSummary {
-  return {
-    service,
-    name,
-    version,
-    traceId: '',
-    start,
-    outcome: 'succeeded',
-    isRefused,
-    user: undefined,
-    expected: NONE,
-    failures: NONE,
-    countedElsewhere: NONE,
-  };
 }

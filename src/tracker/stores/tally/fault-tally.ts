@@ -37,17 +37,18 @@ export class FaultTally {
     readonly query: Pick<Query, 'known' | 'fault'>,
   ) {}
 
-  add(request: RequestSummary): void {
+  /** @param weight - How many requests it stands for. With 0, only its user counts. */
+  add(request: RequestSummary, weight = 1): void {
     const { failures, outcome, user, start } = request;
     if (failures.length === 0) return;
     for (const tally of new Set(
-      failures.flatMap((failure) => this.#addFailure(failure, request) ?? []),
+      failures.flatMap((failure) => this.#addFailure(failure, request, weight) ?? []),
     )) {
       if (outcome !== 'none') {
-        tally.requests++;
-        addToStep(tally.requestsByTime, this.window, start, 1);
+        tally.requests += weight;
+        addToStep(tally.requestsByTime, this.window, start, weight);
       }
-      if (outcome === 'succeeded') tally.recovered++;
+      if (outcome === 'succeeded') tally.recovered += weight;
       if (!user || tally.users.has(user) || this.#users === MAX_USERS) continue;
       tally.users.add(user);
       this.#users++;
@@ -78,8 +79,9 @@ export class FaultTally {
     ].filter((doubt) => doubt !== false);
   }
 
-  #addFailure(failure: FailureSummary, request: RequestSummary): Tally | undefined {
-    const { fingerprint, count, time, place, hint } = failure;
+  #addFailure(failure: FailureSummary, request: RequestSummary, weight: number): Tally | undefined {
+    const { fingerprint, time, place, hint } = failure;
+    const count = failure.count * weight;
     const through = failure.origin?.service;
     const { traceId } = request;
     const tally = this.#tallies.get(fingerprint) ?? this.#open(failure, traceId);
@@ -108,7 +110,7 @@ export class FaultTally {
     );
     cell.count += count;
     if (failure.isFatal) {
-      cell.fatal++;
+      cell.fatal += weight;
       cell.lastFatal = Math.max(cell.lastFatal, time);
     }
     if (isLater(time, traceId, cell.lastSeen, cell.traceId))

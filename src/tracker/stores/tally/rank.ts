@@ -17,7 +17,7 @@ export function rankOfHash(hash: number): number {
 
 /** The rank of a request, which is that of its trace. */
 export function rankOf(request: FoundRequest): number {
-  return rankOfHash(hashOf(traceKeyAt(request, request.start)));
+  return rankOfHash(hashOf(traceKeyAt(request, request.start, request.failures[0]?.attributes)));
 }
 
 /** Whether a comparison takes a request. */

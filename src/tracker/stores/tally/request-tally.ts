@@ -22,7 +22,8 @@ export class RequestTally {
     readonly query: Pick<Query, 'known'>,
   ) {}
 
-  add(request: RequestSummary): void {
+  /** @param weight - How many requests it stands for. */
+  add(request: RequestSummary, weight = 1): void {
     const { start, outcome } = request;
     const cell = cellOf(
       this.#operations,
@@ -42,18 +43,18 @@ export class RequestTally {
         sumOfTimes: 0,
       }),
     );
-    if (request.failures.length > 0) this.#addFaults(cell, request);
-    this.#addExpected(request);
+    if (request.failures.length > 0) this.#addFaults(cell, request, weight);
+    this.#addExpected(request, weight);
     if (outcome === 'none') return;
-    cell.count++;
-    addToStep(cell.byTime, this.window, start, 1);
+    cell.count += weight;
+    addToStep(cell.byTime, this.window, start, weight);
     cell.first = Math.min(cell.first, start);
     cell.last = Math.max(cell.last, start);
-    cell.sumOfTimes += start;
-    if (outcome === 'failed') this.#addFailed(cell, request);
+    cell.sumOfTimes += start * weight;
+    if (outcome === 'failed') this.#addFailed(cell, request, weight);
     if (outcome !== 'succeeded') return;
-    cell.succeeded++;
-    if (request.isRefused) cell.refused++;
+    cell.succeeded += weight;
+    if (request.isRefused) cell.refused += weight;
   }
 
   counts(): RequestCounts[] {
@@ -64,7 +65,11 @@ export class RequestTally {
     return [...this.#expected.values()];
   }
 
-  #addFailed(cell: RequestCounts, { failures, countedElsewhere }: RequestSummary): void {
+  #addFailed(
+    cell: RequestCounts,
+    { failures, countedElsewhere }: RequestSummary,
+    weight: number,
+  ): void {
     const { known } = this.query;
     const heeded = [...failures, ...countedElsewhere].filter(
       ({ fingerprint, origin }) =>
@@ -72,24 +77,28 @@ export class RequestTally {
     );
     if (heeded.length === 0) return;
     // Each failure that a cap has passed over stands for one more request.
-    const count = heeded.reduce((most, failure) => Math.max(most, failure.count), 1);
+    const count = weight * heeded.reduce((most, failure) => Math.max(most, failure.count), 1);
     const through = heeded.every(({ origin }) => origin) ? heeded[0]?.origin?.service : undefined;
     cell.failed += count;
     if (through !== undefined) addTo(cell.failedThrough, through, count);
   }
 
-  #addFaults({ byFault }: RequestCounts, { failures, outcome }: RequestSummary): void {
+  #addFaults(
+    { byFault }: RequestCounts,
+    { failures, outcome }: RequestSummary,
+    weight: number,
+  ): void {
     // A failure that began in another service is judged with that service, and here only as a failed request.
     const own = failures.filter(({ origin }) => !origin);
     for (const [fingerprint, same] of groupBy(own, (failure) => failure.fingerprint)) {
       if (!byFault.has(fingerprint) && this.#faults++ >= MAX_FAULTS_OF_OPERATIONS) continue;
       const fault = entryOf(byFault, fingerprint, () => ({ struck: 0, recovered: 0 }));
-      fault.struck += same.reduce((sum, { count }) => sum + count - 1, 1);
-      if (outcome === 'succeeded') fault.recovered++;
+      fault.struck += weight * same.reduce((sum, { count }) => sum + count - 1, 1);
+      if (outcome === 'succeeded') fault.recovered += weight;
     }
   }
 
-  #addExpected({ expected, service, start, traceId }: RequestSummary): void {
+  #addExpected({ expected, service, start, traceId }: RequestSummary, weight: number): void {
     for (const given of expected) {
       const key = fingerprintOfEvent('', given);
       const hasRoom = this.#expected.has(key) || this.#expected.size < MAX_REASONS;
@@ -101,7 +110,7 @@ export class RequestTally {
         traceId,
         services: new Set<string>(),
       }));
-      counts.count++;
+      counts.count += weight;
       counts.services.add(service);
       if (start > counts.lastSeen) Object.assign(counts, { reason, lastSeen: start, traceId });
     }

@@ -63,6 +63,27 @@ export function summaryOf(request: FoundRequest): RequestSummary {
   };
 }
 
+/** The summary of a request of which nothing is known but that it succeeded. */
+export function succeededRequest(
+  { service, name, version }: Operation,
+  start: number,
+  isRefused: boolean,
+): RequestSummary {
+  return {
+    service,
+    name,
+    version,
+    traceId: '',
+    start,
+    outcome: 'succeeded',
+    isRefused,
+    user: undefined,
+    expected: NONE,
+    failures: NONE,
+    countedElsewhere: NONE,
+  };
+}
+
 function summaryOfFailure(failure: FoundFailure): FailureSummary {
   const { fingerprint, count, type, message, time, isFatal, causedIn, attributes, origin } =
     failure;

@@ -1,0 +1,99 @@
+// Reads a stretch of time as the summaries of requests, each of which stands for some that are alike.
+
+import type { Stretch } from '../../analysis/counts.js';
+import { addToTrace, emptyTrace } from '../files/bounded-trace.js';
+import type { Filter } from '../store.js';
+import { requestsFor } from '../tally/requests.js';
+import { type RequestSummary, succeededRequest, summaryOf } from '../tally/summaries.js';
+import { type ClickHouseAddress, select } from './client.js';
+import { parametersOf } from './conditions.js';
+import { healthySql } from './healthy-sql.js';
+import { itemOf } from './items.js';
+import { markedSql } from './marked-sql.js';
+import type { Schema } from './schema.js';
+import { forEachTime, type Times } from './times.js';
+
+/** What is read. */
+export interface Reading {
+  readonly address: ClickHouseAddress;
+  readonly schema: Schema;
+  readonly filter: Filter;
+  readonly stretch: Stretch;
+  /** Within so many milliseconds from the start of the stretch on, times need not be told apart. */
+  readonly step: number;
+}
+
+/** What takes it. */
+export interface Reader {
+  add(request: RequestSummary, weight: number): void;
+  /** Is told once of each structure, with the requests of its latest trace. */
+  noteStructure?(structure: string, requests: readonly RequestSummary[]): void;
+}
+
+/** What only the database can count. */
+export interface Totals {
+  traceCount: number;
+  /** By fingerprint, for the failures that have one of their own. */
+  readonly users: Map<string, number>;
+}
+
+type HealthyRow = [
+  service: string,
+  name: string,
+  version: string,
+  isRefused: number,
+  times: Times,
+  traceCount: unknown,
+];
+type MarkedRow = [
+  structure: string,
+  times: Times,
+  time: unknown,
+  items: unknown[],
+  fingerprint: string,
+  users: unknown,
+  others: [service: string, user: string][],
+];
+
+/** @throws Error if not all could be read. What the reader has been given by then must not be used. */
+export async function read(
+  { address, schema, filter, stretch, step }: Reading,
+  reader: Reader,
+): Promise<Totals> {
+  const parameters = { ...parametersOf(filter, stretch), step };
+  const totals: Totals = { traceCount: 0, users: new Map() };
+  await select(address, healthySql(schema, filter), parameters, (row) => {
+    const [service, name, version, isRefused, times, traceCount] = row as HealthyRow;
+    const operation = {
+      service: service || 'unknown_service',
+      name,
+      version: version || undefined,
+    };
+    totals.traceCount = Number(traceCount);
+    forEachTime(times, stretch.from, (time, weight) =>
+      reader.add(succeededRequest(operation, time, isRefused === 1), weight),
+    );
+  });
+  await select(address, markedSql(schema, filter), parameters, (row) => {
+    const [structure, times, latest, items, fingerprint, users, others] = row as MarkedRow;
+    if (fingerprint) totals.users.set(fingerprint, Number(users));
+    if (items.length === 0) return;
+    const trace = emptyTrace();
+    for (const item of items) addToTrace(trace, itemOf(item, schema));
+    const requests = requestsFor(trace, filter).map(summaryOf);
+    reader.noteStructure?.(structure, requests);
+    forEachTime(times, stretch.from, (time, weight) => {
+      if (trace.spans.length > 0 || trace.logs[0]?.traceId) totals.traceCount += weight;
+      for (const request of requests) reader.add(shifted(request, time - Number(latest)), weight);
+    });
+    for (const request of requests.filter(({ user }) => user))
+      for (const [service, user] of others)
+        if (service === request.service) reader.add({ ...request, user }, 0);
+  });
+  return totals;
+}
+
+function shifted(request: RequestSummary, millis: number): RequestSummary {
+  const failures = request.failures.map((failure) => ({ ...failure, time: failure.time + millis }));
+  return millis === 0 ? request : { ...request, start: request.start + millis, failures };
+}

@@ -64,7 +64,7 @@ inTemporaryFolder((folder) => {
         'otel-errors',
         'faults',
         '-f',
-        join(root, 'test/fixtures/file-exporter'),
+        join(root, 'test/fixtures/file-exporter/traces.jsonl'),
         '--html',
         'report.html',
       ],

@@ -49,7 +49,7 @@ export function checkOrigin({ headers: { origin, host } }: IncomingMessage, { ur
 /** @throws Refusal unless the token is given as a bearer's, or as the password of any user. */
 export function checkToken({ headers }: IncomingMessage, { token }: Access): void {
   if (token === undefined) return;
-  const [, scheme = '', value = ''] = /^(\w+) +(.+)$/.exec(headers.authorization ?? '') ?? [];
+  const [, scheme = '', value = ''] = /^(\w+) +(\S.*)$/.exec(headers.authorization ?? '') ?? [];
   const given = /^basic$/i.test(scheme)
     ? Buffer.from(value, 'base64')
         .toString()

@@ -24,7 +24,7 @@ export default defineConfig({
       exclude: [
         'src/node/last-export/thread-text.ts',
         'src/tracker/page/**',
-        'src/tracker/stores/clickhouse/{details,reading}.ts',
+        'src/tracker/stores/clickhouse/{details,long-spans,reading}.ts',
         'src/tracker/stores/live/live-clickhouse.ts',
       ],
       // scripts/coverage.mjs adds the child processes, and has the thresholds.

@@ -1,4 +1,4 @@
--- Keeps beside otel_traces only the spans that are counted, and of healthy ones only the attributes that are read.
+-- Keeps beside otel_traces all spans but healthy calls, and of healthy spans only the attributes that are read.
 -- Add the keys that you give to --where, or want under "In common", to the two lists.
 CREATE TABLE otel_requests AS otel_traces;
 
@@ -16,4 +16,4 @@ FROM (
       OR toUInt16OrZero(attributes['http.status_code']) >= 500 AS isMarked
   FROM otel_traces
 )
-WHERE isMarked OR SpanKind IN ('Server', 'Consumer') OR ParentSpanId = '';
+WHERE isMarked OR SpanKind != 'Client' OR ParentSpanId = '';

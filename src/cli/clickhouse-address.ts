@@ -42,7 +42,11 @@ export function clickHouseAddressOf({
   if (where.length > MAX_PAIRS)
     throw new UsageError(`on ClickHouse, --where can be given ${MAX_PAIRS} times`);
   const tableOf = (key: keyof typeof TABLES): string => url.searchParams.get(key) || TABLES[key];
-  const tables = { tracesTable: tableOf('traces_table'), logsTable: tableOf('logs_table') };
+  const tables = {
+    tracesTable: tableOf('traces_table'),
+    logsTable: tableOf('logs_table'),
+    needsLogs: url.searchParams.has('logs_table'),
+  };
   return { url: Object.assign(url, { pathname: path, search: '', hash: '' }), database, ...tables };
 }
 

@@ -115,6 +115,7 @@ test.each([
   [['faults', '--expected']],
   [['faults', 'bcdbcd']],
   [['faults', 'eeeeee']],
+  [['faults', 'defdef']],
   [['verify', '1.1', '--service', 'shop']],
 ])('%j is answered as from the file', (args) => expectAsFromFile('otel', args));
 
@@ -178,15 +179,26 @@ test('serve shows the page, alerts of what is new, and a poll reads only its own
   await store(messagesOf(failing('bbb222', { time: Date.now(), attributes: { tenant: 'acme' } })));
   await eventually(() => expect(hook.alerts()).toEqual(['new bbb222']));
   expect(hook.messages[0].text).toContain('tenant=acme');
+  const job = messagesOf(
+    failing('ccc333', { time: Date.now() - 1_800_000, event: { 'failure.fatal': true } }),
+  );
+  job[0].resourceSpans[0].scopeSpans[0].spans[0].endTimeUnixNano = `${Date.now()}000000`;
+  await store(job);
+  await eventually(() => expect(hook.alerts()).toEqual(['new bbb222', 'crash ccc333']));
+  await eventually(async () =>
+    expect((await server.get('/api/page/faults/ccc333')).data.alerts).toMatchObject([
+      { isPending: false },
+    ]),
+  );
   const before = await engine.readerTotals();
   const after = await eventually(async () => {
     const totals = await engine.readerTotals();
     expect(totals.queries - before.queries).toBeGreaterThanOrEqual(9);
     return totals;
   });
-  // A poll has three queries, and the hours before have thousands of failures.
+  // A poll has four queries, and the hours before have thousands of failures.
   expect(
-    ((after.bytesSent - before.bytesSent) / (after.queries - before.queries)) * 3,
+    ((after.bytesSent - before.bytesSent) / (after.queries - before.queries)) * 4,
   ).toBeLessThan(6000);
   expect(JSON.stringify([server.output, source])).not.toContain('sesame');
 });
@@ -215,6 +227,7 @@ test('a wrong password, a missing table and another schema each get their remedy
   for (const [url, remedy] of [
     [engine.urlOf('otel').replace('open', 'shut'), 'check the user and the password'],
     [engine.urlOf('nothing'), 'has no table "otel_traces"'],
+    [engine.urlOf('otel?logs_table=typo'), 'has no table "typo"'],
     [engine.urlOf('signoz_traces'), 'has the tables of SigNoz'],
     [engine.urlOf('otel?traces_table=other'), 'has no column TraceId'],
     [engine.urlOf('otel?traces_table=x%27)%20OR%201--'), 'has no table'],

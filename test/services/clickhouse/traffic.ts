@@ -18,7 +18,19 @@ const said = (message, more = {}) => ({ event: { 'exception.message': message, .
 /** Each gives a request of its number. Most occur often, with other ids and other healthy spans. */
 const KINDS = [
   (at) => ({ children: healthy(at % 4) }),
-  () => ({ attributes: { [STATUS]: 404 } }),
+  (at) =>
+    at % 2
+      ? { attributes: { [STATUS]: 404 } }
+      : {
+          children: [
+            {
+              service: 'worker',
+              name: 'work\0',
+              kind: 'internal',
+              ...(at % 8 === 0 && failing('defdef')),
+            },
+          ],
+        },
   (at) => ({
     red: true,
     children: [
@@ -93,6 +105,17 @@ const KINDS = [
       ...(item === at % 4 && failing('bcdbcd')),
       attributes: { 'batch.item.index': item },
     })),
+  }),
+  () => ({
+    name: 'GET',
+    kind: 'client',
+    red: true,
+    children: [
+      {
+        red: true,
+        children: [{ kind: 'internal', children: [failing('efaefa', { kind: 'internal' })] }],
+      },
+    ],
   }),
 ];
 

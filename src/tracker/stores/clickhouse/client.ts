@@ -13,6 +13,8 @@ export interface ClickHouseAddress {
   readonly database: string;
   readonly tracesTable: string;
   readonly logsTable: string;
+  /** Whether the user has named that table, so that it must be there. */
+  readonly needsLogs: boolean;
 }
 
 /** The values of a query's parameters. */
@@ -99,7 +101,11 @@ function urlOf(
 ): URL {
   const target = Object.assign(new URL(url), { username: '', password: '' });
   const escaped = (text: string | number): string =>
-    `${text}`.replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n').replaceAll('\t', '\\t');
+    `${text}`
+      .replace(/[\\']/g, '\\$&')
+      .replaceAll('\n', '\\n')
+      .replaceAll('\t', '\\t')
+      .replaceAll('\0', '\\0');
   for (const [name, value] of Object.entries({ ...parameters, database, tracesTable, logsTable })) {
     const text =
       typeof value === 'object'

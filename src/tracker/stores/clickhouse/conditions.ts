@@ -27,6 +27,8 @@ export const IS_CLIENT = "SpanKind IN ('Client', 'SPAN_KIND_CLIENT')";
 export const IS_RED = "StatusCode IN ('Error', 'STATUS_CODE_ERROR')";
 /** Whether a span begins a request. `SpanTree` also takes one whose parent is of another service, or lost. */
 export const IS_ENTRY = `(${IS_SERVING} OR ParentSpanId = '')`;
+/** Names the operation of a span, as `operationKeyOf` does. */
+export const OPERATION = "concat(ServiceName, '\\0', SpanName)";
 /** The time of a row, in epoch milliseconds. */
 export const TIME = 'toUnixTimestamp64Milli(Timestamp)';
 /** Whether a row is of a service that the query takes. */

@@ -6,7 +6,7 @@ import { FAILURES_SAMPLED } from '../tally/failed-sample.js';
 import { InDepth, TRACES_SHOWN } from '../tally/in-depth.js';
 import { requestsFor } from '../tally/requests.js';
 import { select } from './client.js';
-import { IN_WINDOW, IS_ENTRY, isOfException, NEAR_WINDOW, parametersOf } from './conditions.js';
+import { IN_WINDOW, isOfException, NEAR_WINDOW, OPERATION, parametersOf } from './conditions.js';
 import { itemOf, LOG_ITEM, SPAN_ITEM, traceKeyIn } from './items.js';
 import { structuresSql } from './marked-sql.js';
 import type { Reading } from './reading.js';
@@ -29,15 +29,15 @@ export async function detailsOf(
   const parameters = {
     ...parametersOf(filter, stretch),
     structures: `[${structures}]`,
-    operations: operations.map(([key]) => key.replace('\0', '\n')),
+    operations: operations.map(([key]) => key),
     ranks: operations.map(([, below]) => Math.min(1, below)),
   };
   // Both choices stand in one row, so the structures are worked out once.
   const failed = `SELECT arrayJoin(arrayConcat(
       groupArraySorted(${MAX_FAILED})((CRC32(traceKey), traceKey)).2, groupArraySorted(${4 * TRACES_SHOWN})((-time, traceKey)).2))
     FROM (${structuresSql(schema, filter)}) WHERE structure IN {structures:Array(UInt64)}`;
-  const others = `SELECT TraceId FROM ${schema.traces.name} WHERE ${IN_WINDOW} AND ${IS_ENTRY}
-    AND CRC32(TraceId) / ${2 ** 32} < {ranks:Array(Float64)}[indexOf({operations:Array(String)}, concat(ServiceName, '\\n', SpanName))]`;
+  const others = `SELECT TraceId FROM ${schema.traces.name} WHERE ${IN_WINDOW}
+    AND CRC32(TraceId) / ${2 ** 32} < {ranks:Array(Float64)}[indexOf({operations:Array(String)}, ${OPERATION})]`;
   const spool = new Spool();
   try {
     await select(address, itemsSql(schema, `${failed} UNION ALL ${others}`), parameters, (row) => {

@@ -1,9 +1,10 @@
 // Reads a stretch of time as the summaries of requests, each of which stands for some that are alike.
 
-import type { Stretch } from '../../analysis/counts.js';
+import { operationKeyOf, type Stretch } from '../../analysis/counts.js';
 import { addToTrace, emptyTrace } from '../files/bounded-trace.js';
+import type { FoundTrace } from '../formats/found.js';
 import type { Filter } from '../store.js';
-import { requestsFor } from '../tally/requests.js';
+import { type FoundRequest, requestsFor } from '../tally/requests.js';
 import { type RequestSummary, succeededRequest, summaryOf } from '../tally/summaries.js';
 import { type ClickHouseAddress, select } from './client.js';
 import { parametersOf } from './conditions.js';
@@ -37,6 +38,8 @@ export interface Totals {
   readonly users: Map<string, number>;
 }
 
+const MAX_ENTRIES = 200;
+
 type HealthyRow = [
   service: string,
   name: string,
@@ -62,25 +65,19 @@ export async function read(
 ): Promise<Totals> {
   const parameters = { ...parametersOf(filter, stretch), step };
   const totals: Totals = { traceCount: 0, users: new Map() };
-  await select(address, healthySql(schema, filter), parameters, (row) => {
-    const [service, name, version, isRefused, times, traceCount] = row as HealthyRow;
-    const operation = {
-      service: service || 'unknown_service',
-      name,
-      version: version || undefined,
-    };
-    totals.traceCount = Number(traceCount);
-    forEachTime(times, stretch.from, (time, weight) =>
-      reader.add(succeededRequest(operation, time, isRefused === 1), weight),
-    );
-  });
+  // Finding each span whose parent is of another service would take a join of all spans. Those that matter have failed at times.
+  const entries = new Set<string>();
   await select(address, markedSql(schema, filter), parameters, (row) => {
     const [structure, times, latest, items, fingerprint, users, others] = row as MarkedRow;
     if (fingerprint) totals.users.set(fingerprint, Number(users));
     if (items.length === 0) return;
     const trace = emptyTrace();
     for (const item of items) addToTrace(trace, itemOf(item, schema));
-    const requests = requestsFor(trace, filter).map(summaryOf);
+    const found = requestsFor(trace, filter);
+    for (const request of found)
+      if (entries.size < MAX_ENTRIES && isCalledInternally(request, trace))
+        entries.add(operationKeyOf(request));
+    const requests = found.map(summaryOf);
     reader.noteStructure?.(structure, requests);
     forEachTime(times, stretch.from, (time, weight) => {
       if (trace.spans.length > 0 || trace.logs[0]?.traceId) totals.traceCount += weight;
@@ -90,7 +87,30 @@ export async function read(
       for (const [service, user] of others)
         if (service === request.service) reader.add({ ...request, user }, 0);
   });
-  return totals;
+  let healthyTraces = 0;
+  await select(
+    address,
+    healthySql(schema, filter, entries.size > 0),
+    { ...parameters, entries: [...entries] },
+    (row) => {
+      const [service, name, version, isRefused, times, traceCount] = row as HealthyRow;
+      const operation = {
+        service: service || 'unknown_service',
+        name,
+        version: version || undefined,
+      };
+      healthyTraces = Number(traceCount);
+      forEachTime(times, stretch.from, (time, weight) =>
+        reader.add(succeededRequest(operation, time, isRefused === 1), weight),
+      );
+    },
+  );
+  return { ...totals, traceCount: totals.traceCount + healthyTraces };
+}
+
+/** Whether a request begins at a span that is no server's or consumer's, under one of another service. */
+function isCalledInternally({ spans: [entry] }: FoundRequest, { spans }: FoundTrace): boolean {
+  return entry?.kind !== 'serving' && spans.some(({ spanId }) => spanId === entry?.parentId);
 }
 
 function shifted(request: RequestSummary, millis: number): RequestSummary {

@@ -56,6 +56,10 @@ export async function schemaOf(address: ClickHouseAddress): Promise<Schema> {
     throw new Error(
       `${nameOf(address)} has no table "${address.tracesTable}" that this user may read; check the database at the end of the URL, or name the table as ?traces_table=NAME`,
     );
+  if (!logs && address.needsLogs)
+    throw new Error(
+      `${nameOf(address)} has no table "${address.logsTable}" that this user may read; check logs_table in the URL`,
+    );
   const tableOf = (signal: keyof typeof COLUMNS, columns: ReadonlyMap<unknown, unknown>): Table => {
     const missing = COLUMNS[signal].find((name) => !columns.has(name));
     if (missing)

@@ -2,6 +2,7 @@ import type { Counts, RequestCounts, Stretch } from '../../analysis/counts.js';
 import { entryOf } from '../../collections.js';
 import { ClickHouseStore, countsOf } from '../clickhouse/clickhouse-store.js';
 import type { ClickHouseAddress } from '../clickhouse/client.js';
+import { longFailuresIn } from '../clickhouse/long-spans.js';
 import { type Schema, schemaOf } from '../clickhouse/schema.js';
 import type { Query, Store } from '../store.js';
 import { RequestTally } from '../tally/request-tally.js';
@@ -15,6 +16,7 @@ export class LiveClickHouse implements LiveStore {
   #schema: Schema | undefined;
   /** For each delay, the start of the first minute that it has not read to its end. */
   #cursors: number[] | undefined;
+  #long: ReadonlyMap<number, number> = new Map();
   /** The views of one interval share a count. */
   #latest: { readonly key: string; readonly store: Store } | undefined;
 
@@ -45,9 +47,18 @@ export class LiveClickHouse implements LiveStore {
     const stretches = cursors
       .map((start, at) => ({ from: start, to: ends[at] as number }))
       .filter(({ from, to }) => to > from);
+    const long = await longFailuresIn(
+      this.address,
+      this.#schema as Schema,
+      query.services,
+      Math.min(...cursors),
+    );
+    for (const [minute, ended] of long)
+      if (this.#long.get(minute) !== ended) stretches.push({ from: minute, to: minute + MINUTE });
     const minutes = new Map<number, readonly RequestCounts[]>();
     const parts: Counts[] = [];
     for (const stretch of joined(stretches)) parts.push(await this.#count(query, stretch, minutes));
+    this.#long = long;
     this.#cursors = ends.map(minuteBefore);
     return { counts: merged(parts, now), minutes };
   }

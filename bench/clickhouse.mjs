@@ -1,6 +1,8 @@
 // Times the list on ClickHouse's engine against its bare GROUP BY of failures and of requests, for each number of spans that is
 // given. A request has five spans, and one in twenty fails, with one of a hundred faults. Prints a line of JSON for each.
+
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { startCollector, startEngine } from '../test/services/clickhouse/engine.mjs';
 import { median } from './median.mjs';
@@ -34,41 +36,53 @@ async function secondsOf(work) {
   return (performance.now() - start) / 1000;
 }
 
+async function list(engine, database, spans) {
+  const report =
+    "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+  const args = [
+    '--import',
+    report,
+    'dist/esm/cli/main.js',
+    'faults',
+    '--json',
+    '--clickhouse',
+    engine.urlOf(database),
+  ];
+  const [before, start] = [await engine.readerTotals(), performance.now()];
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
+  const seconds = (performance.now() - start) / 1000;
+  const count = JSON.parse(stdout).reduce((sum, fault) => sum + fault.count, 0);
+  if (count !== spans / 100) throw new Error(`a wrong count: ${count}`);
+  const { bytesSent } = await engine.readerTotals();
+  return {
+    seconds,
+    megabytes: Math.round(stderr / 1024),
+    kilobytes: Math.round((bytesSent - before.bytesSent) / 1000),
+  };
+}
+
 const engine = await startEngine();
 try {
   // The Collector makes the tables.
   await (await startCollector(engine, 'otel')).stop();
+  const view = readFileSync('examples/clickhouse-view.sql', 'utf8').replace(
+    /\botel_\w+/g,
+    'otel.$&',
+  );
+  for (const statement of view.split(';').slice(0, -1)) await engine.run(statement);
   let stored = 0;
   for (const spans of process.argv.slice(2).map(Number)) {
     for (; stored < spans; stored += PART) await engine.run(insertion(stored));
-    await engine.run('OPTIMIZE TABLE otel.otel_traces FINAL');
+    for (const table of ['traces', 'requests'])
+      await engine.run(`OPTIMIZE TABLE otel.otel_${table} FINAL`);
     const rounds = [];
     for (let round = 0; round < 3; round++) {
       const bare = await secondsOf(() => Promise.all(BARE.map(engine.run)));
-      const [before, own] = [await engine.readerTotals(), {}];
-      const list = await secondsOf(async () => {
-        const report =
-          "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
-        const args = [
-          '--import',
-          report,
-          'dist/esm/cli/main.js',
-          'faults',
-          '--json',
-          '--clickhouse',
-          engine.urlOf('otel'),
-        ];
-        const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
-        const count = JSON.parse(stdout).reduce((sum, fault) => sum + fault.count, 0);
-        if (count !== spans / 100) throw new Error(`a wrong count: ${count}`);
-        own.megabytes = Math.round(stderr / 1024);
-      });
-      rounds.push({
-        ...own,
-        bare,
-        ratio: list / bare,
-        kilobytes: Math.round(((await engine.readerTotals()).bytesSent - before.bytesSent) / 1000),
-      });
+      const [{ seconds, ...rest }, ofView] = [
+        await list(engine, 'otel', spans),
+        await list(engine, 'otel?traces_table=otel_requests', spans),
+      ];
+      rounds.push({ ...rest, bare, ratio: seconds / bare, ofView: ofView.seconds / bare });
     }
     const middle = (name) => [name, median(rounds.map((round) => round[name]))];
     console.log(

@@ -124,17 +124,24 @@ const PARTS = {
     row(stored, faults, cold.toFixed(1), ...Object.values(views).map(times));
   },
   clickhouse() {
-    head('Spans', 'Bare, s', 'The list', 'Received, kB', 'Memory of the client, MB');
+    head(
+      'Spans',
+      'Bare, s',
+      'The list',
+      'Through the view',
+      'Received, kB',
+      'Memory of the client, MB',
+    );
     const printed = run(
       process.execPath,
       ['--import', 'tsx', 'bench/clickhouse.mjs', '1e6', '1e7'],
       { stdio: 'pipe' },
     );
-    for (const { spans, bare, ratio, kilobytes, megabytes } of printed
+    for (const { spans, bare, ratio, ofView, kilobytes, megabytes } of printed
       .trim()
       .split('\n')
       .map(JSON.parse))
-      row(spans, bare.toFixed(2), times(ratio), kilobytes, megabytes);
+      row(spans, bare.toFixed(2), times(ratio), times(ofView), kilobytes, megabytes);
   },
   scale() {
     head(

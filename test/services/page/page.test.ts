@@ -16,7 +16,7 @@ const { fileOf, fileWith } = temporaryFiles();
 const [service, file] = [`webshop-${randomUUID()}`, fileOf('')];
 const STORES = {
   'a file': ['--from', file],
-  Jaeger: ['--jaeger', process.env.JAEGER_URL, '--service', service],
+  Jaeger: ['--jaeger', process.env.JAEGER_URL, '--service', service, '--since', '2h'],
 };
 const TITLE = 'no tax rate for currency CHF';
 

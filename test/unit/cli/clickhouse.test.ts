@@ -52,7 +52,10 @@ test.each([
   ['half a row', (response) => response.end(ROW + ROW.slice(0, 20)), 'broke off'],
   ["a proxy's page", (response) => response.writeHead(502).end('<html>'), 'answered 502'],
 ])('%s gives the remedy, and neither a count nor the password', async (_, answer, remedy) => {
-  const { code, stdout, stderr } = await askWith(answer);
+  const { code, stdout, stderr } = await askWith((response, sql) =>
+    // The row is one of healthy requests.
+    sql.includes('isRefused') ? answer(response) : response.end(),
+  );
   expect([code, stdout, stderr, stderr.includes('hunter2')]).toEqual([
     1,
     '',

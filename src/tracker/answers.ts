@@ -72,7 +72,7 @@ function whyNoMatch(
   const named = matches.slice(0, FINGERPRINTS_NAMED).map(({ fingerprint }) => fingerprint);
   const window = since ? `the last ${since}` : 'the input';
   const advice = since
-    ? `; try ${coverage.doubts.length > 0 ? 'a higher --limit' : 'a longer --since'}`
+    ? `; try ${!coverage.isWhole && coverage.doubts.length > 0 ? 'a higher --limit' : 'a longer --since'}`
     : '';
   return matches.length > 0
     ? `"${start}" is the start of ${matches.length} fingerprints, such as ${named.join(', ')}`

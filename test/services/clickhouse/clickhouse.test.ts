@@ -164,6 +164,64 @@ test('what is received grows neither with healthy requests nor with the failures
   expect(sizes[1] - sizes[0]).toBeLessThan(100);
 });
 
+describe('past a bound', () => {
+  /** The list of a table whose span number 0 is a request, and whose others are its children. */
+  async function faultsOf(table, count, { fails, name = "'step'", service = "'shop'" }) {
+    await engine.run(`CREATE TABLE otel.${table} AS otel.otel_traces`);
+    await engine.run(`INSERT INTO otel.${table} (Timestamp, TraceId, SpanId, ParentSpanId, SpanName, SpanKind, ServiceName, StatusCode,
+        Events.Timestamp, Events.Name, Events.Attributes)
+      WITH now64(9) - 60 AS time, number = 0 AS isTop, ${fails} AS fails
+      SELECT time, 'a1', toString(number), if(isTop, '', '0'), if(isTop, 'GET /', ${name}), if(isTop, 'Server', 'Internal'), if(isTop, 'shop', ${service}),
+        if(fails, 'Error', 'Unset'), if(fails, [time], []), if(fails, ['exception'], []), if(fails, [map('failure.fingerprint', 'aa')], [])
+      FROM numbers(${count})`);
+    const url = engine.urlOf(`otel?traces_table=${table}`);
+    const { stdout, stderr } = await runCommand(
+      'faults',
+      '--service',
+      'shop',
+      '--service',
+      'stock',
+      '--clickhouse',
+      url,
+    );
+    return { firstLine: stdout.split('\n')[0], stderr };
+  }
+
+  test('a failure after half a million healthy spans of its trace is counted, and the rest is named', async () => {
+    expect(
+      await faultsOf('healthy_steps', 500_002, {
+        fails: 'number = 500001',
+        name: "if(fails, 'last', 'first')",
+      }),
+    ).toEqual({
+      firstLine: expect.stringContaining('1 failure of 1 fault, in 1 trace'),
+      stderr: expect.stringContaining('100,000 more were left out'),
+    });
+  });
+
+  test('of a trace with 50,000 failures, each is counted or said to be left out', async () => {
+    expect(await faultsOf('failed_steps', 50_001, { fails: 'NOT isTop' })).toEqual({
+      firstLine: expect.stringContaining('20,000 failures of 1 fault'),
+      stderr: expect.stringContaining('30,000 more were left out'),
+    });
+  });
+
+  test.each([
+    [200, false],
+    [201, true],
+  ])(
+    'with %i operations that begin at an internal span, requests are said to be missing: %s',
+    async (count, isSaid) => {
+      const { stderr } = await faultsOf(`operations_${count}`, count + 1, {
+        fails: 'NOT isTop',
+        name: "'step ' || toString(number)",
+        service: "'stock'",
+      });
+      expect(stderr.includes('More than 200 operations')).toBe(isSaid);
+    },
+  );
+});
+
 test('serve shows the page, alerts of what is new, and a poll reads only its own minutes', async () => {
   const hook = await startWebhook();
   const server = await startServer([...SINCE, '--notify', hook.url, '--interval', '1s'], {

@@ -95,7 +95,7 @@ export async function countsOf(
   also: Partial<Parameters<typeof read>[1]>,
 ): Promise<Counts> {
   const [faults, requests] = [new FaultTally(window, query), new RequestTally(window, query)];
-  const { traceCount, users } = await read(reading, {
+  const { traceCount, users, doubts } = await read(reading, {
     ...also,
     add(request, weight) {
       faults.add(request, weight);
@@ -110,7 +110,7 @@ export async function countsOf(
     coverage: {
       traceCount,
       isWhole: true,
-      doubts: faults.doubts(),
+      doubts: [...doubts, ...faults.doubts()],
       notes: silent.map((name) => `No request of the service "${name}" was found.`),
     },
     faults: faults.counts().map((fault) => ({

@@ -64,20 +64,23 @@ const ID =
   '\\\\b(?:[0-46-9]\\\\w*|5\\\\w?|5\\\\w{3,}|5[a-z]\\\\w|5\\\\d[a-z]|[a-uw-zA-Z]\\\\w*\\\\d\\\\w*)\\\\b';
 /** So many times, the healthy spans that have no children are left out. */
 const PRUNINGS = 3;
+/** So many marked or entry spans of a trace are read, and as many others. */
+const MAX_READ = 400_000;
+/** So many spans and log records of a trace are sent. */
 const MAX_ITEMS = 40_000;
 const NO_EXCEPTIONS = 9e15;
 
 /**
  * Each row has the hash of a structure; its times; the time and the items of its latest trace; a fingerprint, with the users
- * of all structures that have it; and for failures with no fingerprint, the users themselves. A structure with several
- * fingerprints has a row for each, and only the first has the items.
+ * of all structures that have it; for failures with no fingerprint, the users themselves; and how many items its traces had no
+ * room for. A structure with several fingerprints has a row for each, and only the first has the items.
  */
 export function markedSql(schema: Schema, filter: Where): string {
-  return `SELECT toString(structure), times, latest.1, if(isFirst, latest.3, []), fingerprint, uniqExactMerge(users) OVER (PARTITION BY fingerprint), others FROM (
+  return `SELECT toString(structure), times, latest.1, if(isFirst, latest.3, []), fingerprint, uniqExactMerge(users) OVER (PARTITION BY fingerprint), others, allLeftOut FROM (
   SELECT structure, fault.1 AS fingerprint, number = 1 AS isFirst, ${timesOf('time')} AS times,
     argMax((time, traceKey, items), (time, traceKey)) AS latest,
     uniqExactStateIf(user, user != '' AND fingerprint != '') AS users,
-    groupUniqArrayArray(if(isFirst AND hasUnnamed, usersOfServices, [])) AS others
+    groupUniqArrayArray(if(isFirst AND needsTexts, usersOfServices, [])) AS others, sum(leftOut) AS allLeftOut
   FROM (SELECT *, fault, number, arrayFirst(own -> own.1 = fault.2, usersOfServices).2 AS user
     FROM (${structuresSql(schema, filter)}) ARRAY JOIN faults AS fault, arrayEnumerate(faults) AS number)
   GROUP BY structure, fault, isFirst)`;
@@ -85,8 +88,10 @@ export function markedSql(schema: Schema, filter: Where): string {
 
 /** Each row is a trace, with its `traceKey`, its `structure`, and the `time` of its first exception. */
 export function structuresSql(schema: Schema, filter: Where): string {
-  let traces = `SELECT traceKey, groupArray(${MAX_ITEMS * 10})(row) AS rows, max(isWanted AND start >= {from:Int64} AND start < {to:Int64}) AS isInWindow,
-    groupUniqArrayArray(arrayMap(fingerprint -> (fingerprint, service), fingerprints)) AS named,
+  let traces = `SELECT traceKey,
+    arrayConcat(groupArrayIf(${MAX_READ})(row, row.isMarked OR row.isEntry), groupArrayIf(${MAX_READ})(row, NOT (row.isMarked OR row.isEntry))) AS rows,
+    count() - length(rows) AS unread, max(isWanted AND start >= {from:Int64} AND start < {to:Int64}) AS isInWindow,
+    groupUniqArrayArray(arrayMap(fingerprint -> (fingerprint, service), fingerprints)) AS fingerprintsOfServices,
     maxMap([service], [user]) AS users, groupBitOrMap(map(service, if(isWanted, bits, 0) + if(isWanted, ${allBitsOf(filter) + 1}, 0))) AS bitsOfServices
   FROM (${spansSql(schema, filter)} ${logsSql(schema, filter)})
   GROUP BY traceKey HAVING isInWindow`;
@@ -95,13 +100,13 @@ export function structuresSql(schema: Schema, filter: Where): string {
   for (let round = 0; round < PRUNINGS; round++)
     traces = `SELECT * EXCEPT parents REPLACE (arrayFilter((row, place) -> row.isKept OR place <= parents, rows,
       arraySlice(arrayEnumerateDense(arrayConcat(rows.parent, rows.id)), length(rows) + 1)) AS rows) FROM (SELECT *, toUInt32(arrayUniq(rows.parent)) AS parents FROM (${traces}))`;
-  return `WITH arraySlice(arraySort(row -> (NOT row.isMarked, if(row.isMarked, row.start, 0), row.facts, row.start), rows), 1, ${MAX_ITEMS}) AS sorted,
-    arrayExists(row -> row.isUnnamed, sorted) OR empty(named) OR arrayCount(row -> row.isEntry, sorted) > 1 AS hasTexts,
+  return `WITH arraySlice(arraySort(row -> (NOT (row.isMarked OR row.parent = cityHash64('')), if(row.isMarked, row.start, 0), row.facts, row.start), rows), 1, ${MAX_ITEMS}) AS sorted,
+    arrayExists(row -> row.lacksFingerprint, sorted) OR empty(fingerprintsOfServices) OR arrayCount(row -> row.isEntry, sorted) > 1 AS needsTexts,
     arrayMin(sorted.firstException) AS firstException
-  SELECT traceKey, sorted.item AS items, hasTexts AS hasUnnamed,
-    cityHash64(sorted.facts, if(hasTexts, sorted.texts, []), arrayEnumerateDense(arrayConcat(sorted.id, sorted.parent, sorted.origin))) AS structure,
-    if(firstException < ${NO_EXCEPTIONS}, firstException, sorted[1].start) AS time,
-    if(empty(named), [('', '')], arraySort(named)) AS faults,
+  SELECT traceKey, sorted.item AS items, needsTexts, unread + length(rows) - length(sorted) AS leftOut,
+    cityHash64(sorted.facts, if(needsTexts, sorted.texts, []), arrayEnumerateDense(arrayConcat(sorted.id, sorted.parent, sorted.origin))) AS structure,
+    if(firstException < ${NO_EXCEPTIONS}, firstException, arrayFirst(row -> row.isMarked, sorted).start) AS time,
+    if(empty(fingerprintsOfServices), [('', '')], arraySort(fingerprintsOfServices)) AS faults,
     arrayFilter((own, bits) -> own.2 != '' AND bits = ${2 * allBitsOf(filter) + 1}, arrayZip(users.1, users.2), mapValues(mapSort(bitsOfServices))) AS usersOfServices
   FROM (${traces})`;
 }
@@ -123,7 +128,7 @@ function spansSql(schema: Schema, filter: Where): string {
       isMarked: 'marked',
       isEntry: IS_ENTRY,
       isKept: `marked OR ${IS_ENTRY} OR user != '' OR bits > 0`,
-      isUnnamed: 'length(fingerprints) < length(exceptions)',
+      lacksFingerprint: 'length(fingerprints) < length(exceptions)',
       firstException: `arrayMin(arrayPushBack(arrayMap((time, name) -> if(name = 'exception', toUnixTimestamp64Milli(time), ${NO_EXCEPTIONS}), Events.Timestamp, Events.Name), ${NO_EXCEPTIONS}))`,
       facts: `cityHash64(service, ${versionIn(traces)}, SpanName, ${KIND}, ${IS_RED}, ParentSpanId = '', ${statusIn(traces, 'SpanAttributes')}, ${OF_A_SPAN.map(at)},
         ${withoutIds(at(keys.ATTR_OPERATION_REASON))}, user != '', bits, ${ofEach(factsOfException(traces, 'attributes'))})`,
@@ -149,7 +154,7 @@ function logsSql({ traces, logs }: Schema, filter: Where): string {
       isMarked: '1',
       isEntry: '0',
       isKept: '1',
-      isUnnamed: 'empty(fingerprints)',
+      lacksFingerprint: 'empty(fingerprints)',
       firstException: 'start',
       facts: `cityHash64(service, ${versionIn(logs)}, TraceId = '', user != '', bits, ${factsOfException(logs, 'LogAttributes')})`,
       texts: textsOfException(logs, 'LogAttributes', 'Body'),
@@ -168,7 +173,7 @@ const FIELDS = {
   /** Whether it bears on the count also if it has no children. */
   isKept: 'UInt8',
   /** Whether it has an exception with no fingerprint. */
-  isUnnamed: 'UInt8',
+  lacksFingerprint: 'UInt8',
   firstException: 'Int64',
   facts: 'UInt64',
   /** What the rules read only where a failure has no fingerprint, or may follow from one in another request. */

@@ -1,7 +1,8 @@
 // Reads a stretch of time as the summaries of requests, each of which stands for some that are alike.
 
 import { operationKeyOf, type Stretch } from '../../analysis/counts.js';
-import { addToTrace, emptyTrace } from '../files/bounded-trace.js';
+import { counted } from '../../counted.js';
+import { addToTrace, doubtsOfLeftOut, emptyTrace } from '../files/bounded-trace.js';
 import type { FoundTrace } from '../formats/found.js';
 import type { Filter } from '../store.js';
 import { type FoundRequest, requestsFor } from '../tally/requests.js';
@@ -33,11 +34,14 @@ export interface Reader {
 
 /** What only the database can count. */
 export interface Totals {
-  traceCount: number;
+  readonly traceCount: number;
   /** By fingerprint, for the failures that have one of their own. */
-  readonly users: Map<string, number>;
+  readonly users: ReadonlyMap<string, number>;
+  /** What a bound has left out. */
+  readonly doubts: readonly string[];
 }
 
+/** A query with its parameters may have 256 kB. */
 const MAX_ENTRIES = 200;
 
 type HealthyRow = [
@@ -56,6 +60,7 @@ type MarkedRow = [
   fingerprint: string,
   users: unknown,
   others: [service: string, user: string][],
+  leftOut: unknown,
 ];
 
 /** @throws Error if not all could be read. What the reader has been given by then must not be used. */
@@ -64,23 +69,26 @@ export async function read(
   reader: Reader,
 ): Promise<Totals> {
   const parameters = { ...parametersOf(filter, stretch), step };
-  const totals: Totals = { traceCount: 0, users: new Map() };
+  const usersOfFaults = new Map<string, number>();
+  let [markedTraces, leftOut] = [0, 0];
   // Finding each span whose parent is of another service would take a join of all spans. Those that matter have failed at times.
   const entries = new Set<string>();
   await select(address, markedSql(schema, filter), parameters, (row) => {
-    const [structure, times, latest, items, fingerprint, users, others] = row as MarkedRow;
-    if (fingerprint) totals.users.set(fingerprint, Number(users));
+    const [structure, times, latest, items, fingerprint, users, others, unsent] = row as MarkedRow;
+    if (fingerprint) usersOfFaults.set(fingerprint, Number(users));
     if (items.length === 0) return;
     const trace = emptyTrace();
     for (const item of items) addToTrace(trace, itemOf(item, schema));
     const found = requestsFor(trace, filter);
     for (const request of found)
-      if (entries.size < MAX_ENTRIES && isCalledInternally(request, trace))
+      if (entries.size <= MAX_ENTRIES && isCalledInternally(request, trace))
         entries.add(operationKeyOf(request));
     const requests = found.map(summaryOf);
     reader.noteStructure?.(structure, requests);
+    leftOut += Number(unsent);
     forEachTime(times, stretch.from, (time, weight) => {
-      if (trace.spans.length > 0 || trace.logs[0]?.traceId) totals.traceCount += weight;
+      leftOut += trace.leftOut * weight;
+      if (trace.spans.length > 0 || trace.logs[0]?.traceId) markedTraces += weight;
       for (const request of requests) reader.add(shifted(request, time - Number(latest)), weight);
     });
     for (const request of requests.filter(({ user }) => user))
@@ -91,7 +99,7 @@ export async function read(
   await select(
     address,
     healthySql(schema, filter, entries.size > 0),
-    { ...parameters, entries: [...entries] },
+    { ...parameters, entries: [...entries].slice(0, MAX_ENTRIES) },
     (row) => {
       const [service, name, version, isRefused, times, traceCount] = row as HealthyRow;
       const operation = {
@@ -105,7 +113,12 @@ export async function read(
       );
     },
   );
-  return { ...totals, traceCount: totals.traceCount + healthyTraces };
+  const doubts = doubtsOfLeftOut(leftOut);
+  if (entries.size > MAX_ENTRIES)
+    doubts.push(
+      `More than ${counted(MAX_ENTRIES, 'operation')} that failed begin at a span that is no server's or consumer's. The healthy requests of the rest were left out.`,
+    );
+  return { traceCount: markedTraces + healthyTraces, users: usersOfFaults, doubts };
 }
 
 /** Whether a request begins at a span that is no server's or consumer's, under one of another service. */

@@ -2,7 +2,7 @@
 // as we can, and raise the signal again once the last export is made.
 
 import { constants } from 'node:os';
-import { setImmediate } from 'node:timers';
+import { setImmediate, setTimeout } from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { ROOT_CONTEXT } from '../../base/api.js';
 import { override } from '../../base/override.js';
@@ -54,7 +54,10 @@ export class Signals {
       this.#dieOf(signal);
       return true;
     });
-    within(ROOT_CONTEXT, setImmediate, () => this.#listen()).unref();
+    // Timers that are due run before any immediate, so either may be the first.
+    const listen = (): void => this.#listen();
+    within(ROOT_CONTEXT, setImmediate, listen).unref();
+    within(ROOT_CONTEXT, setTimeout, listen).unref();
   }
 
   stop(): void {

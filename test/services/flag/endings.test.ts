@@ -11,6 +11,8 @@ const folders = programsFor('endings');
 const PROVIDER = ['--require', './provider.cjs'];
 const CRASH = 'open: crashed with token=[REDACTED]';
 const JOB = ['healthy', 'job', 'query'];
+/** A batch that is on its way at the end is sent again, so none may leave by the clock. */
+const NO_SCHEDULED_EXPORT = { OTEL_BSP_SCHEDULE_DELAY: '100000' };
 
 async function both({ flags = PROVIDER, flag = FLAG, ...setUp }) {
   const [stock, ours] = await Promise.all([
@@ -32,6 +34,7 @@ const ENDINGS = [
   ['SIGTERM', 'SIGTERM', ['open']],
   ['SIGINT', 'SIGINT', ['open']],
   ['SIGHUP', 'SIGHUP', ['open']],
+  ['a signal in a timer that is overdue when the loop starts', 'SIGTERM', ['open']],
   ['SIGTERM beside signal-exit', 'SIGTERM', ['open']],
   ['a handler that sends the signal again', 'SIGTERM', ['open']],
   ['a signal that is only emitted', 0, ['open']],
@@ -62,11 +65,7 @@ function expectExported(ours, spans, events) {
 describe.concurrent.each(ENDINGS)('%s', (ending, end, spans, events = []) => {
   test('is as on stock, whatever the collector does', async () => {
     // The exporter would wait for longer than the test does before it kills the process.
-    // A batch that is on its way at the end is sent again, so none leaves by the clock.
-    const setUp = {
-      ending,
-      env: { OTEL_EXPORTER_OTLP_TIMEOUT: '100000', OTEL_BSP_SCHEDULE_DELAY: '100000' },
-    };
+    const setUp = { ending, env: { OTEL_EXPORTER_OTLP_TIMEOUT: '100000', ...NO_SCHEDULED_EXPORT } };
     const [stock, ...all] = await Promise.all([
       run(folders, { ...setUp, flags: PROVIDER }),
       ...STATES.map((collector) =>
@@ -80,7 +79,7 @@ describe.concurrent.each(ENDINGS)('%s', (ending, end, spans, events = []) => {
   });
 
   test('is as on stock with SDK 3 on Node 24', async () => {
-    const [, ours] = await both({ sdk: 3, ending });
+    const [, ours] = await both({ sdk: 3, ending, env: NO_SCHEDULED_EXPORT });
     expectExported(ours, spans, events);
   });
 });

@@ -136,6 +136,10 @@ module.exports = {
   SIGTERM: () => signalled('SIGTERM'),
   SIGINT: () => signalled('SIGINT'),
   SIGHUP: () => signalled('SIGHUP'),
+  'a signal in a timer that is overdue when the loop starts'() {
+    signalled('SIGTERM');
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+  },
   'SIGTERM beside signal-exit'() {
     require('signal-exit').onExit((_, signal) => say('cleaned up after', signal));
     signalled('SIGTERM');

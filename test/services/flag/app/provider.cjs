@@ -7,7 +7,10 @@ const { SDK, BY_HAND } = process.env;
 const tracing =
   SDK === '1' ? require('@opentelemetry/sdk-trace-base') : require('@opentelemetry/sdk-trace');
 const exporter = new OTLPTraceExporter();
-const batch = new tracing.BatchSpanProcessor(SDK === '1' ? exporter : { exporter });
+// Unlike that of SDK 1, this processor does not read the environment itself.
+const delay = process.env.OTEL_BSP_SCHEDULE_DELAY;
+const options = { exporter, ...(delay && { scheduledDelayMillis: Number(delay) }) };
+const batch = new tracing.BatchSpanProcessor(SDK === '1' ? exporter : options);
 const quiet = { onStart() {}, onEnd() {}, forceFlush: async () => {}, shutdown: async () => {} };
 const byHand = BY_HAND
   ? [new (require('otel-errors/sdk').ErrorSpanProcessor)(quiet, { eventOn: 'entry' })]

@@ -123,6 +123,7 @@ export class Pipeline implements Tracker {
   }
 
   onEnd(span: SdkSpan): void {
+    if (TrackedSpan.passedOnBy(span)) return;
     // A span may have started before this processor was added.
     const tracked = TrackedSpan.of(span) ?? this.#track(span, ROOT_CONTEXT);
     if (!tracked?.isOpen) return;

@@ -74,6 +74,7 @@ export class Downstream {
     redactSpan(tracked, pathSecretsAt(tracked));
     const span = tracked.close();
     for (const outbox of outboxes) outbox.onEnd(span, wasDelayed);
+    if (outboxes.some(({ hasQueue }) => hasQueue)) tracked.detach(span);
   }
 
   /** A span that has been passed on, if it still waits in the queue of each processor. */

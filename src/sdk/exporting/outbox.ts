@@ -65,6 +65,11 @@ export class Outbox {
     return this.#callsUnderWay > 0;
   }
 
+  /** Whether the processor is known to keep spans for a later batch. */
+  get hasQueue(): boolean {
+    return this.#queue !== undefined;
+  }
+
   /** Whether the processor wants to see a span while it can still be changed. */
   get hasOnEnding(): boolean {
     return typeof this.processor.onEnding === 'function';

@@ -159,7 +159,8 @@ class Front implements SharedFront {
   }
 
   #pipelineOf(span: object): Pipeline {
-    return (TrackedSpan.of(span)?.tracker as Pipeline | undefined) ?? this.#pipeline;
+    const tracker = TrackedSpan.of(span)?.tracker ?? TrackedSpan.passedOnBy(span);
+    return (tracker as Pipeline | undefined) ?? this.#pipeline;
   }
 
   /** A span that started before we came is watched by a front that does not know of our processors. */

@@ -35,6 +35,8 @@ export interface Tracker {
 }
 
 const FAILURES_KEPT = 8;
+/** On the copy of a span that has been passed on: its `Tracker`. */
+const PASSED_ON_BY = /* @__PURE__ */ Symbol('otel-errors.passed-on-by');
 /** The items of a batch that have no span yet, and a failure beneath them. */
 const deferredWithFailures = /* @__PURE__ */ new WeakSet<Span>();
 
@@ -81,7 +83,12 @@ export class TrackedSpan extends EditableSpan implements WatchedSpan {
     return watchedOf(span) as TrackedSpan | undefined;
   }
 
-  /** The same for the span of a Context. */
+  /** The tracker that has passed on this copy of a span. */
+  static passedOnBy(span: object): Tracker | undefined {
+    return (span as Record<symbol, Tracker | undefined>)[PASSED_ON_BY];
+  }
+
+  /** What a processor knows of the span of a Context. */
   static at(context: Context): TrackedSpan | undefined {
     return TrackedSpan.of(trace.getSpan(context));
   }
@@ -191,6 +198,14 @@ export class TrackedSpan extends EditableSpan implements WatchedSpan {
   override close(): SdkSpan {
     this.#nonFailure = this.parentContext = undefined;
     return super.close();
+  }
+
+  /** Cuts a copy loose, so that in an exporter's queue it keeps neither the SDK's span nor the errors alive. */
+  detach(exported: SdkSpan): void {
+    if (exported === this.span) return;
+    const marks = exported as unknown as Record<symbol, unknown>;
+    marks[WATCHED] = undefined;
+    marks[PASSED_ON_BY] = this.tracker;
   }
 }
 

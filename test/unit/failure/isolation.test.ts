@@ -82,3 +82,10 @@ test('a span can be collected once its error is unreachable, and no sentinel kee
     kept: 100,
   });
 });
+
+test("a failed span in the exporter's queue does not keep the SDK's own span alive", async () => {
+  expect(await runProgram('queued-spans.mjs', { flags: ['--expose-gc'] })).toEqual({
+    queued: 120,
+    alive: 0,
+  });
+});

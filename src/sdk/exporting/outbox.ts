@@ -13,6 +13,7 @@ import { type ExportQueue, exportQueueOf } from './processor-internals.js';
 const SPANS_BETWEEN_FLUSHES = 512;
 const RETRY_MILLIS = 5;
 const MAX_RETRY_MILLIS = 200;
+const MAX_DRAIN_MILLIS = 5000;
 
 /** How all that waits is passed on. */
 export interface Draining {
@@ -131,16 +132,18 @@ export class Outbox {
   }
 
   async #drainInParts(): Promise<void> {
+    // A processor that wraps another may hide that its flush has failed, so the time is bounded too.
+    const deadline = new Promise<'late'>((resolve) =>
+      new Alarm(() => resolve('late')).set(MAX_DRAIN_MILLIS),
+    );
     try {
-      while (this.#parts.length > 0) {
-        await this.#flush();
+      while (this.#parts.length > 0 && (await Promise.race([this.#flush(), deadline])) !== 'late')
         this.#passParts(Math.max(1, this.#room()));
-      }
     } catch (thrown) {
-      // The collector is down. Waiting for each part to fail would only delay the exit.
       warnThrown("a span processor's forceFlush", thrown);
-      this.#passParts(Infinity);
     }
+    // If any are left, the collector is slow or down. Waiting for each part would only delay the exit.
+    this.#passParts(Infinity);
     this.#draining = undefined;
   }
 

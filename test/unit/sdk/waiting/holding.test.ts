@@ -2,7 +2,7 @@ import { context, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from '@opentel
 import { BatchSpanProcessor, InMemorySpanExporter } from '@opentelemetry/sdk-trace-base';
 import { record, recordAndWrap, withSpan } from 'otel-errors';
 import { ErrorSpanProcessor } from 'otel-errors/sdk';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { caught, raise, runProgram } from '../../../support/helpers.js';
 import {
   failAndEnd,
@@ -167,6 +167,32 @@ test("shutdown ends the open spans, and does not overrun the batch processor's q
   );
   expect([spans.length, unfinished.length]).toEqual([6000, 3000]);
 });
+
+test.each([
+  ['one processor', 1, (batch) => new ErrorSpanProcessor(batch)],
+  ['one behind another', 2, (batch) => new ErrorSpanProcessor(new ErrorSpanProcessor(batch))],
+])(
+  'a slow collector does not delay shutdown once for each part: %s',
+  async (_, count, inFrontOf) => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const secondsToShutDown = async (around) => {
+      const exporter = {
+        export: (_spans, done) => void setTimeout(done, 4000, { code: 0 }),
+        shutdown: async () => {},
+      };
+      const batch = new BatchSpanProcessor(exporter, { maxQueueSize: 50, maxExportBatchSize: 50 });
+      const provider = useProvider({ spanProcessors: [around(batch)] });
+      for (let request = 0; request < 1000; request++) failAndEnd(start('job'), new Error('x'));
+      const began = Date.now();
+      const ended = provider.shutdown().then(Date.now);
+      await vi.advanceTimersByTimeAsync(200_000);
+      return ((await ended) - began) / 1000;
+    };
+    const stock = await secondsToShutDown((batch) => batch);
+    expect(await secondsToShutDown(inFrontOf)).toBeLessThanOrEqual(stock + 5 * count);
+  },
+);
 
 test('a processor behind ours that throws breaks nothing', async () => {
   const broken = () => raise(new Error('broken'));

@@ -283,3 +283,16 @@ test.each([
   await expectText(page, 'Reopen');
   expect(page.url()).toBe(`${proxy}/errors/faults/abcdef`);
 });
+
+test('the chart of a burst within a second counts a failure beside its request', async () => {
+  const time = Date.now() - 60_000;
+  const failedLater = (start) => ({
+    red: true,
+    time: start,
+    children: [failing('abcdef', { kind: 'internal', time: start + 20 })],
+  });
+  const traces = [{ time }, failedLater(time + 100), { time: time + 200 }, failedLater(time + 300)];
+  const server = await startServer(['--from', fileWith(traces)]);
+  const page = await open(new URL('faults/abcdef', server.url).href);
+  await expectText(page, '2 failures · 4 requests · 50');
+});

@@ -8,6 +8,7 @@ import type { Timeline } from '../data.js';
 import { momentText, numberText } from '../words.js';
 
 const FONT = '11px system-ui, sans-serif';
+const MIN_STEP_MILLIS = 1000;
 const DARK = matchMedia('(prefers-color-scheme: dark)');
 const WHOLE_NUMBERS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8].flatMap((power) => [
   power,
@@ -17,12 +18,13 @@ const WHOLE_NUMBERS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8].flatMap((power)
 
 /** A fault's share of the requests, above its failures among all requests, with the releases marked. */
 export function Chart({
-  timeline,
+  timeline: given,
   window,
 }: {
   timeline: Timeline;
   window: Stretch;
 }): ComponentChild {
+  const timeline = inWiderSteps(given, window);
   const { failures, requests, struck, releases } = timeline;
   const holder = useRef<HTMLDivElement>(null);
   const [pointedAt, setPointedAt] = useState<number | null>(null);
@@ -85,6 +87,24 @@ export function Chart({
   );
 }
 
+/** Joins steps that are shorter than a request, which would part it from its failure. All stay equally long. */
+function inWiderSteps(timeline: Timeline, { from, to }: Stretch): Timeline {
+  const { failures, requests, struck } = timeline;
+  const steps = failures.length;
+  let joined = Math.min(steps, Math.ceil((MIN_STEP_MILLIS * steps) / (to - from)));
+  while (steps % joined > 0) joined++;
+  const join = (counts: readonly number[]): number[] =>
+    Array.from({ length: steps / joined }, (_, at) =>
+      counts.slice(at * joined, (at + 1) * joined).reduce((sum, count) => sum + count, 0),
+    );
+  return {
+    ...timeline,
+    failures: join(failures),
+    requests: requests && join(requests),
+    struck: struck && join(struck),
+  };
+}
+
 interface Drawing {
   readonly timeline: Timeline;
   readonly window: Stretch;
@@ -132,7 +152,10 @@ function plotsOf({ timeline, window: { from, to }, shares, element, onPoint }: D
             grid: { show: false },
             size: 26,
             space: 80,
-            values: (_, ticks) => ticks.map((tick) => tickText(tick, to - from)),
+            values: (_, ticks) =>
+              ticks
+                .map((tick) => tickText(tick, to - from))
+                .map((text, at, texts) => (text === texts[at - 1] ? '' : text)),
           },
           { ...axis, size: 52, space: 28, ...yAxis },
         ],

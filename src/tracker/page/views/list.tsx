@@ -172,7 +172,8 @@ function NoFaults({
       {source.receiverUrl ? (
         <>
           Start your service with <code>OTEL_EXPORTER_OTLP_ENDPOINT={source.receiverUrl}</code>, and
-          send it a request.
+          send it a request. <code>otel-errors dev</code> sets that for you, and needs{' '}
+          <code>--instrument</code> if your program has no SDK.
         </>
       ) : (
         `Nothing was found in ${source.name}, so nothing is known of your services.`

@@ -24,8 +24,9 @@ export class LastErrors {
   readonly #alarm = new Alarm(() => this.#forgetIfOld());
 
   noteFailure(failure: Failure, { time, presumed }: Call): void {
-    const kind = TrackedSpan.at(failure.context)?.entry?.span.kind;
-    const isServed = kind === SpanKind.SERVER || kind === SpanKind.CONSUMER;
+    const last = recentFailures.at(-1);
+    // A failure is recorded again in each span that it climbs through, and finding its entry is a walk.
+    const isServed = last?.failure === failure ? last.isServed : isOfRequestOrMessage(failure);
     noteRecent({ failure, time, isCrash: isCrash(presumed), isServed });
     if (this.#stack && this.#stack.time <= time) this.#stack = undefined;
     this.#keepForAWhile();
@@ -88,6 +89,11 @@ export class LastErrors {
       recentFailures.length = 0;
     }
   }
+}
+
+function isOfRequestOrMessage({ context }: Failure): boolean {
+  const kind = TrackedSpan.at(context)?.entry?.span.kind;
+  return kind === SpanKind.SERVER || kind === SpanKind.CONSUMER;
 }
 
 function isRecent(noted: { readonly time: number } | undefined): boolean {

@@ -137,10 +137,9 @@ const PARTS = {
       ['--import', 'tsx', 'bench/clickhouse.mjs', '1e6', '1e7'],
       { stdio: 'pipe' },
     );
-    for (const { spans, bare, ratio, ofView, kilobytes, megabytes } of printed
-      .trim()
-      .split('\n')
-      .map(JSON.parse))
+    // The first run installs the engine, and npm says so.
+    const results = printed.split('\n').filter((line) => line.startsWith('{'));
+    for (const { spans, bare, ratio, ofView, kilobytes, megabytes } of results.map(JSON.parse))
       row(spans, bare.toFixed(2), times(ratio), times(ofView), kilobytes, megabytes);
   },
   scale() {

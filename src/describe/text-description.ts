@@ -19,8 +19,22 @@ export interface TextDescription extends Pick<Description, 'fingerprint' | 'hint
 
 /** pg's instrumentation gives the error's own message only as the status. */
 const FIXED_TEXT_OF_PG = 'PostgreSQL error of type ';
+const CODE_OF_PG = /\(code: (\w{5})\)/;
 /** All that Express's instrumentation gives of a plain object. */
 export const OBJECT_AS_TEXT = '[object Object]';
+
+/** The message of an error, as far as its recorded text and its span's status give it. */
+export function messageInText(text: Call['text'], status: string | undefined): string | undefined {
+  const message = text?.[ATTR_EXCEPTION_MESSAGE];
+  return status && message?.startsWith(FIXED_TEXT_OF_PG) ? status : message;
+}
+
+/** The type and the code of an error, as far as its recorded text gives them. */
+export function namesInText(text: Call['text']): (string | undefined)[] {
+  const message = text?.[ATTR_EXCEPTION_MESSAGE];
+  const code = message?.startsWith(FIXED_TEXT_OF_PG) ? CODE_OF_PG.exec(message)?.[1] : undefined;
+  return [text?.[ATTR_EXCEPTION_TYPE], code];
+}
 
 /**
  * Describes such a failure.

@@ -10,6 +10,7 @@ import {
 import { settings } from '../../base/settings.js';
 import { isError, read } from '../../base/values.js';
 import { isTypeOfBug } from '../../describe/identity.js';
+import { messageInText, namesInText } from '../../describe/text-description.js';
 import { type Call, isCaptured, type NonFailure } from '../../failure/call.js';
 import type { Failure } from '../../failure/failure.js';
 import { isMiddlewareSpan } from '../../failure/lineage.js';
@@ -26,14 +27,18 @@ export function asExpected(failure: Failure, fingerprint: () => string): NonFail
   const { calls, firstError, isDeclared } = records;
   const [call] = calls;
   if (!call || isDeclared) return undefined;
-  const error = firstError ?? call.errorFromText ?? new Error(call.text?.[ATTR_EXCEPTION_MESSAGE]);
-  const status = statusAnsweredAbove(TrackedSpan.ofCall(call));
+  const tracked = TrackedSpan.ofCall(call);
+  const error =
+    firstError ??
+    call.errorFromText ??
+    new Error(messageInText(call.text, tracked.span.status.message));
+  const status = statusAnsweredAbove(tracked);
   if (status >= 400 ? answersAnother(failure) : status > 0 && isOnlyPassedOn(records))
     return { outcome: 'expected', error, call, hasReason: false, isAnswer: true };
   const isExpected =
     isAsAsked(call, firstError, status) ||
     (status >= 400 && status < 500 && isOnlyPassedOn(records)) ||
-    settings().expected?.includes(fingerprint());
+    isListed(records, fingerprint);
   return isExpected ? { outcome: 'expected', error, call, hasReason: true } : undefined;
 }
 
@@ -63,6 +68,14 @@ function answersAnother(failure: Failure): boolean {
         !isOnlyPassedOn(other.records) &&
         other.records.calls.some(isJustCaptured),
     );
+}
+
+/** An error's own code and type were looked up when it was recorded. A mere text's were not. */
+function isListed({ calls, error }: Failure['records'], fingerprint: () => string): boolean {
+  const { expected } = settings();
+  if (!expected) return false;
+  const names = error === undefined ? namesInText(calls[0]?.text) : [];
+  return expected.some((entry) => names.includes(entry)) || expected.includes(fingerprint());
 }
 
 function isOfFramework({ by, span }: Call): boolean {

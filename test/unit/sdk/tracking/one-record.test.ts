@@ -174,6 +174,20 @@ describe('our settings hold for the errors of others', () => {
   });
 
   test.each([
+    ["PostgreSQL error of type 'error' occurred (code: 42P01)", 'expected'],
+    [{ name: 'Invalid', message: 'no such row' }, 'expected'],
+    ["PostgreSQL error of type 'error' occurred (code: 23505)", undefined],
+    ['a user wrote (code: 42P01)', undefined],
+  ])('`expected` names the code or the type of a mere text: %j', (recorded, outcome) => {
+    const { named } = useProcessor();
+    useSettings({ expected: ['42P01', 'Invalid'] });
+    instrumented('route', () => failAndEnd(start('query'), recorded, 'it failed'));
+    expect(shown(named('query'))).toEqual(
+      outcome ? [SpanStatusCode.UNSET, 0, outcome] : [SpanStatusCode.ERROR, 1, undefined],
+    );
+  });
+
+  test.each([
     [SpanStatusCode.UNSET, [SpanStatusCode.UNSET, 0, 'cancelled']],
     [SpanStatusCode.ERROR, [SpanStatusCode.ERROR, 1, undefined]],
   ])('an abort is a failure only if it fails the request (status %i)', (code, expected) => {

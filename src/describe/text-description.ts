@@ -17,8 +17,6 @@ export interface TextDescription extends Pick<Description, 'fingerprint' | 'hint
   readonly errorType: string | undefined;
 }
 
-/** pg's instrumentation gives the error's own message only as the status. */
-const FIXED_TEXT_OF_PG = 'PostgreSQL error of type ';
 const CODE_OF_PG = /\(code: (\w{5})\)/;
 /** All that Express's instrumentation gives of a plain object. */
 export const OBJECT_AS_TEXT = '[object Object]';
@@ -26,13 +24,13 @@ export const OBJECT_AS_TEXT = '[object Object]';
 /** The message of an error, as far as its recorded text and its span's status give it. */
 export function messageInText(text: Call['text'], status: string | undefined): string | undefined {
   const message = text?.[ATTR_EXCEPTION_MESSAGE];
-  return status && message?.startsWith(FIXED_TEXT_OF_PG) ? status : message;
+  return status && isFixedTextOfPg(message) ? status : message;
 }
 
 /** The type and the code of an error, as far as its recorded text gives them. */
 export function namesInText(text: Call['text']): (string | undefined)[] {
   const message = text?.[ATTR_EXCEPTION_MESSAGE];
-  const code = message?.startsWith(FIXED_TEXT_OF_PG) ? CODE_OF_PG.exec(message)?.[1] : undefined;
+  const code = isFixedTextOfPg(message) ? CODE_OF_PG.exec(message)?.[1] : undefined;
   return [text?.[ATTR_EXCEPTION_TYPE], code];
 }
 
@@ -53,10 +51,15 @@ export function describeText(
       value,
       key === ATTR_EXCEPTION_STACKTRACE ? limits.stack : limits.message,
     );
-  if (status && text[ATTR_EXCEPTION_MESSAGE]?.startsWith(FIXED_TEXT_OF_PG))
+  if (status && isFixedTextOfPg(text[ATTR_EXCEPTION_MESSAGE]))
     text[ATTR_EXCEPTION_MESSAGE] += `: ${cleanMessage(status, limits.message)}`;
   if (text[ATTR_EXCEPTION_MESSAGE] === OBJECT_AS_TEXT)
     text[ATTR_EXCEPTION_MESSAGE] = 'panic: an object that is not an Error';
   const [message, errorType] = [text[ATTR_EXCEPTION_MESSAGE], text[ATTR_EXCEPTION_TYPE]];
   return { text, message, errorType, fingerprint, hint: undefined, properties: flatten(undefined) };
+}
+
+/** pg's instrumentation gives the error's own message only as the status. */
+function isFixedTextOfPg(message: string | undefined): message is string {
+  return !!message?.startsWith('PostgreSQL error of type ');
 }

@@ -38,7 +38,7 @@ export function asExpected(failure: Failure, fingerprint: () => string): NonFail
   const isExpected =
     isAsAsked(call, firstError, status) ||
     (status >= 400 && status < 500 && isOnlyPassedOn(records)) ||
-    isListed(records, fingerprint);
+    isNamedInExpected(records, fingerprint);
   return isExpected ? { outcome: 'expected', error, call, hasReason: true } : undefined;
 }
 
@@ -71,7 +71,10 @@ function answersAnother(failure: Failure): boolean {
 }
 
 /** An error's own code and type were looked up when it was recorded. A mere text's were not. */
-function isListed({ calls, error }: Failure['records'], fingerprint: () => string): boolean {
+function isNamedInExpected(
+  { calls, error }: Failure['records'],
+  fingerprint: () => string,
+): boolean {
   const { expected } = settings();
   if (!expected) return false;
   const names = error === undefined ? namesInText(calls[0]?.text) : [];
